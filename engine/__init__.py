@@ -1,0 +1,1 @@
+"""Compiled grammar + one word lattice + limits -> packed forest -> ranked analyses."""

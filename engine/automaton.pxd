@@ -1,0 +1,108 @@
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+from libcpp.vector cimport vector
+
+from tflex.engine.budget cimport Budget
+from tflex.engine.cells cimport Cell
+from tflex.engine.interning cimport TermTable
+from tflex.engine.intmap cimport MISSING, IntMap, map_get, pair_key
+from tflex.engine.quickcheck cimport Check
+from tflex.engine.tables cimport Completion, Tables
+from tflex.engine.unifier cimport Heap
+
+cdef enum:
+    FAILED = -1
+    RAISED = -3
+
+cdef struct Wish:  # what a state asks of the daughter on one branch
+    Check rules_out
+    int symbol  # FAILED if nothing can match; MISSING until it is worked out
+
+cdef struct State:
+    int prefix
+    int wishes, results  # add a branch's or a completion's number to these to find its slot
+
+
+@cython.final
+cdef class Automaton:
+    cdef Tables tables
+    cdef Budget budget
+    cdef Heap heap
+    cdef TermTable signature_terms, state_terms
+    cdef vector[Check] checks  # by signature
+    cdef vector[State] states  # of those with values, so by number less `n_prefixes`
+    cdef vector[Wish] wishes
+    cdef vector[int] results  # the signature of a completion or a lexical entry
+    cdef IntMap transitions
+    cdef vector[Cell] scratch
+    cdef vector[int] history
+    cdef uint32_t parse
+
+    cdef int begin_parse(self) except -1 nogil
+    cdef int forget(self) except -1
+    cdef size_t bytes(self) noexcept nogil
+    cdef int charge_for(self, TermTable table, int number) except -1 nogil
+    cdef int work_out_wish(self, int state, int branch, int slot) except -1 nogil
+    cdef int work_out_transition(
+        self, int state, int branch, int signature, uint64_t key
+    ) except RAISED nogil
+    cdef int work_out_result(
+        self, int state, const Completion* completion, int slot
+    ) except RAISED nogil
+
+    cdef Cell _bare(self, int symbol) except? 0 nogil
+    cdef Cell _load_signature(self, int signature) except? 0 nogil
+    cdef Cell _load_with_state(self, int clause, int state) except 0 nogil
+    cdef int _symbol_of(self, Cell constituent) noexcept nogil
+    cdef int _next_state(self, int state, int branch, int signature) except RAISED nogil
+    cdef int _intern_state(self, int prefix, const Cell* term, size_t size) except -1 nogil
+    cdef int _mother(self, int state, const Completion* completion) except RAISED nogil
+    cdef int _evaluate(self, Cell root) except -1 with gil
+    cdef int _repeats_a_twin(self, int state, int rule) except -1 nogil
+    cdef int _instantiate(self, int clause) except -1 nogil
+
+
+# A bare category's signature is its symbol, and a state without values is its prefix. The rest
+# are numbered after them.
+
+cdef inline int symbol_of(Automaton automaton, int signature) noexcept nogil:
+    if signature < automaton.tables.n_symbols:
+        return signature
+    return automaton.signature_terms.terms[signature - automaton.tables.n_symbols].tag
+
+
+cdef inline State state_of(Automaton automaton, int state) noexcept nogil:
+    if state < automaton.tables.n_prefixes:
+        return State(state, 0, 0)
+    return automaton.states[state - automaton.tables.n_prefixes]
+
+
+cdef inline const Wish* wish_of(Automaton automaton, int state, int branch) except NULL nogil:
+    cdef int slot = state_of(automaton, state).wishes + branch
+    if automaton.wishes[slot].symbol == MISSING:
+        automaton.work_out_wish(state, branch, slot)
+    return &automaton.wishes[slot]
+
+
+cdef inline int transition(
+    Automaton automaton, int state, int branch, int signature
+) except RAISED nogil:
+    """The state after a daughter that passed the quick check, or FAILED."""
+    if automaton.tables.prefixes[branch].clause == 0:
+        return branch
+    cdef uint64_t key = pair_key(state_of(automaton, state).wishes + branch, signature)
+    cdef int known = map_get(&automaton.transitions, key)
+    if known == MISSING:
+        return automaton.work_out_transition(state, branch, signature, key)
+    return known
+
+
+cdef inline int result_of(
+    Automaton automaton, int state, const Completion* completion, int slot
+) except RAISED nogil:
+    """The mother's signature, or FAILED."""
+    if completion.clause == 0:
+        return completion.symbol
+    if automaton.results[slot] == MISSING:
+        return automaton.work_out_result(state, completion, slot)
+    return automaton.results[slot]

@@ -1,0 +1,261 @@
+"""The grammar as an automaton that is built as it is walked.
+
+A state is a rule prefix with the values it must remember. Signatures and states are interned, and
+each step (state, daughter's signature) -> state, and state -> mother's signature, is unified once
+and looked up ever after. Nothing here affects a result: forgetting it all only costs time.
+"""
+
+cimport cython
+
+from tflex.engine.budget cimport charge, tick
+from tflex.engine.cells cimport (
+    ABSENT, ATOM, CATEGORY, CLOSED, OPEN, Kind, kind_of, resolve,
+)
+from tflex.engine.interning cimport Interned
+from tflex.engine.intmap cimport map_clear, map_reset, map_slot
+from tflex.engine.quickcheck cimport check_bits
+from tflex.engine.tables cimport ANY, GOAL, LEFT_OUT, ROOT, Prefix, Rule
+from tflex.engine.unifier cimport item, load_clause
+
+cdef size_t FIRST_TRANSITIONS = 1 << 12
+cdef size_t MOST_TRANSITIONS = 1 << 21  # failures pile up without adding to any chart
+cdef size_t BARE_SIZE = 3  # of a record with nothing but a category
+
+
+@cython.final
+cdef class Automaton:
+    def __init__(self, Tables tables, Budget budget):
+        cdef int symbol, branch
+        cdef Cell bare
+        self.tables = tables
+        self.budget = budget
+        self.heap = Heap()
+        self.checks.resize(tables.n_symbols)
+        self.forget()
+        if not tables.has_features:
+            return
+        for symbol in range(LEFT_OUT + 1, tables.n_symbols):
+            self.heap.terms.size = 0
+            bare = self._bare(symbol)
+            self.checks[symbol] = check_bits(tables, symbol, self.heap.terms.cells, bare, False)
+        # Every constituent is tried on the rules that it could begin, so their wishes are ready.
+        for branch in range(GOAL, tables.prefixes[ROOT].last_branch):
+            self.work_out_wish(ROOT, branch, branch)
+
+    cdef int begin_parse(self) except -1 nogil:
+        self.parse += 1
+        return 0
+
+    cdef int forget(self) except -1:
+        cdef Tables tables = self.tables
+        self.signature_terms, self.state_terms = TermTable(), TermTable()
+        self.checks.resize(tables.n_symbols)
+        self.states.clear()
+        if tables.has_features:
+            self.wishes.resize(tables.prefixes[ROOT].last_branch)
+            self.wishes.resize(tables.n_prefixes, Wish(0, MISSING))
+            self.results.assign(tables.n_completions + tables.n_entries, MISSING)
+        map_reset(&self.transitions, FIRST_TRANSITIONS)
+        tables.vocabulary.forget_computed_atoms()
+        self.parse = 0
+        return 0
+
+    cdef size_t bytes(self) noexcept nogil:
+        if not self.tables.has_features:
+            return 0
+        return (
+            self.signature_terms.bytes()
+            + self.state_terms.bytes()
+            + self.signature_terms.terms.size() * sizeof(Check)
+            + self.states.size() * sizeof(State)
+            + (self.wishes.size() - self.tables.n_prefixes) * sizeof(Wish)
+            + (self.results.size() - self.tables.n_entries) * sizeof(int)
+            + self.transitions.buckets.size() * sizeof(self.transitions.buckets[0])
+        )
+
+    cdef int charge_for(self, TermTable table, int number) except -1 nogil:
+        """Count a term as chart memory once in each parse, whether or not it was remembered."""
+        cdef Interned* term = &table.terms[number]
+        if term.last_use == self.parse:
+            return 0
+        term.last_use = self.parse
+        return charge(self.budget, sizeof(Interned) + sizeof(Wish) + term.size * sizeof(Cell))
+
+    cdef int work_out_wish(self, int state, int branch, int slot) except -1 nogil:
+        cdef const Prefix* prefix = &self.tables.prefixes[branch]
+        cdef Wish wish = Wish(0, prefix.symbol)
+        cdef Cell pattern
+        self.heap.terms.size = 0
+        if prefix.clause == 0:
+            pattern = self._bare(prefix.symbol)
+        else:
+            pattern = item(self.heap, self._load_with_state(prefix.clause, state), 1)
+            pattern = resolve(self.heap.terms.cells, pattern)
+        if wish.symbol == ANY:
+            wish.symbol = self._symbol_of(pattern)
+        if wish.symbol > LEFT_OUT:
+            wish.rules_out = check_bits(
+                self.tables, wish.symbol, self.heap.terms.cells, pattern, True
+            )
+        self.wishes[slot] = wish
+        return 0
+
+    cdef int work_out_transition(
+        self, int state, int branch, int signature, uint64_t key
+    ) except RAISED nogil:
+        tick(self.budget)
+        cdef int result = self._next_state(state, branch, signature)
+        if self.transitions.size >= MOST_TRANSITIONS:
+            map_clear(&self.transitions)
+        map_slot(&self.transitions, key)[0] = result
+        return result
+
+    cdef int work_out_result(
+        self, int state, const Completion* completion, int slot
+    ) except RAISED nogil:
+        cdef int result = FAILED
+        if not self._repeats_a_twin(state, completion.rule):
+            result = self._mother(state, completion)
+        self.results[slot] = result
+        return result
+
+    cdef Cell _bare(self, int symbol) except? 0 nogil:
+        if symbol == LEFT_OUT:
+            return ABSENT
+        cdef Cell record = self.heap.new_node(CLOSED if self.tables.closed else OPEN, 2)
+        self.heap.terms.cells[(record >> 1) + 1] = CATEGORY
+        self.heap.terms.cells[(record >> 1) + 2] = self.tables.symbols[symbol].atom
+        return record
+
+    cdef Cell _load_signature(self, int signature) except? 0 nogil:
+        if signature < self.tables.n_symbols:
+            return self._bare(signature)
+        cdef const Interned* term = &self.signature_terms.terms[signature - self.tables.n_symbols]
+        return self.heap.load(&self.signature_terms.cells[term.offset], term.size)
+
+    cdef Cell _load_with_state(self, int clause, int state) except 0 nogil:
+        """Load a clause, and give the variables of its first item the state's values."""
+        cdef Cell loaded = load_clause(self.heap, self.tables.cells, clause)
+        if state < self.tables.n_prefixes:
+            return loaded
+        cdef const Interned* term = &self.state_terms.terms[state - self.tables.n_prefixes]
+        cdef Cell values = self.heap.load(&self.state_terms.cells[term.offset], term.size)
+        cdef Cell variables = item(self.heap, loaded, 0)
+        cdef Cell* cells = self.heap.terms.cells
+        cdef size_t at
+        for at in range(1, 1 + (cells[values >> 1] >> 6)):
+            cells[cells[(variables >> 1) + at] >> 1] = cells[(values >> 1) + at]
+        return loaded
+
+    cdef int _symbol_of(self, Cell constituent) noexcept nogil:
+        """Of a resolved value: LEFT_OUT, its category, ANY if that is open, or FAILED."""
+        cdef const Cell* cells = self.heap.terms.cells
+        cdef Kind kind = kind_of(cells, constituent)
+        if kind != OPEN and kind != CLOSED:
+            return LEFT_OUT if constituent == ABSENT else FAILED
+        cdef const Cell* record = cells + (constituent >> 1)
+        if record[0] >> 6 == 0 or record[1] != CATEGORY:
+            return ANY
+        cdef Cell category = resolve(cells, record[2])
+        if kind_of(cells, category) != ATOM:
+            return ANY
+        if category == ABSENT:
+            return FAILED
+        if category >> 2 >= self.tables.symbol_of_atom.size():
+            return FAILED
+        return self.tables.symbol_of_atom[category >> 2]
+
+    cdef int _next_state(self, int state, int branch, int signature) except RAISED nogil:
+        cdef const Prefix* prefix = &self.tables.prefixes[branch]
+        self.heap.terms.size = 0
+        cdef Cell clause = self._load_with_state(prefix.clause, state)
+        cdef Cell daughter = self._load_signature(signature)
+        if not self.heap.unify(item(self.heap, clause, 1), daughter, self.tables.merges_roots):
+            return FAILED
+        self.heap.pack(item(self.heap, clause, 2), -1)
+        cdef const Cell* values = self.heap.packed.cells
+        if prefix.keeps_history:
+            self.scratch.assign(<Cell*>values, <Cell*>values + self.heap.packed.size)
+            self.scratch.push_back(state << 2)
+            self.scratch.push_back(signature << 2)
+            return self._intern_state(branch, self.scratch.data(), self.scratch.size())
+        if self.heap.packed.size == 1:
+            return branch
+        return self._intern_state(branch, values, self.heap.packed.size)
+
+    cdef int _intern_state(self, int prefix, const Cell* term, size_t size) except -1 nogil:
+        cdef size_t number = self.state_terms.intern(prefix, term, size)
+        cdef const Prefix* row = &self.tables.prefixes[prefix]
+        cdef int wishes = self.wishes.size(), results = self.results.size()
+        if number == self.states.size():
+            self.wishes.resize(wishes + row.last_branch - row.first_branch, Wish(0, MISSING))
+            self.results.resize(results + row.last_completion - row.first_completion, MISSING)
+            self.states.push_back(
+                State(prefix, wishes - row.first_branch, results - row.first_completion)
+            )
+        return self.tables.n_prefixes + number
+
+    cdef int _mother(self, int state, const Completion* completion) except RAISED nogil:
+        self.heap.terms.size = 0
+        cdef Cell mother = item(self.heap, self._load_with_state(completion.clause, state), 1)
+        cdef int symbol = completion.symbol
+        if symbol == ANY:
+            symbol = self._symbol_of(mother)
+            if symbol <= LEFT_OUT:
+                return FAILED
+        if self.tables.computes:
+            self._evaluate(mother)
+        self.heap.pack(mother, -1)
+        if self.heap.packed.size == BARE_SIZE:
+            return symbol
+        cdef const Cell* packed = self.heap.packed.cells
+        cdef size_t signature = self.tables.n_symbols + self.signature_terms.intern(
+            symbol, packed, self.heap.packed.size
+        )
+        if signature == self.checks.size():
+            self.checks.push_back(check_bits(self.tables, symbol, packed, 1, False))
+        return signature
+
+    cdef int _evaluate(self, Cell root) except -1 with gil:
+        self.budget.check_clock()  # this step is far slower than the ones that tick
+        return self.heap.evaluate(root, self.tables.vocabulary)
+
+    cdef int _repeats_a_twin(self, int state, int rule) except -1 nogil:
+        """Whether an earlier rule comes out the same on the daughters that led to `state`."""
+        cdef const Rule* row = &self.tables.rules[rule]
+        cdef const Interned* term
+        cdef int twin
+        cdef size_t at
+        if row.first_twin == row.last_twin:
+            return False
+        self.history.clear()
+        while state != ROOT:
+            term = &self.state_terms.terms[state - self.tables.n_prefixes]
+            self.history.push_back(self.state_terms.cells[term.offset + term.size - 1] >> 2)
+            state = self.state_terms.cells[term.offset + term.size - 2] >> 2
+        if not self._instantiate(self.tables.twins[row.first_twin]):
+            return False
+        self.scratch.assign(self.heap.packed.cells, self.heap.packed.cells + self.heap.packed.size)
+        for twin in range(row.first_twin + 1, row.last_twin):
+            if self._instantiate(self.tables.twins[twin]):
+                if self.heap.packed.size == self.scratch.size():
+                    for at in range(self.scratch.size()):
+                        if self.heap.packed.cells[at] != self.scratch[at]:
+                            break
+                    else:
+                        return True
+        return False
+
+    cdef int _instantiate(self, int clause) except -1 nogil:
+        """Apply a twin's clause to the daughters in `history`, last first, and pack the rule."""
+        self.heap.terms.size = 0
+        cdef Cell daughter, loaded = load_clause(self.heap, self.tables.cells, clause)
+        cdef size_t at, count = self.history.size()
+        for at in range(count):
+            daughter = self._load_signature(self.history[count - 1 - at])
+            if not self.heap.unify(item(self.heap, loaded, 1 + at), daughter, True):
+                return False
+        if self.tables.computes:
+            self._evaluate(item(self.heap, loaded, 0))
+        self.heap.pack(item(self.heap, loaded, 0), -1)
+        return True

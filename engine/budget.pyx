@@ -1,0 +1,61 @@
+"""One utterance's limits on time, memory and chart entries, checked inside the parser's loops."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport INT64_MAX, int64_t
+from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+
+cdef int TICKS_PER_CHECK = 512
+cdef double SIGNAL_INTERVAL = 0.05
+cdef double GRACE_SECONDS = 1.0
+cdef int64_t GRACE_BYTES = 16 << 20
+
+
+class LimitError(Exception):
+    """The limit named by the argument is reached."""
+
+
+cdef double now() noexcept nogil:
+    cdef timespec time
+    clock_gettime(CLOCK_MONOTONIC, &time)
+    return time.tv_sec + time.tv_nsec * 1e-9
+
+
+cdef int handle_signals() except -1 with gil:
+    return PyErr_CheckSignals()
+
+
+@cython.final
+cdef class Budget:
+    def __init__(self, double seconds, int64_t memory_limit, int64_t chart_limit):
+        self.seconds = seconds
+        self.memory_limit = memory_limit
+        self.chart_limit = chart_limit
+
+    cdef void start(self) noexcept nogil:
+        cdef double time = now()
+        self.deadline = time + self.seconds
+        self.next_signal_check = time + SIGNAL_INTERVAL
+        self.most_bytes, self.most_edges = self.memory_limit, self.chart_limit
+        self.bytes = self.edges = 0
+        self.countdown = TICKS_PER_CHECK
+
+    cdef void extend(self) noexcept nogil:
+        """Allow a little more, so that what was found can still be read off the forest."""
+        self.deadline = max(self.deadline, now() + GRACE_SECONDS)
+        self.most_bytes = max(self.most_bytes, self.bytes + GRACE_BYTES)
+        self.most_edges = INT64_MAX
+
+    cdef int check_clock(self) except -1 nogil:
+        cdef double time = now()
+        self.countdown = TICKS_PER_CHECK
+        if time > self.deadline:
+            self.exceed("time")
+        if time > self.next_signal_check:  # Ctrl-C must not wait for a long utterance
+            self.next_signal_check = time + SIGNAL_INTERVAL
+            handle_signals()
+        return 0
+
+    cdef int exceed(self, const char* limit) except -1 nogil:
+        with gil:
+            raise LimitError(limit.decode())

@@ -1,0 +1,63 @@
+# The layout of terms; grammar/cells.py writes it and says what it means.
+
+from libc.stdint cimport uint32_t
+
+ctypedef uint32_t Cell
+
+cdef enum Kind:
+    VARIABLE, OPEN, CLOSED, ITEMS, CHOICE, COMPUTED
+    MOVED  # only while packing: the size is the node's address in the copy
+    ATOM  # not a node
+
+cdef enum:
+    ABSENT = 0
+    CATEGORY = 0
+    SLASH = 4
+    LAST_ATOM = 0x7ffffffc
+    MOST_CELLS = 0x3ffffff  # what a header's size can hold
+
+
+cdef inline bint is_reference(Cell cell) noexcept nogil:
+    return cell & 1
+
+
+cdef inline bint is_header(Cell cell) noexcept nogil:
+    return cell & 3 == 2
+
+
+cdef inline Cell reference(size_t address) noexcept nogil:
+    return <Cell>address << 1 | 1
+
+
+cdef inline Cell header(Kind kind, size_t size) noexcept nogil:
+    return <Cell>size << 6 | <Cell>kind << 2 | 2
+
+
+cdef inline Kind kind_in(Cell node_header) noexcept nogil:
+    return <Kind>(node_header >> 2 & 15)
+
+
+cdef inline Cell size_in(Cell node_header) noexcept nogil:
+    return 0 if kind_in(node_header) == VARIABLE else node_header >> 6
+
+
+cdef inline Cell resolve(const Cell* cells, Cell cell) noexcept nogil:
+    """Follow bindings, which overwrite headers, to an atom or to a node that still has its own."""
+    while is_reference(cell) and not is_header(cells[cell >> 1]):
+        cell = cells[cell >> 1]
+    return cell
+
+
+cdef inline Kind kind_of(const Cell* cells, Cell resolved) noexcept nogil:
+    return kind_in(cells[resolved >> 1]) if is_reference(resolved) else ATOM
+
+
+cdef inline bint choice_allows(const Cell* choice, Cell value) noexcept nogil:
+    """A choice whose last range is open-ended allows structures too."""
+    cdef Cell at, size = choice[0] >> 6
+    if is_reference(value):
+        return choice[size] == LAST_ATOM
+    for at in range(1, size, 2):
+        if choice[at] <= value <= choice[at + 1]:
+            return True
+    return False

@@ -1,0 +1,64 @@
+cimport cython
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
+
+from tflex.engine.automaton cimport Automaton
+from tflex.engine.budget cimport Budget
+from tflex.engine.forest cimport Forest
+from tflex.engine.intmap cimport IntMap
+from tflex.engine.lattice cimport Lattice
+from tflex.engine.prediction cimport Prediction
+from tflex.engine.quickcheck cimport Check
+from tflex.engine.tables cimport Tables
+
+cdef struct Waiting:  # a partial rule waiting for a daughter, or an empty constituent on offer
+    Check bits
+    int node, branch, start, next
+
+
+@cython.final
+cdef class Chart:
+    cdef Tables tables
+    cdef Budget budget
+    cdef Automaton automaton
+    cdef Forest forest
+    cdef Prediction prediction
+    cdef Lattice lattice
+    cdef int deepest
+
+    # The span being built. Its nodes are those from `first_node` on.
+    cdef int start, end, first_node
+    cdef const uint64_t* expected
+    cdef vector[int] agenda
+    cdef vector[int] node_of_signature, node_of_state  # hints, checked before use
+
+    cdef vector[int] pending  # by start: links into longer spans with the current end
+    cdef vector[Waiting] waiting
+    cdef IntMap first_waiting  # by vertex and symbol
+
+    cdef int fill(self, bint top_down) except -1 nogil
+    cdef int goal(self) except -2 nogil
+    cdef int fall_back_on_words(self) except -1 nogil
+
+    cdef inline int _build_empties(self) except -1 nogil
+    cdef inline int _build_spans_to(self, int end, int edge) except -1 nogil
+    cdef inline int _add_word(self, int edge) except -1 nogil
+    cdef inline int _finish_span(self) except -1 nogil
+    cdef inline int _use_constituent(self, int node, int symbol, int signature) except -1 nogil
+    cdef inline int _begin_rules(
+        self, int node, int symbol, int signature, Check has
+    ) except -1 nogil
+    cdef inline int _continue_rules(
+        self, int vertex, int node, int symbol, int signature, Check has
+    ) except -1 nogil
+    cdef inline int _use_partial(self, int node, int state) except -1 nogil
+    cdef inline int _take_empties(
+        self, int node, int state, int branch, int symbol, Check rules_out
+    ) except -1 nogil
+    cdef inline int _wait(self, int vertex, int symbol, Waiting entry) except -1 nogil
+    cdef inline int _advance(self, int left, int right, int state) except -1 nogil
+    cdef inline int _add_constituent(
+        self, int signature, int left, int right, int rule
+    ) except -1 nogil
+    cdef inline int _add_node(self, int symbol, int key, int left, int right) except -1 nogil
+    cdef int _never_ends(self, int rule) except -1 with gil

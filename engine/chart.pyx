@@ -1,0 +1,373 @@
+"""All-paths left-corner chart parsing with interleaved unification (Moore 2000).
+
+Spans are built by their ends from left to right, and for one end the shortest first, so each is
+finished, scored and pruned before a longer one is built on it (Lavie and Rosé 2004).
+"""
+
+cimport cython
+
+from tflex.engine.automaton cimport (
+    FAILED, State, Wish, result_of, state_of, symbol_of, transition, wish_of,
+)
+from tflex.engine.budget cimport charge, tick
+from tflex.engine.forest cimport (
+    LEAF, NO_LINK, PARTIAL, UNIT, Link, Node, attach, new_link, new_node, release_link,
+)
+from tflex.engine.intmap cimport map_clear, map_get, map_reset, map_slot, pair_key
+from tflex.engine.lattice cimport Edge
+from tflex.engine.prediction cimport Outlook, expected_at, leads_to, outlook_of
+from tflex.engine.tables cimport ANY, GOAL, LEFT_OUT, ROOT, Completion, Prefix, Word, contains
+
+cdef enum:
+    # In place of a vertex, for what is empty and so holds at all of them:
+    EMPTY_PARTIALS = -1
+    EMPTY_CONSTITUENTS = -2
+
+cdef int MOST_TURNS = 200  # of a loop of unary or empty rules, beyond one visit to each category
+cdef size_t FIRST_WAITING = 1 << 10
+cdef size_t KEPT_WAITING = 1 << 16
+
+
+class EndlessRulesError(Exception):
+    """Unary or empty rules keep making new signatures. The argument is one of the rules."""
+
+
+@cython.final
+cdef class Chart:
+    def __init__(self, Automaton automaton, Forest forest):
+        self.automaton = automaton
+        self.tables = automaton.tables
+        self.budget = automaton.budget
+        self.forest = forest
+        self.prediction = Prediction(self.tables)
+        self.deepest = self.tables.n_symbols + MOST_TURNS
+        self.node_of_signature.resize(self.tables.n_symbols)
+        self.node_of_state.resize(self.tables.n_prefixes)
+        map_reset(&self.first_waiting, FIRST_WAITING)
+
+    cdef int fill(self, bint top_down) except -1 nogil:
+        """Build the forest of `lattice`: what a complete analysis could use, or else everything."""
+        cdef int end, edge = 0
+        self.forest.clear()
+        self.first_node = self.forest.nodes.size()
+        self.automaton.begin_parse()
+        self.agenda.clear()
+        self.waiting.clear()
+        if self.waiting.capacity() > KEPT_WAITING:
+            self.waiting.shrink_to_fit()
+            map_reset(&self.first_waiting, FIRST_WAITING)
+        map_clear(&self.first_waiting)
+        self.pending.assign(self.lattice.size + 1, NO_LINK)
+        self.prediction.reset(self.lattice, top_down)
+        self._build_empties()
+        for end in range(1, self.lattice.size + 1):
+            edge = self._build_spans_to(end, edge)
+        return 0
+
+    cdef int goal(self) except -2 nogil:
+        """A node with a link to each constituent that is a complete analysis, or -1."""
+        cdef Wish wish = Wish(0, self.tables.start)
+        cdef int at, goal = -1
+        cdef Node node
+        if self.tables.has_features:
+            wish = wish_of(self.automaton, ROOT, GOAL)[0]
+        for at in reversed(range(<int>self.forest.nodes.size())):
+            node = self.forest.nodes[at]
+            if node.start != 0 or node.end != self.lattice.size:
+                break
+            if node.symbol > LEFT_OUT and (wish.symbol == ANY or wish.symbol == node.symbol):
+                if self.automaton.checks[node.key] & wish.rules_out:
+                    continue
+                if transition(self.automaton, ROOT, GOAL, node.key) != FAILED:
+                    if goal < 0:
+                        self.forest.nodes.push_back(Node(0.0, 0, PARTIAL, -1, 0, 0, NO_LINK, 0, 0))
+                        goal = self.forest.nodes.size() - 1
+                    attach(self.forest, goal, UNIT, at, 0)
+        if goal >= 0:
+            self.forest.settle(goal, 0)
+        self.first_node = self.forest.nodes.size()
+        return goal
+
+    cdef int fall_back_on_words(self) except -1 nogil:
+        """After a limit: drop the unfinished span, and give each word its best entry."""
+        cdef int at, entry, best, node, leaf
+        cdef Edge edge
+        cdef const Completion* entries = self.tables.entries
+        self.forest.nodes.resize(self.first_node)
+        for at in range(<int>self.lattice.edges.size()):
+            edge, best = self.lattice.edges[at], -1
+            if edge.word < 0:
+                continue
+            for entry in range(
+                self.tables.words[edge.word].first_entry, self.tables.words[edge.word].last_entry
+            ):
+                if best < 0 or (
+                    self.tables.scores[entries[entry].rule] > self.tables.scores[entries[best].rule]
+                ):
+                    best = entry
+            if best >= 0:
+                leaf = add_leaf(self.forest, at, edge)
+                node = new_node(self.forest, entries[best].symbol, -1, edge.start, edge.end)
+                attach(self.forest, node, UNIT, leaf, entries[best].rule)
+        return self.forest.settle(self.first_node, 0)
+
+    cdef inline int _build_empties(self) except -1 nogil:
+        cdef const Prefix* root = &self.tables.prefixes[ROOT]
+        cdef int at, node
+        self.start = self.end = 0
+        self.prediction.look_nowhere()
+        self.expected = self.prediction.everything.data()
+        if contains(self.prediction.nullable, LEFT_OUT):
+            node = new_node(self.forest, LEFT_OUT, LEFT_OUT, 0, 0)
+            self.forest.nodes[node].count = 1
+            self._wait(EMPTY_CONSTITUENTS, LEFT_OUT, Waiting(0, node, 0, 0, 0))
+        for at in range(root.first_completion, root.last_completion):
+            self._add_constituent(
+                result_of(self.automaton, ROOT, &self.tables.completions[at], at),
+                UNIT, UNIT, self.tables.completions[at].rule,
+            )
+        return self._finish_span()
+
+    cdef inline int _build_spans_to(self, int end, int edge) except -1 nogil:
+        """`edge` is the first that does not end before `end`; the same is returned for the next."""
+        cdef const Edge* edges = self.lattice.edges.data()
+        cdef int start, at, n_edges = self.lattice.edges.size()
+        cdef Link link
+        self.end = end
+        self.prediction.look_at(self.lattice, end)
+        for start in reversed(range(end)):
+            self.start = start
+            self.expected = expected_at(self.prediction, start)
+            while edge < n_edges and edges[edge].end == end and edges[edge].start == start:
+                self._add_word(edge)
+                edge += 1
+            at, self.pending[start] = self.pending[start], NO_LINK
+            while at != NO_LINK:
+                link = self.forest.links[at]
+                release_link(self.forest, at)
+                self._advance(link.left, link.right, link.rule)
+                at = link.next
+            if <size_t>self.first_node < self.forest.nodes.size():
+                self._finish_span()
+        return edge
+
+    cdef inline int _add_word(self, int edge) except -1 nogil:
+        if self.lattice.edges[edge].word < 0:
+            return 0
+        cdef const Word* word = &self.tables.words[self.lattice.edges[edge].word]
+        cdef const Completion* entry
+        cdef int at, leaf = add_leaf(self.forest, edge, self.lattice.edges[edge])
+        for at in range(word.first_entry, word.last_entry):
+            entry = &self.tables.entries[at]
+            if contains(self.expected, entry.symbol):
+                if contains(self.prediction.follows, entry.symbol):
+                    self._add_constituent(
+                        result_of(self.automaton, ROOT, entry, self.tables.n_completions + at),
+                        UNIT, leaf, entry.rule,
+                    )
+        if word.terminal >= 0:
+            self._use_constituent(leaf, word.terminal, word.terminal)
+        return 0
+
+    cdef inline int _finish_span(self) except -1 nogil:
+        # Depth first, so that rules that never end reach the guard before they fill the memory.
+        cdef int node, symbol, key
+        while not self.agenda.empty():
+            node = self.agenda.back()
+            self.agenda.pop_back()
+            symbol, key = self.forest.nodes[node].symbol, self.forest.nodes[node].key
+            if symbol == PARTIAL:
+                self._use_partial(node, key)
+            else:
+                self._use_constituent(node, symbol, key)
+        self.forest.settle(self.first_node, self.forest.beam)
+        self.first_node = self.forest.nodes.size()
+        return 0
+
+    cdef inline int _use_constituent(self, int node, int symbol, int signature) except -1 nogil:
+        cdef Check has = self.automaton.checks[signature]
+        while True:
+            self._begin_rules(node, symbol, signature, has)
+            if self.tables.has_empties:
+                self._continue_rules(EMPTY_PARTIALS, node, symbol, signature, has)
+            if self.start < self.end:
+                self._continue_rules(self.start, node, symbol, signature, has)
+            else:
+                self._wait(EMPTY_CONSTITUENTS, symbol, Waiting(has, node, 0, 0, 0))
+            if not (self.tables.has_wildcards and self.tables.symbols[symbol].is_category):
+                return 0
+            symbol = ANY
+
+    cdef inline int _begin_rules(
+        self, int node, int symbol, int signature, Check has
+    ) except -1 nogil:
+        cdef int branch, state
+        for branch in range(
+            self.tables.first_root_branch[symbol], self.tables.first_root_branch[symbol + 1]
+        ):
+            if self.tables.has_features and has & self.automaton.wishes[branch].rules_out:
+                continue
+            if leads_to(self.tables, branch, self.expected):
+                if outlook_of(self.prediction, branch).is_alive:
+                    state = transition(self.automaton, ROOT, branch, signature)
+                    if state != FAILED:
+                        self._advance(UNIT, node, state)
+        return 0
+
+    cdef inline int _continue_rules(
+        self, int vertex, int node, int symbol, int signature, Check has
+    ) except -1 nogil:
+        cdef int state, at = map_get(&self.first_waiting, pair_key(vertex, symbol))
+        cdef const Waiting* entry  # nothing starts to wait during this loop
+        while at >= 0:
+            entry = &self.waiting[at]
+            at = entry.next
+            tick(self.budget)
+            if has & entry.bits:
+                continue
+            if vertex == EMPTY_PARTIALS and not leads_to(self.tables, entry.branch, self.expected):
+                continue
+            if not outlook_of(self.prediction, entry.branch).is_alive:
+                continue
+            state = transition(
+                self.automaton, self.forest.nodes[entry.node].key, entry.branch, signature
+            )
+            if state == FAILED:
+                continue
+            if vertex == EMPTY_PARTIALS:
+                self._advance(entry.node, node, state)
+            else:  # until its span is built, the link holds the state in place of a rule
+                self.pending[entry.start] = new_link(
+                    self.forest, entry.node, node, state, self.pending[entry.start]
+                )
+        return 0
+
+    cdef inline int _use_partial(self, int node, int state) except -1 nogil:
+        cdef Outlook outlook = outlook_of(self.prediction, state_of(self.automaton, state).prefix)[0]
+        cdef Wish wish
+        cdef int at, branch
+        for at in range(outlook.first, outlook.last):
+            branch = self.prediction.open_branches[at]
+            if not leads_to(self.tables, branch, self.expected):
+                continue
+            if self.tables.has_features:
+                wish = wish_of(self.automaton, state, branch)[0]
+            else:
+                wish = Wish(0, self.tables.prefixes[branch].symbol)
+            if wish.symbol == FAILED:
+                continue
+            if contains(self.prediction.nullable, wish.symbol):
+                self._take_empties(node, state, branch, wish.symbol, wish.rules_out)
+            if self.start == self.end:
+                self._wait(EMPTY_PARTIALS, wish.symbol, Waiting(wish.rules_out, node, branch, 0, 0))
+            elif contains(self.prediction.begins, wish.symbol):
+                self.prediction.expect(self.end, wish.symbol)
+                self._wait(
+                    self.end, wish.symbol, Waiting(wish.rules_out, node, branch, self.start, 0)
+                )
+        return 0
+
+    cdef inline int _take_empties(
+        self, int node, int state, int branch, int symbol, Check rules_out
+    ) except -1 nogil:
+        cdef int following, at = map_get(&self.first_waiting, pair_key(EMPTY_CONSTITUENTS, symbol))
+        cdef const Waiting* empty
+        if at < 0 or not outlook_of(self.prediction, branch).is_alive:
+            return 0
+        while at >= 0:
+            empty = &self.waiting[at]
+            at = empty.next
+            tick(self.budget)
+            if not empty.bits & rules_out:
+                following = transition(
+                    self.automaton, state, branch, self.forest.nodes[empty.node].key
+                )
+                if following != FAILED:
+                    self._advance(node, empty.node, following)
+        return 0
+
+    cdef inline int _wait(self, int vertex, int symbol, Waiting entry) except -1 nogil:
+        charge(self.budget, sizeof(Waiting))
+        cdef int* first = map_slot(&self.first_waiting, pair_key(vertex, symbol))
+        entry.next = first[0]
+        self.waiting.push_back(entry)
+        first[0] = self.waiting.size() - 1
+        return 0
+
+    cdef inline int _advance(self, int left, int right, int state) except -1 nogil:
+        """In the current span, the daughters `left` and `right` have led to `state`."""
+        cdef State row = state_of(self.automaton, state)
+        cdef const Prefix* prefix = &self.tables.prefixes[row.prefix]
+        cdef const Completion* completion
+        cdef int at, node
+        tick(self.budget)
+        if state >= self.tables.n_prefixes:
+            self.automaton.charge_for(self.automaton.state_terms, state - self.tables.n_prefixes)
+        for at in range(prefix.first_completion, prefix.last_completion):
+            completion = &self.tables.completions[at]
+            if contains(self.expected, completion.symbol):
+                if contains(self.prediction.follows, completion.symbol):
+                    self._add_constituent(
+                        result_of(self.automaton, state, completion, row.results + at),
+                        left, right, completion.rule,
+                    )
+        cdef const Outlook* outlook = &self.prediction.outlooks[row.prefix]
+        if outlook.first == outlook.last:
+            return 0
+        node = find_node(self.forest, self.first_node, &self.node_of_state, state, PARTIAL)
+        if node == UNIT:
+            node = self.node_of_state[state] = self._add_node(PARTIAL, state, left, right)
+        return attach(self.forest, node, left, right, 0)
+
+    cdef inline int _add_constituent(
+        self, int signature, int left, int right, int rule
+    ) except -1 nogil:
+        if signature == FAILED:
+            return 0
+        cdef int symbol = symbol_of(self.automaton, signature)
+        cdef int node = find_node(
+            self.forest, self.first_node, &self.node_of_signature, signature, symbol
+        )
+        if node == UNIT:
+            if signature >= self.tables.n_symbols:
+                self.automaton.charge_for(
+                    self.automaton.signature_terms, signature - self.tables.n_symbols
+                )
+            node = self.node_of_signature[signature] = self._add_node(
+                symbol, signature, left, right
+            )
+            if self.forest.nodes[node].depth > self.deepest:
+                self._never_ends(rule)
+        return attach(self.forest, node, left, right, rule)
+
+    cdef inline int _add_node(self, int symbol, int key, int left, int right) except -1 nogil:
+        cdef int node = new_node(self.forest, symbol, key, self.start, self.end)
+        cdef Node* nodes = self.forest.nodes.data()
+        nodes[node].depth = (symbol != PARTIAL) + max(
+            nodes[left].depth if left >= self.first_node else 0,
+            nodes[right].depth if right >= self.first_node else 0,
+        )
+        self.agenda.push_back(node)
+        return node
+
+    cdef int _never_ends(self, int rule) except -1 with gil:
+        raise EndlessRulesError(rule)
+
+
+cdef inline int find_node(
+    Forest forest, int first, vector[int]* hints, int key, int symbol
+) except -1 nogil:
+    """The node with this key and symbol among those from `first` on, or UNIT."""
+    if <size_t>key >= hints.size():
+        hints.resize(2 * key + 1)
+    cdef int node = hints[0][key]
+    if first <= node < <int>forest.nodes.size():
+        if forest.nodes[node].key == key and forest.nodes[node].symbol == symbol:
+            return node
+    return UNIT
+
+
+cdef inline int add_leaf(Forest forest, int number, Edge edge) except -1 nogil:
+    cdef int leaf = new_node(forest, LEAF, number, edge.start, edge.end)
+    forest.nodes[leaf].score, forest.nodes[leaf].count = edge.score, 1
+    return leaf

@@ -1,0 +1,40 @@
+cimport cython
+from libcpp.vector cimport vector
+
+from tflex.engine.cells cimport Cell
+from tflex.engine.kbest cimport Step
+from tflex.engine.lattice cimport Lattice
+from tflex.engine.tables cimport Tables
+from tflex.engine.unifier cimport Heap
+
+cdef enum:
+    # In place of a category's symbol, in a sequence of fragments:
+    FRAGMENTS = -3
+    UNKNOWN_WORD = -4
+    STRAY_WORD = -5
+
+
+@cython.final
+cdef class Replayer:
+    cdef Tables tables
+    cdef Heap heap
+    cdef vector[Cell] built  # constituents that wait for their mother; at the end, the fragments
+    cdef list openings
+    cdef dict names
+
+    cdef int replay(self, const Step* steps, size_t size, list notes, bint meanings) except -1
+    cdef object meaning(self, Cell constituent)
+    cdef str category(self, int symbol)
+    cdef str opening(self, int symbol)
+
+
+@cython.final
+cdef class Derivation:
+    cdef Replayer replayer
+    cdef Lattice lattice
+    cdef vector[Step] steps
+    cdef readonly double score
+    cdef readonly list meanings
+
+    cdef int check(self) except -1
+    cdef str _rule_name(self, int at, list daughters)

@@ -1,0 +1,126 @@
+"""What parsing an utterance gives."""
+
+from __future__ import annotations
+
+import functools
+from array import array
+from dataclasses import dataclass, field
+from threading import Lock
+from typing import NamedTuple
+
+from tflex.engine.derivation import Derivation
+from tflex.engine.tables import Tables
+from tflex.engine.tokenizer import is_punctuation
+from tflex.grammar.logical_form import LogicalTerm, flatten, is_description
+from tflex.grammar.model import Term, Variable, parts
+from tflex.grammar.notations import PRINTERS
+
+_REMEMBERED_LABELS = 4096
+
+
+class Constituent(NamedTuple):
+    """A node of a tree. It covers `words[start:end]`; `parent` is its mother's index."""
+
+    category: str
+    rule: str | None
+    start: int
+    end: int
+    parent: int | None
+    #: As unified from below, in the grammar's notation, without the semantics.
+    features: str | None
+    semantics: str | None
+
+
+class Describer:
+    """Turns the engine's cells into text in the grammar's notation."""
+
+    def __init__(self, tables: Tables) -> None:
+        self.lock = Lock()  # for the engine, which serves one thread at a time
+        self.has_heads: bool = tables.compiled.header["has_heads"]
+        self._vocabulary = tables.vocabulary
+        self._show = PRINTERS[tables.compiled.header["notation"]]
+        # Atoms computed while parsing are renumbered from time to time, so their cells mislead.
+        remembered = 0 if tables.compiled.header["computes"] else _REMEMBERED_LABELS
+        self.features = functools.lru_cache(remembered)(self._features)
+
+    def _features(self, packed: bytes) -> str:
+        return self._show(self._vocabulary.decode(array("I", packed)))
+
+    def semantics(self, meanings: list[list[int]]) -> tuple[str | None, list[LogicalTerm]]:
+        """The text of the fragments' meanings, and their terms if they are logical forms."""
+        values: list[Term] = [parts(self._vocabulary.decode(cells))[0] for cells in meanings]
+        terms = flatten(filter(is_description, values))
+        others = [self._show(v) for v in values if not (is_description(v) or type(v) is Variable)]
+        texts = [" ".join(map(str, terms)), *others] if terms else others
+        return "; ".join(texts) if texts else None, terms
+
+
+class Analysis:
+    """One reading of an utterance: a complete parse, or a sequence of fragments."""
+
+    __slots__ = ("_derivation", "_describer", "score", "semantics", "terms", "tree")
+
+    def __init__(self, derivation: Derivation, describer: Describer) -> None:
+        self._derivation = derivation
+        self._describer = describer
+        #: Penn-style brackets.
+        self.tree: str = derivation.tree()
+        #: The natural logarithm of the product of its rules' and words' scores.
+        self.score: float = derivation.score
+        #: Its meaning as text, if the grammar gives one, and the terms of a logical form.
+        self.semantics: str | None
+        self.terms: list[LogicalTerm]
+        meanings = derivation.meanings
+        self.semantics, self.terms = describer.semantics(meanings) if meanings else (None, [])
+
+    def __repr__(self) -> str:
+        return f"Analysis(tree={self.tree!r}, semantics={self.semantics!r}, score={self.score!r})"
+
+    @property
+    def words(self) -> list[str]:
+        return self._derivation.words()
+
+    @property
+    def heads(self) -> list[int] | None:
+        """For each word, the number from 1 of its head, or 0; None if the grammar marks no heads."""
+        return self._derivation.heads() if self._describer.has_heads else None
+
+    def constituents(self, *, semantics: bool = True) -> list[Constituent]:
+        """The tree's nodes in preorder, with their unified features."""
+        describer = self._describer
+        with describer.lock:
+            return [
+                Constituent(
+                    *place,
+                    describer.features(features) if features else None,
+                    describer.semantics([meaning])[0] if meaning else None,
+                )
+                for *place, features, meaning in self._derivation.constituents(semantics)
+            ]
+
+
+@dataclass(slots=True)
+class Result:
+    """The fields are the columns of the same names in a job's `utterances` table."""
+
+    text: str
+    words: list[str] = field(repr=False)
+    status: str
+    #: The n best, the best first.
+    analyses: list[Analysis]
+    n_parses: int
+    unknown_words: list[str]
+    limit_hit: str | None
+    error: str | None
+    chart_edges: int
+    chart_bytes: int
+    wall_ms: float = 0.0
+    cpu_ms: float = 0.0
+
+    @property
+    def best(self) -> Analysis | None:
+        return self.analyses[0] if self.analyses else None
+
+    @property
+    def n_words(self) -> int:
+        return sum(not is_punctuation(word) for word in self.words)

@@ -1,0 +1,218 @@
+"""One utterance from start to end: the chart, then its best analyses or else its fragments."""
+
+cimport cython
+from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
+
+from tflex.engine.automaton cimport Automaton
+from tflex.engine.budget cimport Budget
+from tflex.engine.chart cimport Chart
+from tflex.engine.derivation cimport FRAGMENTS, STRAY_WORD, UNKNOWN_WORD, Derivation, Replayer
+from tflex.engine.forest cimport LEAF, Forest
+from tflex.engine.fragments cimport best_fragments
+from tflex.engine.kbest cimport KBest, Step
+from tflex.engine.lattice cimport Edge, Lattice
+from tflex.engine.tables cimport Tables
+
+from tflex.engine.budget import LimitError
+from tflex.engine.chart import EndlessRulesError
+from tflex.grammar.expressions import EndlessReductionError
+
+cdef int MOST_COMPUTED_ATOMS = 20000
+
+
+@cython.final
+cdef class Search:
+    """Not for two threads at once. After `run`, the attributes describe that utterance."""
+
+    cdef readonly Tables tables
+    cdef readonly str status, limit_hit, error
+    cdef readonly int64_t n_parses, chart_edges, chart_bytes
+    cdef Budget budget
+    cdef Automaton automaton
+    cdef Forest forest
+    cdef Chart chart
+    cdef KBest kbest
+    cdef Replayer replayer
+    cdef int n_best
+    cdef size_t cache_limit
+
+    def __init__(self, compiled, Budget budget, int beam, int n_best, size_t cache_limit):
+        self.tables = Tables(compiled)
+        self.budget = budget
+        self.automaton = Automaton(self.tables, budget)
+        self.forest = Forest(self.tables, budget, beam)
+        self.chart = Chart(self.automaton, self.forest)
+        self.kbest = KBest(self.forest)
+        self.replayer = Replayer(self.tables)
+        self.n_best = n_best
+        self.cache_limit = cache_limit
+
+    @property
+    def cache_bytes(self):
+        return self.automaton.bytes()
+
+    def forget(self):
+        """Empty the cache of unifications."""
+        self.automaton.forget()
+
+    def run(self, Lattice lattice not None):
+        """The derivations, best first."""
+        cdef list found = []
+        self._begin(lattice)
+        try:
+            self._search(lattice, found)
+        except LimitError as limit:  # even reading off one analysis took too much
+            self.limit_hit = self.limit_hit or limit.args[0]
+        except EndlessRulesError as endless:
+            self.status, self.error = "error", self._loop_message(endless.args[0])
+        except EndlessReductionError as endless:
+            self.status, self.error = "error", str(endless)
+        except RecursionError:
+            self.status, self.error = "error", "the analysis is nested too deeply"
+        except MemoryError:
+            self.limit_hit = "memory"
+            self.automaton.forget()  # it may have stopped between two of its tables
+        if self.status == "error":
+            self._note_work()
+            self.n_parses = 0
+            found.clear()
+        return found
+
+    cdef int _begin(self, Lattice lattice) except -1:
+        cdef size_t at
+        for at in range(lattice.edges.size()):
+            if lattice.edges[at].word >= self.tables.n_words:
+                raise ValueError(f"the lexicon has no word {lattice.edges[at].word}")
+        if self.automaton.bytes() > self.cache_limit or (
+            self.tables.computes and self.tables.vocabulary.computed_atoms > MOST_COMPUTED_ATOMS
+        ):
+            self.automaton.forget()
+        self.status, self.limit_hit, self.error = "none", None, None
+        self.n_parses = self.chart_edges = self.chart_bytes = 0
+        self.chart.lattice = lattice
+        self.budget.start()
+        return 0
+
+    cdef int _search(self, Lattice lattice, list found) except -1:
+        cdef int goal
+        if has_known_path(lattice):
+            goal = self._fill(True)
+            if goal >= 0:
+                self._take_best(goal, found)
+                if found:
+                    return 0
+        if self.limit_hit is None and lattice.size:
+            self._fill(False)
+        self.budget.extend()
+        if self.limit_hit is not None:
+            self.chart.fall_back_on_words()
+        if lattice.size:
+            self._take_fragments(lattice, found)
+        return 0
+
+    cdef int _fill(self, bint top_down) except -2:
+        """Fill the chart; return the node of the complete analyses, or -1."""
+        cdef int goal = -1
+        self.budget.bytes = 0
+        self.kbest.reset()
+        try:
+            with nogil:
+                self.chart.fill(top_down)
+                if top_down:
+                    goal = self.chart.goal()
+        except LimitError as limit:
+            self.limit_hit = limit.args[0]
+        self._note_work()
+        return goal
+
+    cdef void _note_work(self) noexcept:
+        self.chart_edges = self.budget.edges
+        self.chart_bytes = max(self.chart_bytes, self.budget.bytes)
+
+    cdef int _take_best(self, int goal, list found) except -1:
+        cdef int rank = 0
+        cdef Derivation derivation
+        self.n_parses = self.forest.nodes[goal].count
+        self.budget.extend()
+        try:
+            while len(found) < self.n_best and self.kbest.unpack(goal, rank):
+                rank += 1
+                derivation = self._unpacked()
+                if derivation.check():
+                    found.append(derivation)
+                else:  # a feature that the grammar declared local has failed after all
+                    self.n_parses -= 1
+        except LimitError as limit:
+            self.limit_hit = limit.args[0]
+        if not found:
+            self.n_parses = 0
+            return 0
+        self.status = "complete"
+        self._note_loop(goal)
+        return 0
+
+    cdef int _take_fragments(self, Lattice lattice, list found) except -1:
+        cdef vector[int] pieces
+        cdef Derivation derivation = None
+        self.kbest.reset()
+        while derivation is None:
+            best_fragments(self.tables, self.forest, lattice, &pieces)
+            derivation = self._joined(lattice, pieces)
+        if any([piece >= 0 for piece in pieces]):
+            derivation.check()
+            found.append(derivation)
+            self.status = "fragments"
+        return 0
+
+    cdef Derivation _joined(self, Lattice lattice, vector[int]& pieces):
+        """The pieces under one root; None if one fails in replay, which strikes it."""
+        cdef Derivation whole = self._new_derivation()
+        cdef const Edge* edge
+        cdef int piece
+        whole.steps.push_back(Step(FRAGMENTS, 0, pieces.size()))
+        for piece in pieces:
+            if piece < 0:
+                edge = &lattice.edges[~piece]
+                whole.steps.push_back(Step(UNKNOWN_WORD if edge.word < 0 else STRAY_WORD, 0, 1))
+                whole.steps.push_back(Step(LEAF, ~piece, 0))
+                whole.score += edge.score
+                continue
+            self.kbest.unpack(piece, 0)
+            if self.tables.has_overrides and not self._unpacked().check():
+                self.forest.nodes[piece].end = 0  # no path ends there
+                return None
+            whole.steps.insert(whole.steps.end(), self.kbest.steps.begin(), self.kbest.steps.end())
+            whole.score += self.kbest.score
+            self._note_loop(piece)
+        return whole
+
+    cdef Derivation _new_derivation(self):
+        cdef Derivation derivation = Derivation.__new__(Derivation)
+        derivation.replayer, derivation.lattice = self.replayer, self.chart.lattice
+        return derivation
+
+    cdef Derivation _unpacked(self):
+        cdef Derivation derivation = self._new_derivation()
+        derivation.steps, derivation.score = self.kbest.steps, self.kbest.score
+        return derivation
+
+    cdef int _note_loop(self, int node) except -1:
+        if self.forest.nodes[node].loop:
+            self.error = self._loop_message(self.forest.nodes[node].loop) + "; the loop was cut"
+        return 0
+
+    cdef str _loop_message(self, int rule):
+        return f"unary or empty rules never end, among them the rule at {self.tables.place(rule)}"
+
+
+cdef int has_known_path(Lattice lattice) except -1:
+    """Whether the lexicon has all the words of some path."""
+    cdef vector[char] reached
+    cdef size_t at
+    reached.resize(lattice.size + 1)
+    reached[0] = True
+    for at in range(lattice.edges.size()):
+        if lattice.edges[at].word >= 0 and reached[lattice.edges[at].start]:
+            reached[lattice.edges[at].end] = True
+    return reached[lattice.size]

@@ -1,0 +1,1 @@
+"""Text -> rules and lexicon -> compiled tables."""

@@ -1,0 +1,73 @@
+"""Loading a grammar through the cache of compiled grammars."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import gc
+import hashlib
+import os
+import sys
+import uuid
+from pathlib import Path
+
+from tflex.errors import GrammarError
+from tflex.grammar.compiled import FORMAT_VERSION, CompiledGrammar
+from tflex.grammar.compiler import compile_grammar
+from tflex.grammar.notations import read_grammar
+from tflex.grammar.sources import Source, fingerprint
+
+_MOST_FILES = 64
+
+
+def load(sources: list[Source]) -> CompiledGrammar:
+    """The compiled grammar. A cache that is damaged or cannot be written only costs time."""
+    file = cache_folder() / f"{fingerprint(sources)[:32]}-{_compiler_identity()}.grammar"
+    with contextlib.suppress(OSError, ValueError):
+        return CompiledGrammar.from_bytes(file.read_bytes())
+    compiled = _compile(sources)
+    with contextlib.suppress(OSError):
+        _store(compiled, file)
+    return compiled
+
+
+def cache_folder() -> Path:
+    if folder := os.environ.get("TFLEX_CACHE"):
+        return Path(folder)
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "tflex")
+
+
+def _compile(sources: list[Source]) -> CompiledGrammar:
+    collecting = gc.isenabled()
+    gc.disable()  # the collector would walk the growing grammar again and again, and free nothing
+    try:
+        return compile_grammar(read_grammar(sources))
+    except RecursionError:
+        raise GrammarError(f"{sources[0].path}: a value is nested too deeply") from None
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@functools.cache
+def _compiler_identity() -> str:
+    """The format version and a digest of this package, so that no upgrade meets stale tables."""
+    digest = hashlib.sha256(sys.byteorder.encode())
+    here = Path(__file__).parent
+    for module in sorted([*here.glob("*.py"), *here.glob("notations/*.py")]):
+        digest.update(module.read_bytes())
+    return f"v{FORMAT_VERSION}-{digest.hexdigest()[:12]}"
+
+
+def _store(compiled: CompiledGrammar, file: Path) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    draft = file.with_suffix(f".{uuid.uuid4().hex}")
+    try:
+        draft.write_bytes(compiled.to_bytes())
+        draft.replace(file)
+    finally:
+        draft.unlink(missing_ok=True)
+    # Every edit of a grammar leaves a file, so the oldest have to go.
+    files = sorted(file.parent.glob("*-v*-*.grammar"), key=lambda old: old.stat().st_mtime)
+    for old in files[:-_MOST_FILES]:
+        old.unlink()

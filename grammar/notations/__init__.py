@@ -1,0 +1,43 @@
+"""The notations. Each has `read`, which gives the grammar model, and `show`, which prints terms."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from tflex.errors import GrammarError
+from tflex.grammar.model import Grammar, Term
+from tflex.grammar.notations import cfg, fcfg, nltk_text, tfg, tfg_text
+from tflex.grammar.sources import Source
+
+_READERS: dict[str, Callable[[list[Source]], Grammar]] = {
+    ".cfg": cfg.read,
+    ".pcfg": cfg.read_probabilistic,
+    ".fcfg": fcfg.read,
+    ".tfg": tfg.read,
+}
+#: How each notation prints a term, by the name in `Grammar.notation`.
+PRINTERS: dict[str, Callable[[Term], str]] = {"nltk": nltk_text.show, "tfg": tfg_text.show}
+
+
+def read_grammar(sources: list[Source]) -> Grammar:
+    suffixes = sorted({_suffix(source) for source in sources})
+    if len(suffixes) > 1:
+        raise GrammarError(
+            f"{sources[0].path.parent}: a grammar folder holds one notation,"
+            f" and this has {' and '.join(suffixes)} files"
+        )
+    return _READERS[suffixes[0]](sources)
+
+
+def _suffix(source: Source) -> str:
+    """The file's own suffix, or else the one that its content would have."""
+    suffix = source.path.suffix.lower()
+    if suffix in _READERS:
+        return suffix
+    text = re.sub(r"""(?m)^\s*[#;].*|'[^'\n]*'|"[^"\n]*\"""", "", source.text()).lstrip()
+    if text.startswith("("):
+        return ".tfg"
+    if re.search(r"(?m)\[[\d.]+\]\s*$", text):
+        return ".pcfg"
+    return ".fcfg" if "[" in text else ".cfg"

@@ -1,0 +1,167 @@
+"""Signatures: which features some rule higher up can still test.
+
+The rest are local. They cannot make a unification fail, so the chart leaves them out, and
+analyses that differ only in them share a node. The analysis is a fixed point over positions, a
+position being a feature of records of one category, at any depth.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from tflex.grammar.model import (
+    SLASH,
+    Computed,
+    Grammar,
+    Items,
+    Record,
+    Rule,
+    Term,
+    Variable,
+    map_parts,
+    parts,
+    variable_uses,
+)
+
+#: A category and a feature. The category is None where it is missing or a variable.
+Position: TypeAlias = tuple[str | None, str]
+
+# A value that is read meets patterns written in rules. One that is compared may meet another
+# constituent's value, so whatever stands in it is a pattern too.
+_LOCAL, _READ, _COMPARED = range(3)
+
+
+def position(record: Record, feature: str) -> Position:
+    return (record.category if isinstance(record.category, str) else None, feature)
+
+
+def refers_to_itself(rule: Rule) -> bool:
+    """Whether a whole constituent carries a re-entrancy tag, as in `(1)A[f->(1)]`."""
+    return bool(rule.constraints) and any(
+        isinstance(c, Variable) and isinstance(rule.constraints.get(c.name), Record)
+        for c in (rule.mother, *rule.daughters)
+    )
+
+
+class Signatures:
+    def __init__(self, grammar: Grammar, rules: list[Rule], compared: Iterable[Position]) -> None:
+        self._declared_local = grammar.local
+        self._levels: dict[Position, int] = {}
+        self._highest: dict[str, int] = {}  # of each feature, over all categories
+        self._restricted: dict[Term, Term] = {}
+        self._changed = False
+        # Such a constituent can be compared as a whole, which leaves nothing local.
+        self._keeps_all = any(map(refers_to_itself, rules))
+        for at in [*compared, *[(None, name) for name in grammar.non_local]]:
+            self.require(at, _COMPARED)
+        self.require((None, SLASH), _READ)  # a pattern without a slash tests for it too
+        distinct = {
+            (rule.mother, () if rule.is_lexical else rule.daughters, *rule.constraints.items()): rule
+            for rule in rules
+        }
+        while self._changed:
+            self._changed = False
+            for rule in distinct.values():
+                _RuleScan(self, rule).run()
+
+    def level(self, at: Position) -> int:
+        category, feature = at
+        if category is None:
+            return self._highest.get(feature, _LOCAL)
+        return max(self._levels.get(at, _LOCAL), self._levels.get((None, feature), _LOCAL))
+
+    def require(self, at: Position, level: int) -> None:
+        if self._levels.get(at, _LOCAL) < level and not self.is_declared_local(at[1]):
+            self._levels[at] = level
+            self._highest[at[1]] = max(level, self._highest.get(at[1], _LOCAL))
+            self._changed = True
+
+    def is_declared_local(self, feature: str) -> bool:
+        return feature in self._declared_local
+
+    def restrict(self, rule: Rule) -> Rule:
+        """`rule` without its local features."""
+        if self._keeps_all:
+            return rule
+        constituents = self._restrict(Items((rule.mother, *rule.daughters)))
+        mother, *daughters = parts(constituents)
+        constraints = {name: self._restrict(term) for name, term in rule.constraints.items()}
+        return rule._replace(mother=mother, daughters=tuple(daughters), constraints=constraints)  # type: ignore[arg-type]
+
+    def _restrict(self, term: Term) -> Term:
+        if not isinstance(term, Record):
+            return map_parts(term, self._restrict)
+        if term not in self._restricted:
+            kept = tuple([pair for pair in term.features if self.level(position(term, pair[0]))])
+            self._restricted[term] = map_parts(term._replace(features=kept), self._restrict)
+        return self._restricted[term]
+
+
+def without_idle_variables(rule: Rule) -> Rule:
+    """`rule` without the features of daughters whose value is a variable used nowhere else."""
+    uses = list(variable_uses(Items((rule.mother, *rule.daughters)), rule.constraints))
+    idle = {Variable(name) for name in uses if uses.count(name) == 1} - set(
+        map(Variable, rule.constraints)
+    )
+    daughters = [
+        d._replace(features=tuple([pair for pair in d.features if pair[1] not in idle]))
+        if isinstance(d, Record)
+        else d
+        for d in rule.daughters
+    ]
+    return rule._replace(daughters=tuple(daughters))
+
+
+class _RuleScan:
+    """One pass over one rule, which raises the levels that the rule depends on."""
+
+    def __init__(self, signatures: Signatures, rule: Rule) -> None:
+        self.signatures = signatures
+        self.rule = rule
+        self.tests: dict[str, list[Position | None]] = {}  # a variable's places in patterns
+        self.passed_up: dict[str, int] = {}  # the level at which the mother needs it
+        self.entered: set[tuple[str, bool]] = set()
+
+    def run(self) -> None:
+        self._value(self.rule.mother, None, _READ, False)
+        for daughter in self.rule.daughters:
+            self._value(daughter, None, _READ, True)
+        for name, places in self.tests.items():
+            level = _COMPARED if len(places) > 1 else self.passed_up.get(name, _LOCAL)
+            for at in places:
+                if at is not None:
+                    self.signatures.require(at, level)
+
+    def _record(self, record: Record, is_pattern: bool) -> None:
+        signatures = self.signatures
+        self._value(record.category, None, _READ, is_pattern)
+        category = position(record, "")[0]
+        for feature, value in record.features:
+            if not isinstance(value, tuple):
+                if is_pattern:
+                    signatures.require((category, feature), _READ)
+            elif not signatures.is_declared_local(feature):
+                at = (category, feature)
+                free = isinstance(value, Variable) and value.name not in self.rule.constraints
+                if is_pattern and not free:
+                    signatures.require(at, _READ)
+                level = signatures.level(at)
+                if is_pattern or level:
+                    self._value(value, at, level, is_pattern or level == _COMPARED)
+
+    def _value(self, term: Term, at: Position | None, level: int, is_pattern: bool) -> None:
+        if isinstance(term, Record):
+            self._record(term, is_pattern)
+        elif isinstance(term, Variable):
+            if is_pattern:
+                self.tests.setdefault(term.name, []).append(at)
+            else:
+                self.passed_up[term.name] = max(level, self.passed_up.get(term.name, _LOCAL))
+            if term.name in self.rule.constraints and (term.name, is_pattern) not in self.entered:
+                self.entered.add((term.name, is_pattern))
+                self._value(self.rule.constraints[term.name], at, level, is_pattern)
+        else:
+            # A computed value depends on all of each argument.
+            for part in parts(term):
+                self._value(part, at, level, is_pattern or isinstance(term, Computed))

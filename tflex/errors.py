@@ -1,0 +1,27 @@
+"""The one family of exceptions. Every package may import this module; it imports none of them."""
+
+from __future__ import annotations
+
+
+class TflexError(Exception):
+    """A fault in what the user gave us. Its text is the whole message."""
+
+
+class OptionError(TflexError, ValueError):
+    """An option has a value that it cannot have."""
+
+
+class GrammarError(TflexError):
+    """A grammar cannot be found or read."""
+
+
+class CorpusError(TflexError):
+    """A corpus cannot be found or read."""
+
+
+class JobError(TflexError):
+    """A job folder cannot be made, opened or continued."""
+
+
+class QueryError(TflexError):
+    """A SQL query was refused."""

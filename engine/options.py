@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
 
 from tflex.errors import OptionError
 
@@ -28,6 +30,14 @@ class ParseOptions:
     cutoff: float | None = None
     #: Split on white space only, and match words exactly.
     pretokenized: bool = False
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> ParseOptions:
+        known = [option.name for option in fields(cls)]
+        for name in keywords:
+            if name not in known:
+                raise OptionError(f"no option is called {name}; there are {', '.join(known)}")
+        return cls(**keywords)
 
     def __post_init__(self) -> None:
         check_count("beam", self.beam, 0)

@@ -1,0 +1,1 @@
+"""Shards, Ray actors, retries, resume: the only package that imports Ray."""

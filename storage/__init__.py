@@ -1,0 +1,1 @@
+"""Corpus readers, the job folder, Parquet schemas, DuckDB views."""

@@ -1,0 +1,57 @@
+"""The `tflex` command. Each subcommand is a module with `EXAMPLE`, `declare` and `execute`."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from tflex.cli import parse, resume, run, sql, status
+from tflex.errors import TflexError
+from tflex.version import VERSION
+
+_COMMANDS = {"parse": parse, "run": run, "resume": resume, "status": status, "sql": sql}
+
+
+class _ArgumentParser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _ArgumentParser(
+        prog="tflex", description="A corpus-scale deep parser for unification grammars."
+    )
+    parser.add_argument("--version", action="version", version=f"tflex {VERSION}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=module.__doc__,
+            description=module.__doc__,
+            epilog=f"example:\n  {module.EXAMPLE}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # or each new option could break somebody's script
+        )
+        module.declare(command)
+    parsed = parser.parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        exit_status: int = _COMMANDS[parsed.command].execute(parsed)
+        sys.stdout.flush()
+    except TflexError as error:
+        print(f"tflex: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # no second try at exit
+        if isinstance(error, BrokenPipeError):
+            return 0
+        print(f"tflex: {error.filename or 'standard output'}: {error.strerror}", file=sys.stderr)
+        return 2
+    return exit_status

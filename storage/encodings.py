@@ -1,0 +1,71 @@
+"""Telling a text file's encoding, or saying why it cannot be told."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from tflex.errors import CorpusError, OptionError
+
+_BLOCK = 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# Western text has accented letters one or two at a time. More is another script, or UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]")
+
+
+def find_encoding(path: Path, given: str | None) -> str:
+    """The encoding that reads all of the file: the one given, marked, or evident."""
+    with path.open("rb") as file:
+        opening = file.read(4096)
+    encoding = _known(given) if given else next((e for m, e in _MARKS if opening.startswith(m)), "")
+    if not encoding and b"\0" in opening and opening.count(0) * 4 > len(opening):
+        raise CorpusError(
+            f"{path}: not a text file, or UTF-16 without a byte-order mark;"
+            " if so, give --encoding utf-16-le or utf-16-be"
+        )
+    line = _first_bad_line(path, encoding or "utf-8")
+    if line is None:
+        return encoding or "utf-8"
+    if not (encoding or any(map(_NOT_WESTERN.search, blocks(path)))) and not _first_bad_line(
+        path, "cp1252"
+    ):
+        return "cp1252"
+    raise CorpusError(
+        f"{path}:{line}: not {encoding or 'UTF-8'} text; name its encoding with --encoding"
+    )
+
+
+def blocks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK):
+            yield block
+
+
+def _known(name: str) -> str:
+    try:
+        b"\0\0\0\0".decode(name)
+    except (LookupError, ValueError):
+        raise OptionError(f"encoding must be one such as utf-8 or cp1252, not {name!r}") from None
+    return codecs.lookup(name).name
+
+
+def _first_bad_line(path: Path, encoding: str) -> int | None:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line = 1
+    try:
+        for block in blocks(path):
+            line += decoder.decode(block).count("\n")
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        return line + error.object[: error.start].decode(encoding, "replace").count("\n")
+    except UnicodeError:  # UTF-16 without its mark
+        return line
+    return None

@@ -1,0 +1,78 @@
+"""The tables of a job, as Parquet holds them. They are part of the job folder's format."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+_TEXT, _INT, _BIG, _REAL = pa.string(), pa.int32(), pa.int64(), pa.float64()
+
+
+def _schema(**columns: pa.DataType) -> pa.Schema:
+    return pa.schema(list(columns.items()))
+
+
+UTTERANCES = _schema(
+    position=_BIG,
+    id=_TEXT,
+    text=_TEXT,
+    n_words=_INT,
+    status=_TEXT,
+    limit_hit=_TEXT,
+    error=_TEXT,
+    unknown_words=pa.list_(_TEXT),
+    n_parses=_BIG,
+    tree=_TEXT,
+    semantics=_TEXT,
+    score=_REAL,
+    wall_ms=_REAL,
+    cpu_ms=_REAL,
+    chart_edges=_BIG,
+    chart_bytes=_BIG,
+    shard=_INT,
+)
+_DETAILS = {
+    "parses": _schema(position=_BIG, rank=_INT, tree=_TEXT, semantics=_TEXT, score=_REAL),
+    "constituents": _schema(
+        position=_BIG,
+        node=_INT,
+        parent=_INT,
+        category=_TEXT,
+        rule=_TEXT,
+        span_start=_INT,
+        span_end=_INT,
+        features=_TEXT,
+    ),
+    "words": _schema(position=_BIG, word_index=_INT, form=_TEXT, head=_INT, relation=_TEXT),
+    "terms": _schema(position=_BIG, term=_TEXT, spec=_TEXT, type=_TEXT, word=_TEXT),
+    "roles": _schema(position=_BIG, term=_TEXT, role=_TEXT, value=_TEXT, is_term=pa.bool_()),
+}
+TABLES = ("utterances", *_DETAILS)
+
+SHARDS = _schema(
+    shard=_INT,
+    attempt=_INT,
+    attempts=_INT,
+    worker=_TEXT,
+    seconds=_REAL,
+    memory_bytes=_BIG,
+    error=_TEXT,
+)
+
+
+def schemas(corpus_columns: Sequence[str]) -> dict[str, pa.Schema]:
+    carried = [pa.field(name, _TEXT) for name in corpus_columns]
+    return {"utterances": pa.schema([*UTTERANCES, *carried]), **_DETAILS}
+
+
+def to_table(schema: pa.Schema, rows: Sequence[tuple[Any, ...]]) -> pa.Table:
+    return pa.Table.from_struct_array(pa.array(rows, pa.struct(schema)))
+
+
+def to_parquet(table: pa.Table) -> bytes:
+    sink = pa.BufferOutputStream()
+    pq.write_table(table, sink, compression="zstd", write_statistics=["position"])
+    return bytes(sink.getvalue())

@@ -1,0 +1,74 @@
+"""Parse utterances from the arguments or standard input, without Ray."""
+
+from __future__ import annotations
+
+import io
+import json
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+
+from tflex.cli.options import declare_parse_options, parse_options
+from tflex.cli.text import printable
+from tflex.engine.options import ParseOptions
+from tflex.engine.results import Result
+from tflex.errors import CorpusError
+from tflex.parser import Parser
+
+EXAMPLE = 'tflex parse "we have a heart attack victim at marketplace mall"'
+_JSON_FIELDS = (
+    *("text", "n_words", "status", "limit_hit", "error", "unknown_words", "n_parses"),
+    *("wall_ms", "cpu_ms", "chart_edges", "chart_bytes"),
+)
+
+
+def declare(parser: ArgumentParser) -> None:
+    parser.add_argument("utterances", metavar="UTTERANCE", nargs="*")
+    parser.add_argument("--json", action="store_true", help="one JSON object per utterance")
+    declare_parse_options(parser)
+
+
+def execute(arguments: Namespace) -> int:
+    options = parse_options(arguments)
+    parser = Parser(arguments.grammar, **options)
+    beam = ParseOptions(**options).beam
+    if 0 < beam < options.get("n_best", 1):
+        print(f"tflex: --beam {beam} may keep fewer analyses than --n-best asks", file=sys.stderr)
+    for text in arguments.utterances or _standard_input():
+        result = parser.parse(text)
+        print(_as_json(result) if arguments.json else _as_text(result), flush=True)
+    return 0
+
+
+def _standard_input() -> Iterator[str]:
+    if isinstance(sys.stdin, io.TextIOWrapper):
+        sys.stdin.reconfigure(encoding="utf-8-sig", errors="surrogateescape", newline=None)
+    for number, line in enumerate(sys.stdin, 1):
+        try:
+            line.encode()
+        except UnicodeError:
+            raise CorpusError(f"standard input, line {number}: not UTF-8 text") from None
+        yield line.removesuffix("\n")
+
+
+def _as_json(result: Result) -> str:
+    parses = [{"tree": a.tree, "semantics": a.semantics, "score": a.score} for a in result.analyses]
+    best = parses[0] if parses else dict.fromkeys(["tree", "semantics", "score"])
+    fields = {name: getattr(result, name) for name in _JSON_FIELDS}
+    return json.dumps({**fields, **best, "parses": parses})
+
+
+def _as_text(result: Result) -> str:
+    summary = [result.status]
+    if result.status == "complete":
+        summary.append(f"{result.n_parses} parse{'s' * (result.n_parses != 1)}")
+    if result.unknown_words:
+        summary.append(f"unknown words: {' '.join(result.unknown_words)}")
+    if result.limit_hit:
+        summary.append(f"{result.limit_hit} limit hit")
+    if result.error:
+        summary.append(result.error)
+    lines = [f"# {result.text}", f"# {', '.join(summary)} ({result.wall_ms:.2f} ms)"]
+    for analysis in result.analyses:
+        lines += filter(None, [analysis.tree, analysis.semantics])
+    return "".join(f"{printable(line)}\n" for line in lines)

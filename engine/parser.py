@@ -42,7 +42,9 @@ class Engine:
             too_long = len(text) > MOST_CHARACTERS
             forms, words = self._tokenizer.split(text, self._exact or too_long)
             if too_long or len(forms) > MOST_WORDS:
-                error = f"longer than the limit of {MOST_WORDS} words or {MOST_CHARACTERS} characters"
+                error = (
+                    f"longer than the limit of {MOST_WORDS} words or {MOST_CHARACTERS} characters"
+                )
                 result = Result(text, forms, "none", [], 0, [], "length", error, 0, 0)
             else:
                 result = self._result(text, forms, words, Lattice.of_words(forms, words))

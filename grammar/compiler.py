@@ -182,8 +182,15 @@ class _Compiler:
         mothers: list[int] = []
         for prefix, parent in queue:
             clause = 0
-            if self.has_features and prefix is not root and (
-                prefix.live or parent.live or prefix.keeps_history or not is_plain(prefix.daughter)
+            if (
+                self.has_features
+                and prefix is not root
+                and (
+                    prefix.live
+                    or parent.live
+                    or prefix.keeps_history
+                    or not is_plain(prefix.daughter)
+                )
             ):
                 terms = [parent.environment(), self._pattern(prefix.daughter), prefix.environment()]
                 clause = self._clause(terms, prefix.constraints)

@@ -77,11 +77,13 @@ class Rule(NamedTuple):
     def is_lexical(self) -> bool:
         return len(self.daughters) == 1 and isinstance(self.daughters[0], str)
 
+    def resolved(self, term: Term) -> Term:
+        """What `term` is known to be, if it is a variable with a constraint."""
+        return self.constraints.get(term.name, term) if isinstance(term, Variable) else term
+
     def category_of(self, constituent: Record | Variable) -> str | None:
         """The category of the mother or a daughter, or None if only parsing can tell."""
-        record = (
-            constituent if isinstance(constituent, Record) else self.constraints.get(constituent[0])
-        )
+        record = self.resolved(constituent)
         if isinstance(record, Record) and isinstance(record.category, str):
             return record.category
         return None

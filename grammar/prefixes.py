@@ -59,7 +59,9 @@ class Prefix:
         prefix = self
         seen: frozenset[str] = frozenset()
         for at, symbol in enumerate(symbols):
-            new = {name: constraints[name] for name in sorted(uses[at] - seen) if name in constraints}
+            new = {
+                name: constraints[name] for name in sorted(uses[at] - seen) if name in constraints
+            }
             seen |= uses[at]
             key: object = (terms[at], tuple(new.items()), has_twin)
             if is_plain(terms[at]) and not has_twin:

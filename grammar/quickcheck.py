@@ -34,7 +34,9 @@ class QuickCheck:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
         # By category and path, how often each value stands in mothers and in patterns.
-        self._offered: dict[str, dict[Path, Counter[int]]] = defaultdict(lambda: defaultdict(Counter))
+        self._offered: dict[str, dict[Path, Counter[int]]] = defaultdict(
+            lambda: defaultdict(Counter)
+        )
         self._asked: dict[str, dict[Path, Counter[int]]] = defaultdict(lambda: defaultdict(Counter))
         self._of_feature: dict[str, Counter[int]] = defaultdict(Counter)
         self._seen: set[Term] = set()
@@ -46,17 +48,17 @@ class QuickCheck:
                 return
             self._seen.add(rule.mother)
         for at, constituent in enumerate((rule.mother, *rule.daughters)):
-            if isinstance(constituent, Record) and isinstance(constituent.category, str):
+            record = rule.resolved(constituent)
+            if isinstance(record, Record):
                 counts = self._asked if at else self._offered
-                self._count(constituent, (), counts[constituent.category], rule)
+                self._count(record, (), counts[rule.category_of(record) or ""], rule)
 
     def _count(
         self, record: Record, path: Path, counts: dict[Path, Counter[int]], rule: Rule
     ) -> None:
         features = [*record.features, (CATEGORY, record.category)] if path else record.features
-        for name, value in features:
-            if isinstance(value, Variable):
-                value = rule.constraints.get(value.name, value)
+        for name, given in features:
+            value = rule.resolved(given)
             here = (*path, name)
             for cell in self._cells(value):
                 counts[here][cell] += 1
@@ -80,7 +82,7 @@ class QuickCheck:
         steps = [_Step() for _ in range(n_symbols)]
         features = [0] * n_symbols
         for category, symbol in categories.items():
-            if category in self._asked or category in self._offered:
+            if self._of_feature:
                 steps[symbol] = self._choose(category)
         rows: list[int] = []
         values: list[int] = []
@@ -100,7 +102,9 @@ class QuickCheck:
             clashes, values = self._clashes(path[-1], patterns, offered.get(path, Counter()))
             if clashes and path != (SLASH,):
                 candidates.append((-clashes / (len(values) + 1) ** 0.5, path, values))
-        if (SLASH,) in offered or (SLASH,) in asked:
+        if (
+            SLASH in self._of_feature
+        ):  # a bare category is never unified, so this check is all it gets
             candidates.append((-float("inf"), (SLASH,), [STRUCTURE]))
         root, used = _Step(), 0
         for _, path, values in sorted(candidates):

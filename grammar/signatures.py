@@ -39,7 +39,7 @@ def position(record: Record, feature: str) -> Position:
 def refers_to_itself(rule: Rule) -> bool:
     """Whether a whole constituent carries a re-entrancy tag, as in `(1)A[f->(1)]`."""
     return bool(rule.constraints) and any(
-        isinstance(c, Variable) and isinstance(rule.constraints.get(c.name), Record)
+        isinstance(c, Variable) and isinstance(rule.resolved(c), Record)
         for c in (rule.mother, *rule.daughters)
     )
 
@@ -57,7 +57,11 @@ class Signatures:
             self.require(at, _COMPARED)
         self.require((None, SLASH), _READ)  # a pattern without a slash tests for it too
         distinct = {
-            (rule.mother, () if rule.is_lexical else rule.daughters, *rule.constraints.items()): rule
+            (
+                rule.mother,
+                () if rule.is_lexical else rule.daughters,
+                *rule.constraints.items(),
+            ): rule
             for rule in rules
         }
         while self._changed:

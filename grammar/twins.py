@@ -24,7 +24,9 @@ def without_repeats(rules: list[Rule]) -> list[Rule]:
     """`rules` with each that is written twice, variable names aside, kept once at its best score."""
     best: dict[object, Rule] = {}
     for rule in rules:
-        plain = isinstance(rule.mother, Record) and not rule.mother.features and not rule.constraints
+        plain = (
+            isinstance(rule.mother, Record) and not rule.mother.features and not rule.constraints
+        )
         key = (rule.mother, rule.daughters, rule.name) if plain else _renamed(rule)
         if best.setdefault(key, rule).score < rule.score:
             best[key] = rule
@@ -52,7 +54,9 @@ def find_twins(rules: list[Rule]) -> Twins:
     groups: dict[object, list[int]] = {}
     for index, rule in enumerate(rules):
         if not rule.is_lexical and not rule.constraints:
-            groups.setdefault(tuple(map(_outline, (rule.mother, *rule.daughters))), []).append(index)
+            groups.setdefault(tuple(map(_outline, (rule.mother, *rule.daughters))), []).append(
+                index
+            )
     for group in groups.values():
         for at, index in enumerate(group):
             for other in group[:at]:

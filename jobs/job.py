@@ -94,7 +94,12 @@ class Job:
 
                 options = self._options()
                 drive(
-                    folder, todo, compiled, options, address=address, workers=workers,
+                    folder,
+                    todo,
+                    compiled,
+                    options,
+                    address=address,
+                    workers=workers,
                     progress=progress,
                 )
         return self

@@ -140,7 +140,9 @@ class JobFolder:
         try:
             for table, (size, checksum) in commit.files.items():
                 file = self.file(table, shard)
-                if file.stat().st_size != size or (read and zlib.crc32(file.read_bytes()) != checksum):
+                if file.stat().st_size != size or (
+                    read and zlib.crc32(file.read_bytes()) != checksum
+                ):
                     return False
         except (OSError, ValueError, TypeError):
             return False

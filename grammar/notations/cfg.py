@@ -8,7 +8,15 @@ import sys
 from collections.abc import Iterator
 
 from tflex.errors import GrammarError
-from tflex.grammar.model import UNCONSTRAINED, Constraints, Daughter, Grammar, Record, Rule, Variable
+from tflex.grammar.model import (
+    UNCONSTRAINED,
+    Constraints,
+    Daughter,
+    Grammar,
+    Record,
+    Rule,
+    Variable,
+)
 from tflex.grammar.sources import Source
 
 # A name may hold "-" and ">", but "A->B" is a rule.

@@ -72,7 +72,7 @@ class _FeatureReader(ProductionReader):
     def check(self, rule: Rule) -> None:
         if rule.category_of(rule.mother) is not None:
             return
-        mother = rule.mother if isinstance(rule.mother, Record) else self.constraints[rule.mother[0]]
+        mother = rule.resolved(rule.mother)
         assert isinstance(mother, Record)
         bound = set(variable_uses(Items(rule.daughters), rule.constraints))
         if not (isinstance(mother.category, Variable) and mother.category.name in bound):

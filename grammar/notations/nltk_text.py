@@ -88,10 +88,12 @@ def _expression(expression: Expression) -> str:
         while expression[0] == "apply":
             arguments.append(_expression(expression[2]))
             expression = expression[1]
-        function = _expression(expression)
-        if expression[0] in BINDERS or expression[0] == "not":
-            function = f"({function})"
-        return f"{function}({','.join(reversed(arguments))})"
+        if expression[0] in ("name", "atom", "term"):
+            return f"{_expression(expression)}({','.join(reversed(arguments))})"
+        text = f"{_expression(expression)}({arguments.pop()})"  # ill-typed, but grammars do it
+        for argument in reversed(arguments):
+            text = f"({text})({argument})"
+        return text
     if operator == "not":
         return "-" + _expression(expression[1])
     if operator in BINDERS:

@@ -173,7 +173,7 @@ class _RuleReader:
             del rest[0]
         daughters, head = self._daughters(rest)
         if not name and not daughters:  # a lexical entry in the paper's form, which needs its word
-            raise form.place.expected('a word in quotes, or a rule name such as -gap>')
+            raise form.place.expected("a word in quotes, or a rule name such as -gap>")
         if not isinstance(mother.category, str) and not (
             isinstance(mother.category, Variable)
             and mother.category.name in variable_uses(Items(tuple(daughters)))
@@ -201,7 +201,7 @@ class _RuleReader:
             else:
                 variable = self._value(node)
                 if not isinstance(variable, Variable):
-                    raise node.place.expected("a daughter: (category ...), ?variable or \"word\"")
+                    raise node.place.expected('a daughter: (category ...), ?variable or "word"')
                 if variable.name not in variable_uses(Items(tuple(daughters))):
                     raise node.place.expected("a variable that an earlier daughter binds")
                 daughters.append(variable)
@@ -265,7 +265,9 @@ class _RuleReader:
             if not isinstance(atom, (str, int)):
                 raise node.place.expected("a symbol or a number")
             atoms.append(atom)
-        return self._constrain(form, "?" + name.lstrip("!"), Choice(frozenset(atoms), name[0] == "!"))
+        return self._constrain(
+            form, "?" + name.lstrip("!"), Choice(frozenset(atoms), name[0] == "!")
+        )
 
     def _constrain(self, node: Node, name: str, choice: Choice) -> Variable:
         if self.constraints.setdefault(name, choice) != choice:

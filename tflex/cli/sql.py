@@ -50,9 +50,9 @@ def _answer(connection: DuckDBPyConnection, query: str, output_format: str) -> N
             # COPY, ATTACH and their like could write over the job; so could EXPLAIN ANALYZE.
             if statement.type not in (duckdb.StatementType.SELECT, duckdb.StatementType.CREATE):
                 raise QueryError("only SELECT and CREATE run here; save rows with --format")
-            relation = connection.sql(statement.query)
-            if relation is not None:
-                WRITERS[output_format](relation)
+            connection.execute(statement.query)
+            if statement.type == duckdb.StatementType.SELECT:
+                WRITERS[output_format](connection)
     except duckdb.Error as error:
         raise QueryError(str(error).strip()) from None
     except RuntimeError as error:

@@ -1,0 +1,65 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import tflex
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TFLEX_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(os.environ.get("TFLEX_DATA", SHARED))
+    if not folder.is_dir():
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop(f"needs the outside grammars in {folder}; TFLEX_DATA names another place")
+    return folder
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def parser_for(write):
+    """An exhaustive parser for a grammar's text, unless options say otherwise."""
+
+    def parser_for(text, suffix=".fcfg", **options):
+        return tflex.Parser(write("grammar" + suffix, text), **{"beam": 0, **options})
+
+    return parser_for
+
+
+@pytest.fixture(scope="session")
+def command():
+    """Runs `tflex` as a user would, in a process of its own."""
+
+    def command(*arguments, stdin=None):
+        done = subprocess.run(
+            [sys.executable, "-m", "tflex", *map(str, arguments)],
+            input=stdin or "",
+            capture_output=True,
+            text=True,
+            timeout=300,
+        )
+        assert "Traceback" not in done.stderr
+        return done
+
+    return command

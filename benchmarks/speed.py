@@ -39,7 +39,7 @@ def load_ours(path: Path) -> tflex.Parser:
 
 
 def loading(path: Path) -> list[object]:
-    theirs, compiling, cached = [], [], []
+    theirs, compiling, cached = list[float](), list[float](), list[float]()
     for _ in range(PASSES):
         with tempfile.TemporaryDirectory() as os.environ["TFLEX_CACHE"]:
             for times, load in ((theirs, load_nltk), (compiling, load_ours), (cached, load_ours)):
@@ -59,14 +59,14 @@ def parsing(path: Path, every: int) -> list[object]:
     theirs = statistics.mean(
         seconds(parser.chart_parse, text.split()) for text in tqdm(texts, path.stem, leave=False)
     )
-    cold, first_pass, warm = [], [], []
+    alone, cold, warm = list[float](), list[float](), list[float]()
     for _ in range(PASSES):
-        cold.append(statistics.mean(seconds(load_ours(path).parse, text) for text in texts))
+        alone.append(statistics.mean(seconds(load_ours(path).parse, text) for text in texts))
         ours = load_ours(path)
-        for times in (first_pass, warm):
+        for times in (cold, warm):
             times.append(statistics.mean(seconds(ours.parse, text) for text in texts))
     row: list[object] = [path.stem, len(texts), theirs * 1000]
-    for times in (cold, first_pass, warm):
+    for times in (alone, cold, warm):
         row += [statistics.median(times) * 1000, theirs / statistics.median(times)]
     return row
 
@@ -84,7 +84,7 @@ def main() -> None:
     print(tabulate(map(loading, paths), headers, "github", floatfmt=",.1f"), end="\n\n")
     with tempfile.TemporaryDirectory() as os.environ["TFLEX_CACHE"]:
         rows = [parsing(path, arguments.every if path.suffix == ".fcfg" else 1) for path in paths]
-    headers = ["parsing", "sentences", "NLTK ms", "cold ms", "times", "first pass ms", "times"]
+    headers = ["parsing", "sentences", "NLTK ms", "alone ms", "times", "cold ms", "times"]
     formats = ["", "", ",.1f", *[".3f", ",.0f"] * 3]
     print(tabulate(rows, [*headers, "warm ms", "times"], "github", floatfmt=formats))
 

@@ -30,6 +30,8 @@ cdef class Automaton:
     cdef Heap heap
     cdef TermTable signature_terms, state_terms
     cdef vector[Check] checks  # by signature
+    # By signature, the rules' first branches that pass the quick check; ROOT ends each list.
+    cdef vector[int] first_beginning, beginnings
     cdef vector[State] states  # of those with values, so by number less `n_prefixes`
     cdef vector[Wish] wishes
     cdef vector[int] results  # the signature of a completion or a lexical entry
@@ -43,6 +45,7 @@ cdef class Automaton:
     cdef size_t bytes(self) noexcept nogil
     cdef int charge_for(self, TermTable table, int number) except -1 nogil
     cdef int work_out_wish(self, int state, int branch, int slot) except -1 nogil
+    cdef int work_out_beginnings(self, int signature, int symbol) except -1 nogil
     cdef int work_out_transition(
         self, int state, int branch, int signature, uint64_t key
     ) except RAISED nogil
@@ -82,6 +85,14 @@ cdef inline const Wish* wish_of(Automaton automaton, int state, int branch) exce
     if automaton.wishes[slot].symbol == MISSING:
         automaton.work_out_wish(state, branch, slot)
     return &automaton.wishes[slot]
+
+
+cdef inline const int* beginnings_of(
+    Automaton automaton, int signature, int symbol
+) except NULL nogil:
+    if automaton.first_beginning[signature] == MISSING:
+        automaton.work_out_beginnings(signature, symbol)
+    return &automaton.beginnings[automaton.first_beginning[signature]]
 
 
 cdef inline int transition(

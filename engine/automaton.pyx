@@ -51,6 +51,8 @@ cdef class Automaton:
         self.signature_terms, self.state_terms = TermTable(), TermTable()
         self.checks.resize(tables.n_symbols)
         self.states.clear()
+        self.beginnings.clear()
+        self.first_beginning.assign(tables.n_symbols if tables.has_features else 0, MISSING)
         if tables.has_features:
             self.wishes.resize(tables.prefixes[ROOT].last_branch)
             self.wishes.resize(tables.n_prefixes, Wish(0, MISSING))
@@ -67,6 +69,7 @@ cdef class Automaton:
             self.signature_terms.bytes()
             + self.state_terms.bytes()
             + self.signature_terms.terms.size() * sizeof(Check)
+            + (self.first_beginning.size() + self.beginnings.size()) * sizeof(int)
             + self.states.size() * sizeof(State)
             + (self.wishes.size() - self.tables.n_prefixes) * sizeof(Wish)
             + (self.results.size() - self.tables.n_entries) * sizeof(int)
@@ -98,6 +101,20 @@ cdef class Automaton:
                 self.tables, wish.symbol, self.heap.terms.cells, pattern, True
             )
         self.wishes[slot] = wish
+        return 0
+
+    cdef int work_out_beginnings(self, int signature, int symbol) except -1 nogil:
+        cdef int branch, first = self.beginnings.size()
+        cdef const int* branches = self.tables.first_root_branch.data()
+        cdef Check has = self.checks[signature]
+        for branch in range(branches[symbol], branches[symbol + 1]):
+            if not has & self.wishes[branch].rules_out:
+                self.beginnings.push_back(branch)
+        if self.tables.symbols[symbol].is_category:
+            for branch in range(branches[ANY], branches[ANY + 1]):
+                self.beginnings.push_back(branch)
+        self.beginnings.push_back(ROOT)
+        self.first_beginning[signature] = first
         return 0
 
     cdef int work_out_transition(
@@ -142,8 +159,8 @@ cdef class Automaton:
         cdef Cell values = self.heap.load(&self.state_terms.cells[term.offset], term.size)
         cdef Cell variables = item(self.heap, loaded, 0)
         cdef Cell* cells = self.heap.terms.cells
-        cdef size_t at
-        for at in range(1, 1 + (cells[values >> 1] >> 6)):
+        cdef size_t at, size = cells[values >> 1] >> 6
+        for at in range(1, size + 1):
             cells[cells[(variables >> 1) + at] >> 1] = cells[(values >> 1) + at]
         return loaded
 
@@ -214,6 +231,7 @@ cdef class Automaton:
         )
         if signature == self.checks.size():
             self.checks.push_back(check_bits(self.tables, symbol, packed, 1, False))
+            self.first_beginning.push_back(MISSING)
         return signature
 
     cdef int _evaluate(self, Cell root) except -1 with gil:

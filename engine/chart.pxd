@@ -45,9 +45,8 @@ cdef class Chart:
     cdef inline int _add_word(self, int edge) except -1 nogil
     cdef inline int _finish_span(self) except -1 nogil
     cdef inline int _use_constituent(self, int node, int symbol, int signature) except -1 nogil
-    cdef inline int _begin_rules(
-        self, int node, int symbol, int signature, Check has
-    ) except -1 nogil
+    cdef inline int _begin_rules(self, int node, int symbol, int signature) except -1 nogil
+    cdef inline int _begin(self, int branch, int node, int signature) except -1 nogil
     cdef inline int _continue_rules(
         self, int vertex, int node, int symbol, int signature, Check has
     ) except -1 nogil

@@ -7,7 +7,7 @@ finished, scored and pruned before a longer one is built on it (Lavie and Rosé 
 cimport cython
 
 from tflex.engine.automaton cimport (
-    FAILED, State, Wish, result_of, state_of, symbol_of, transition, wish_of,
+    FAILED, State, Wish, beginnings_of, result_of, state_of, symbol_of, transition, wish_of,
 )
 from tflex.engine.budget cimport charge, tick
 from tflex.engine.forest cimport (
@@ -186,8 +186,8 @@ cdef class Chart:
 
     cdef inline int _use_constituent(self, int node, int symbol, int signature) except -1 nogil:
         cdef Check has = self.automaton.checks[signature]
-        while True:
-            self._begin_rules(node, symbol, signature, has)
+        self._begin_rules(node, symbol, signature)
+        while True:  # a second time for daughters whose category is a variable
             if self.tables.has_empties:
                 self._continue_rules(EMPTY_PARTIALS, node, symbol, signature, has)
             if self.start < self.end:
@@ -198,21 +198,25 @@ cdef class Chart:
                 return 0
             symbol = ANY
 
-    cdef inline int _begin_rules(
-        self, int node, int symbol, int signature, Check has
-    ) except -1 nogil:
-        cdef int branch, state
-        for branch in range(
-            self.tables.first_root_branch[symbol], self.tables.first_root_branch[symbol + 1]
-        ):
-            if self.tables.has_features and has & self.automaton.wishes[branch].rules_out:
-                continue
-            if leads_to(self.tables, branch, self.expected):
-                if outlook_of(self.prediction, branch).is_alive:
-                    state = transition(self.automaton, ROOT, branch, signature)
-                    if state != FAILED:
-                        self._advance(UNIT, node, state)
+    cdef inline int _begin_rules(self, int node, int symbol, int signature) except -1 nogil:
+        cdef const int* branches = self.tables.first_root_branch.data()
+        if not self.tables.has_features:  # then rules share their first daughters completely
+            if branches[symbol] < branches[symbol + 1]:
+                self._begin(branches[symbol], node, signature)
+            return 0
+        branches = beginnings_of(self.automaton, signature, symbol)
+        while branches[0] != ROOT:
+            self._begin(branches[0], node, signature)
+            branches += 1
         return 0
+
+    cdef inline int _begin(self, int branch, int node, int signature) except -1 nogil:
+        if not leads_to(self.tables, branch, self.expected):
+            return 0
+        if not outlook_of(self.prediction, branch).is_alive:
+            return 0
+        cdef int state = transition(self.automaton, ROOT, branch, signature)
+        return 0 if state == FAILED else self._advance(UNIT, node, state)
 
     cdef inline int _continue_rules(
         self, int vertex, int node, int symbol, int signature, Check has
@@ -243,7 +247,8 @@ cdef class Chart:
         return 0
 
     cdef inline int _use_partial(self, int node, int state) except -1 nogil:
-        cdef Outlook outlook = outlook_of(self.prediction, state_of(self.automaton, state).prefix)[0]
+        cdef int prefix = state_of(self.automaton, state).prefix
+        cdef Outlook outlook = outlook_of(self.prediction, prefix)[0]
         cdef Wish wish
         cdef int at, branch
         for at in range(outlook.first, outlook.last):

@@ -9,7 +9,7 @@ cimport cython
 from tflex.engine.cells cimport ABSENT, ITEMS, resolve
 from tflex.engine.forest cimport LEAF
 from tflex.engine.tables cimport LEFT_OUT
-from tflex.engine.unifier cimport item, load_clause
+from tflex.engine.unifier cimport item, load_clause, packed_bytes
 
 cdef dict PSEUDO_CATEGORIES = {FRAGMENTS: "FRAGMENTS", UNKNOWN_WORD: "UNKNOWN", STRAY_WORD: "WORD"}
 
@@ -42,7 +42,9 @@ cdef class Replayer:
         for at in reversed(range(size)):
             step, note = &steps[at], None
             if step.symbol > LEFT_OUT:
-                clause = load_clause(self.heap, self.tables.cells, self.tables.rules[step.rule].clause)
+                clause = load_clause(
+                    self.heap, self.tables.cells, self.tables.rules[step.rule].clause
+                )
                 for daughter in range(step.n_daughters):
                     if not self.heap.unify(
                         item(self.heap, clause, 1 + daughter), self.built.back(),
@@ -56,7 +58,7 @@ cdef class Replayer:
                 self.built.push_back(built)
                 if notes is not None:  # now, before the rules above add to it
                     self.heap.pack(built, self.tables.semantics)
-                    features = (<char*>self.heap.packed.cells)[:self.heap.packed.size * sizeof(Cell)]
+                    features = packed_bytes(self.heap)
                     note = (features, self.meaning(built) if meanings else None)
             elif step.symbol == LEAF or step.symbol == LEFT_OUT:
                 self.built.push_back(ABSENT)
@@ -65,7 +67,7 @@ cdef class Replayer:
         return True
 
     cdef object meaning(self, Cell constituent):
-        """The cells of a list that holds the constituent's semantics, if it has any."""
+        """A packed list that holds the constituent's semantics, if it has any."""
         cdef const Cell* record
         cdef Cell at, value, holder
         if constituent == ABSENT or self.tables.semantics < 0:
@@ -77,7 +79,7 @@ cdef class Replayer:
                 holder = self.heap.new_node(ITEMS, 1)
                 self.heap.terms.cells[(holder >> 1) + 1] = value
                 self.heap.pack(holder, -1)
-                return self.heap.packed_cells()
+                return packed_bytes(self.heap)
         return None
 
     cdef str category(self, int symbol):
@@ -94,7 +96,7 @@ cdef class Replayer:
 @cython.final
 cdef class Derivation:
     cdef int check(self) except -1:
-        """Whether it holds with its local features; if so, fill `meanings`, one for each fragment."""
+        """Whether it holds with its local features; if so, note each fragment's meaning."""
         cdef Replayer replayer = self.replayer
         cdef Tables tables = replayer.tables
         cdef size_t at
@@ -169,7 +171,7 @@ cdef class Derivation:
         return heads
 
     def constituents(self, bint meanings):
-        """In preorder: [category, rule, start, end, parent, packed features, meaning's cells]."""
+        """In preorder: [category, rule, start, end, parent, packed features, packed meaning]."""
         cdef list rows = [], notes = [], open_rows = [], row
         cdef vector[int] unread
         cdef const Step* step

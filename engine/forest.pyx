@@ -80,7 +80,7 @@ cdef class Forest:
         return True
 
     cdef int _prune(self, int node, int beam) except -1 nogil:
-        """Keep the best `beam` links, which hold the best `beam` analyses. Ties keep their order."""
+        """Keep the best `beam` links, which hold the best `beam` analyses. Ties stay in order."""
         cdef int following, link = self.nodes[node].first_link
         cdef size_t at
         cdef double score

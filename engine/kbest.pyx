@@ -13,7 +13,7 @@ cdef int DEEPEST = 20000  # keeps the recursion within a thread's stack
 
 
 cdef bool is_worse(const Ranked& first, const Ranked& second) noexcept nogil:
-    return first.score < second.score or (first.score == second.score and first.order > second.order)
+    return first.order > second.order if first.score == second.score else first.score < second.score
 
 
 cdef int too_deep() except -1 with gil:
@@ -60,9 +60,8 @@ cdef class KBest:
                     self.stack.push_back(Pick(link.right, ranked.right_rank))
                 pick = Pick(link.left, ranked.left_rank)
             if row.symbol != PARTIAL:
-                self.steps.push_back(
-                    Step(row.symbol, row.key if row.symbol == LEAF else rule, self.stack.size() - below)
-                )
+                rule = row.key if row.symbol == LEAF else rule
+                self.steps.push_back(Step(row.symbol, rule, self.stack.size() - below))
         return True
 
     cdef int _find(self, int node, int rank, Ranked* result, int depth) except -1 nogil:

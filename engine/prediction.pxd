@@ -23,6 +23,7 @@ cdef class Prediction:
     cdef uint64_t visit
     cdef vector[Outlook] outlooks  # by prefix
     cdef vector[int] open_branches
+    cdef int n_open
 
     cdef int reset(self, Lattice lattice, bint top_down) except -1 nogil
     cdef void look_nowhere(self) noexcept nogil

@@ -1,4 +1,4 @@
-"""The chart's backbone filters: left corners from the left, one word of look-ahead from the right."""
+"""The backbone's filters: left corners from the left, one word of look-ahead from the right."""
 
 cimport cython
 from libc.stdint cimport UINT64_MAX
@@ -35,7 +35,7 @@ cdef class Prediction:
         """For empty constituents, which are built once for all vertices."""
         self.begins = self.follows = self.everything.data()
         self.visit += 1
-        self.open_branches.clear()
+        self.n_open = 0
 
     cdef void look_at(self, Lattice lattice, int vertex) noexcept nogil:
         cdef int size = self.tables.set_size, edge = lattice.first_leaving[vertex]
@@ -70,12 +70,16 @@ cdef class Prediction:
 
     cdef int work_out_outlook(self, int prefix) except -1 nogil:
         cdef const Prefix* row = &self.tables.prefixes[prefix]
-        cdef int at, symbol, first = self.open_branches.size()
-        for at in range(row.first_branch, row.last_branch):
+        cdef int at, symbol, first = self.n_open, last = self.n_open
+        cdef size_t room = first + row.last_branch - row.first_branch
+        if room > self.open_branches.size():
+            self.open_branches.resize(2 * room)
+        cdef int* open_branches = self.open_branches.data()
+        for at in range(row.first_branch, row.last_branch):  # no `if`: it could not be predicted
             symbol = self.tables.prefixes[at].symbol
-            if contains(self.begins, symbol) or contains(self.nullable, symbol):
-                self.open_branches.push_back(at)
-        cdef int last = self.open_branches.size()
+            open_branches[last] = at
+            last += contains(self.begins, symbol) | contains(self.nullable, symbol)
+        self.n_open = last
         cdef bint is_alive = first < last
         for at in range(row.first_completion, row.last_completion):
             if is_alive:

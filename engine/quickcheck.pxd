@@ -1,4 +1,4 @@
-# The quick check's bit vectors; grammar/quickcheck.py chooses the paths and says what the bits mean.
+# The quick check's bit vectors. grammar/quickcheck.py chooses the paths and says what they mean.
 
 from tflex.engine.cells cimport (
     ABSENT, CHOICE, CLOSED, OPEN, SLASH, VARIABLE, Cell, Kind, choice_allows, is_reference,
@@ -43,7 +43,7 @@ cdef inline Check check_bits(
             if is_pattern:
                 bits |= _outside_choice(tables, step, cells + (value >> 1))
         elif kind != VARIABLE:
-            bits |= _value_bits(tables, step, STRUCTURE if is_reference(value) else value, is_pattern)
+            bits |= _value_bits(tables, step, value, is_pattern)
             if (kind == OPEN or kind == CLOSED) and step.first_step < step.last_step:
                 bits |= check_bits(tables, at, cells, value, is_pattern)
     return bits
@@ -56,6 +56,8 @@ cdef inline Check _value_bits(
     cdef unsigned long long bits
     if count == 0:
         return 0
+    if is_reference(value):
+        value = STRUCTURE
     while index < count and tables.check_values[step.first_value + index] != value:
         index += 1
     bits = 1ULL << index

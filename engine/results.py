@@ -9,10 +9,10 @@ from threading import Lock
 from typing import NamedTuple
 
 from tflex.engine.derivation import Derivation
+from tflex.engine.logical_form import Flattener, LogicalTerm
 from tflex.engine.tables import Tables
 from tflex.engine.tokenizer import is_punctuation
-from tflex.grammar.logical_form import LogicalTerm, flatten, is_description
-from tflex.grammar.model import Term, Variable, parts
+from tflex.grammar.model import Variable, parts
 from tflex.grammar.notations import PRINTERS
 
 _REMEMBERED_LABELS = 4096
@@ -38,21 +38,27 @@ class Describer:
         self.lock = Lock()  # for the engine, which serves one thread at a time
         self.has_heads: bool = tables.compiled.header["has_heads"]
         self._vocabulary = tables.vocabulary
+        self._conjunction = tables.compiled.header["conjunction"]
         self._show = PRINTERS[tables.compiled.header["notation"]]
         # Atoms computed while parsing are renumbered from time to time, so their cells mislead.
         remembered = 0 if tables.compiled.header["computes"] else _REMEMBERED_LABELS
-        self.features = functools.lru_cache(remembered)(self._features)
+        self.features = functools.lru_cache(remembered)(self._text)
 
-    def _features(self, packed: bytes) -> str:
-        return self._show(self._vocabulary.decode(array("I", packed)))
+    def _text(self, packed: bytes, node: int = 1) -> str:
+        return self._show(self._vocabulary.decode(array("I", packed), node))
 
-    def semantics(self, meanings: list[list[int]]) -> tuple[str | None, list[LogicalTerm]]:
+    def semantics(self, meanings: list[bytes]) -> tuple[str | None, list[LogicalTerm]]:
         """The text of the fragments' meanings, and their terms if they are logical forms."""
-        values: list[Term] = [parts(self._vocabulary.decode(cells))[0] for cells in meanings]
-        terms = flatten(filter(is_description, values))
-        others = [self._show(v) for v in values if not (is_description(v) or type(v) is Variable)]
-        texts = [" ".join(map(str, terms)), *others] if terms else others
-        return "; ".join(texts) if texts else None, terms
+        flattener = Flattener(self._vocabulary, self._conjunction, self._text)
+        texts = []
+        for meaning in meanings:
+            if not flattener.add(meaning):
+                (value,) = parts(self._vocabulary.decode(array("I", meaning)))
+                if not isinstance(value, Variable):
+                    texts.append(self._show(value))
+        if flattener.terms:
+            texts.insert(0, " ".join(map(repr, flattener.terms)))
+        return "; ".join(texts) if texts else None, flattener.terms
 
 
 class Analysis:
@@ -82,7 +88,7 @@ class Analysis:
 
     @property
     def heads(self) -> list[int] | None:
-        """For each word, the number from 1 of its head, or 0; None if the grammar marks no heads."""
+        """Each word's head, counted from 1, or 0 for the root; None if the grammar marks none."""
         return self._derivation.heads() if self._describer.has_heads else None
 
     def constituents(self, *, semantics: bool = True) -> list[Constituent]:
@@ -91,11 +97,11 @@ class Analysis:
         with describer.lock:
             return [
                 Constituent(
-                    *place,
-                    describer.features(features) if features else None,
-                    describer.semantics([meaning])[0] if meaning else None,
+                    *row[:5],
+                    describer.features(row[5]) if row[5] else None,
+                    describer.semantics([row[6]])[0] if row[6] else None,
                 )
-                for *place, features, meaning in self._derivation.constituents(semantics)
+                for row in self._derivation.constituents(semantics)
             ]
 
 

@@ -41,7 +41,7 @@ cdef class Tables:
         self.has_overrides = header["has_overrides"]
         self.merges_roots = header["merges_roots"]
         self.computes = header["computes"]
-        self.has_empties = self.prefixes[ROOT].first_completion < self.prefixes[ROOT].last_completion
+        self.has_empties = self.prefixes[ROOT].last_completion > 0
         self._index()
 
     def place(self, int rule):

@@ -20,7 +20,6 @@ cdef class Heap:
     cdef int unify(self, Cell pattern, Cell value, bint merge_roots) except -1 nogil
     cdef int pack(self, Cell root, int omitted) except -1 nogil
     cdef int evaluate(self, Cell root, vocabulary) except -1
-    cdef list packed_cells(self)
 
     cdef int _merge(self, Cell first, Cell second, bint keep) except -1 nogil
     cdef int _join(self, Cell first, Cell second, size_t size) except -1 nogil
@@ -35,3 +34,7 @@ cdef inline Cell item(Heap heap, Cell items, size_t index) noexcept nogil:
 
 cdef inline Cell load_clause(Heap heap, const Cell* cells, int clause) except 0 nogil:
     return heap.load(cells + clause, cells[clause - 1])
+
+
+cdef inline bytes packed_bytes(Heap heap):
+    return (<char*>heap.packed.cells)[:heap.packed.size * sizeof(Cell)]

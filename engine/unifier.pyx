@@ -168,10 +168,10 @@ cdef class Heap:
         """Match closed records. The pattern may name a feature twice."""
         cdef const Cell* asked = self.terms.cells + (pattern >> 1)
         cdef const Cell* given = self.terms.cells + (value >> 1)
-        cdef size_t at, other = 1, given_size = given[0] >> 6
+        cdef Cell at, other = 1, given_size = given[0] >> 6
         cdef Cell found
         make_room(&self.pairs, asked[0] >> 6)
-        for at in range(1, asked[0] >> 6, 2):
+        for at in range(1, size_in(asked[0]), 2):
             while other < given_size and given[other] < asked[at]:
                 other += 2
             found = ABSENT
@@ -250,9 +250,6 @@ cdef class Heap:
             cells[self.moved.cells[at]] = self.moved.cells[at + 1]
         return 0
 
-    cdef list packed_cells(self):
-        return [self.packed.cells[at] for at in range(self.packed.size)]
-
     cdef int evaluate(self, Cell root, vocabulary) except -1:
         """Work out the computed values under `root`, which unification could not see through."""
         cdef size_t at, address = 0
@@ -267,13 +264,13 @@ cdef class Heap:
             address += 1 + size_in(self.moved.cells[at + 1])
         if not computed:
             return 0
-        values = vocabulary.work_out(self.packed_cells(), computed)
+        values = vocabulary.work_out(memoryview(packed_bytes(self)).cast("I"), computed)
         for node, (template, arguments) in zip(computed, values):
             result = template
             if arguments:
                 result = self.new_node(COMPUTED, 1 + len(arguments))
                 self.terms.cells[(result >> 1) + 1] = template
-                for at in range(len(arguments)):
+                for at in range(<size_t>len(arguments)):
                     self.terms.cells[(result >> 1) + 2 + at] = origins[arguments[at]]
             self.terms.cells[<Cell>origins[node] >> 1] = result
         return 0

@@ -131,9 +131,9 @@ class Vocabulary:
         encoder.cell(root)
         return encoder.cells
 
-    def decode(self, cells: Sequence[int]) -> Term:
-        """The term in `cells`, with computed values worked out. Shared nodes are one object."""
-        return _Decoder(self, cells).term(1)
+    def decode(self, cells: Sequence[int], node: int = 1) -> Term:
+        """A term in `cells`, with computed values worked out. Shared nodes are one object."""
+        return _Decoder(self, cells).term(node)
 
     def work_out(self, cells: Sequence[int], nodes: list[int]) -> list[tuple[int, list[int]]]:
         """For each of these computed nodes, its value's template and the nodes in its holes."""
@@ -272,7 +272,7 @@ class _Decoder:
             if isinstance(value, (list, tuple)):
                 self.vocabulary.atoms[cell >> 2] = value = _tuples(value)
                 return Computed(value)
-            return int(value) if isinstance(value, bool) else value  # type: ignore[no-any-return]
+            return int(value) if isinstance(value, bool) else value
         if cell in self.done:
             return self.done[cell]
         if cell in self.open:

@@ -18,6 +18,7 @@ from tflex.grammar.cells import Vocabulary
 from tflex.grammar.compiled import CompiledGrammar
 from tflex.grammar.model import (
     ABSENT,
+    CONJUNCTION,
     Computed,
     Constraints,
     Grammar,
@@ -95,6 +96,7 @@ class _Compiler:
                 for rule in self.restricted
             ),
             "semantics": self._semantics_feature(),
+            "conjunction": self.vocabulary.atom(CONJUNCTION) << 2 if self.closed else 0,
             "symbols": backbone.names,
             "words": words,
             "files": list(dict.fromkeys(rule.file for rule in self.rules)),

@@ -12,6 +12,8 @@ Expression: TypeAlias = tuple[Any, ...]
 
 #: The value of a feature that a closed record lacks, and of a daughter that is left out.
 ABSENT = "-"
+#: Opens a list that describes an entity of a logical form, in grammars with closed records.
+CONJUNCTION = "&"
 #: The feature that two open records must both have or both lack, as in `VP/NP`.
 SLASH = "*slash*"
 
@@ -52,7 +54,7 @@ class Computed(NamedTuple):
     arguments: tuple[Term, ...] = ()
 
 
-Term: TypeAlias = "str | int | None | Variable | Record | Items | Choice | Computed"
+Term: TypeAlias = "str | int | Variable | Record | Items | Choice | Computed | None"
 #: A string is a word. A variable stands for the pattern that an earlier daughter binds it to.
 Daughter: TypeAlias = "str | Record | Variable"
 Constraints: TypeAlias = Mapping[str, "Term"]

@@ -78,7 +78,7 @@ class QuickCheck:
         return [_UNKNOWN if isinstance(value, (Variable, Computed)) else STRUCTURE]
 
     def tables(self, categories: dict[str, int], n_symbols: int) -> dict[str, list[int]]:
-        """Rows of (feature, first bit, values from and to, steps from and to); one per symbol first."""
+        """The steps of the paths, breadth first, starting with one root for each symbol."""
         steps = [_Step() for _ in range(n_symbols)]
         features = [0] * n_symbols
         for category, symbol in categories.items():
@@ -127,7 +127,7 @@ class QuickCheck:
         return clashes, sorted(asked, key=lambda value: -asked[value])[:_MOST_VALUES]
 
     def _spread(self, feature: str, counts: Counter[int]) -> dict[int, float]:
-        """`counts`, with each variable shared out among the values that the feature has anywhere."""
+        """`counts`, with each variable shared out among the feature's values anywhere."""
         spread = {value: float(n) for value, n in counts.items() if value != _UNKNOWN}
         if counts[_UNKNOWN]:
             anywhere = self._of_feature[feature]

@@ -53,17 +53,14 @@ class Signatures:
         self._changed = False
         # Such a constituent can be compared as a whole, which leaves nothing local.
         self._keeps_all = any(map(refers_to_itself, rules))
+        distinct = {
+            (r.mother, () if r.is_lexical else r.daughters, *r.constraints.items()): r
+            for r in rules
+        }
+        self._constant = _constant_positions(distinct.values())
         for at in [*compared, *[(None, name) for name in grammar.non_local]]:
             self.require(at, _COMPARED)
         self.require((None, SLASH), _READ)  # a pattern without a slash tests for it too
-        distinct = {
-            (
-                rule.mother,
-                () if rule.is_lexical else rule.daughters,
-                *rule.constraints.items(),
-            ): rule
-            for rule in rules
-        }
         while self._changed:
             self._changed = False
             for rule in distinct.values():
@@ -76,7 +73,9 @@ class Signatures:
         return max(self._levels.get(at, _LOCAL), self._levels.get((None, feature), _LOCAL))
 
     def require(self, at: Position, level: int) -> None:
-        if self._levels.get(at, _LOCAL) < level and not self.is_declared_local(at[1]):
+        if self._levels.get(at, _LOCAL) >= level or at in self._constant:
+            return
+        if not self.is_declared_local(at[1]):
             self._levels[at] = level
             self._highest[at[1]] = max(level, self._highest.get(at[1], _LOCAL))
             self._changed = True
@@ -100,6 +99,30 @@ class Signatures:
             kept = tuple([pair for pair in term.features if self.level(position(term, pair[0]))])
             self._restricted[term] = map_parts(term._replace(features=kept), self._restrict)
         return self._restricted[term]
+
+
+def _constant_positions(rules: Iterable[Rule]) -> set[Position]:
+    """Where every open record that has the feature has the same atom, so that none can clash."""
+    values: dict[Position, Term] = {}
+    varying: set[Position] = set()
+    stack: list[Term] = [
+        t for r in rules for t in (r.mother, *r.daughters, *r.constraints.values())
+    ]
+    while stack:
+        term = stack.pop()
+        if isinstance(term, Record):
+            if term.closed:  # there a missing feature clashes too
+                return set()
+            category = position(term, "")[0]
+            for feature, value in term.features:
+                if (
+                    isinstance(value, tuple)
+                    or values.setdefault((category, feature), value) != value
+                ):
+                    varying.add((category, feature))
+        stack += [part for part in parts(term) if isinstance(part, tuple)]
+    anywhere = {feature for category, feature in [*values, *varying] if category is None}
+    return {at for at in values if at not in varying and at[1] not in anywhere}
 
 
 def without_idle_variables(rule: Rule) -> Rule:

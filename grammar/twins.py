@@ -21,7 +21,7 @@ class Twins:
 
 
 def without_repeats(rules: list[Rule]) -> list[Rule]:
-    """`rules` with each that is written twice, variable names aside, kept once at its best score."""
+    """A rule that is written twice, variable names aside, is kept once, at its best score."""
     best: dict[object, Rule] = {}
     for rule in rules:
         plain = (

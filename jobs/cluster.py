@@ -19,7 +19,7 @@ from urllib.parse import urlsplit
 import psutil
 import ray
 from ray._private import ray_constants
-from ray._raylet import AuthenticationTokenLoader
+from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
 from tflex.errors import JobError
 
@@ -51,7 +51,7 @@ def connection(address: str | None, workers: int) -> Iterator[int]:
             except (OSError, RuntimeError, ValueError) as error:
                 action = f"reach Ray at {address}" if address else "start Ray"
                 raise JobError(f"cannot {action}: {str(error).splitlines()[0]}") from None
-        yield int(ray.cluster_resources().get("CPU", 0))  # type: ignore[no-untyped-call]
+        yield int(ray.cluster_resources().get("CPU", 0))
 
 
 def _start(workers: int) -> None:

@@ -111,7 +111,7 @@ class _Driver:
                 ray.kill(actor.handle)
 
     def _new_handle(self) -> Any:
-        return _WorkerActor.options(num_cpus=1).remote(*self.arguments)  # type: ignore[attr-defined]
+        return _WorkerActor.options(num_cpus=1).remote(*self.arguments)
 
     def _hand_out(self) -> dict[Any, _Actor]:
         """Fill the actors' queues evenly. Gives each busy actor by the result it is working on."""

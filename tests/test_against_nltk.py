@@ -147,7 +147,7 @@ def test_probabilities_rank_as_in_nltk(write):
         NP -> NP PP [0.25] | 'we' [0.35] | 'fish' [0.4]
         PP -> 'with' NP [1.0]
         V -> 'fish' [0.3] | 'eat' [0.7]"""
-    words = "we eat fish with fish with fish with we".split()
+    words = ["we", "eat", "fish", "with", "fish", "with", "fish", "with", "we"]
     theirs = list(nltk.InsideChartParser(nltk.PCFG.fromstring(text)).parse(words))
     result = tflex.Parser(write("g.pcfg", text), beam=0, n_best=100).parse(" ".join(words))
     assert len(theirs) == result.n_parses == 14

@@ -77,7 +77,6 @@ def test_a_wrong_call_is_one_line_and_changes_nothing(
         "tflex",
         "tflex.parser",
         "tflex.grammar.expressions",
-        "tflex.grammar.logical_form",
         "tflex.grammar.notations.nltk_text",
         "tflex.grammar.notations.tfg_text",
     ],

@@ -1,5 +1,6 @@
 """Counting, fragments, limits, loops, and the engine's conduct as a library."""
 
+import itertools
 import math
 import random
 import sys
@@ -196,7 +197,7 @@ def test_the_cache_is_bounded_and_forgetting_changes_nothing(write):
         assert engine.parse(f"{digits} . = {'7 ' * (n % 2)}{digits} .").n_parses == 1 - n % 2
         sizes.append(engine.search.cache_bytes)
     assert 200_000 < max(sizes) < 400_000
-    assert sum(later < earlier for earlier, later in zip(sizes, sizes[1:], strict=False)) > 5
+    assert sum(later < earlier for earlier, later in itertools.pairwise(sizes)) > 5
 
 
 def test_parsing_releases_the_interpreter_lock(parser_for):

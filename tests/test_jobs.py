@@ -87,7 +87,7 @@ def test_the_files_open_without_our_code(copy):
 
 
 def test_sql_formats_keep_text_as_text(job, command):
-    query = "select text, unknown_words from utterances where position between 5 and 7 order by position"
+    query = "select text, unknown_words from utterances order by position limit 3 offset 4"
     lines = command("sql", job.path, query, "--format", "jsonl").stdout.splitlines()
     assert [json.loads(line)["text"] for line in lines] == ODD
     table = list(csv.reader(io.StringIO(command("sql", job.path, query, "--format", "csv").stdout)))

@@ -10,7 +10,8 @@ FIGURE_1 = """
   -vp1-role .99
   (V (LF ?!lf) (SUBJ ?!subj) (DOBJ ?dobj) (IOBJ ?iobj) (COMP3 ?comp3))
   ?iobj ?dobj ?comp3)
-((V (agr 3s) (LF LF::Filling) (SUBJ (NP (agr 3s))) (DOBJ (NP (case obj))) (IOBJ -) (COMP3 -)) "loads")
+((V (agr 3s) (LF LF::Filling) (SUBJ (NP (agr 3s))) (DOBJ (NP (case obj))) (IOBJ -) (COMP3 -))
+  "loads")
 ((V (LF LF::Giving) (SUBJ (NP)) (DOBJ (NP (case obj))) (IOBJ (NP (case obj)))) "gives")
 ((V (LF LF::Moving) (SUBJ (NP))) "goes")
 ((V (SUBJ (NP))) "classless")
@@ -57,7 +58,8 @@ def test_a_frame_predicts_only_its_own_complement(parser_for):
 
 def test_one_of_and_none_of(counts):
     grammar = """((s) -one> "in" (x (v (? v a b))))  ((s) -none> "out" (x (v (? !v a b))))
-        ((x (v a)) "a") ((x (v c)) "c") ((x) "lacks") ((x (v (? v b c))) "bc") ((x (v (y))) "deep")"""
+        ((x (v a)) "a") ((x (v c)) "c") ((x) "lacks") ((x (v (? v b c))) "bc")
+        ((x (v (y))) "deep")"""
     words = ["a", "c", "lacks", "bc", "deep"]
     assert counts(grammar, *[f"in {word}" for word in words]) == [1, 0, 0, 1, 0]
     assert counts(grammar, *[f"out {word}" for word in words]) == [0, 1, 1, 1, 1]

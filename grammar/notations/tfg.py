@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from tflex.errors import GrammarError
 from tflex.grammar.model import (
     ABSENT,
+    CONJUNCTION,
     Choice,
     Daughter,
     Grammar,
@@ -242,7 +243,7 @@ class _RuleReader:
         if node.keyword == "?":
             return self._choice(node)
         if node.keyword == "&":
-            return Items(("&", *map(self._conjunct, node.items[1:])))
+            return Items((CONJUNCTION, *map(self._conjunct, node.items[1:])))
         pairs = all(isinstance(item, Form) and len(item.items) == 2 for item in node.items[1:])
         if node.keyword == "%" or (node.keyword and node.keyword[0] != "?" and pairs):
             return self._constituent(node)

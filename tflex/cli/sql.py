@@ -46,13 +46,16 @@ def _answer(connection: DuckDBPyConnection, query: str, output_format: str) -> N
     import duckdb
 
     try:
-        for statement in connection.extract_statements(query.encode(errors="replace").decode()):
+        statements = connection.extract_statements(query.encode(errors="replace").decode())
+        for statement in statements:
             # COPY, ATTACH and their like could write over the job; so could EXPLAIN ANALYZE.
             if statement.type not in (duckdb.StatementType.SELECT, duckdb.StatementType.CREATE):
                 raise QueryError("only SELECT and CREATE run here; save rows with --format")
             connection.execute(statement.query)
             if statement.type == duckdb.StatementType.SELECT:
                 WRITERS[output_format](connection)
+                if output_format == "table" and len(statements) > 1:
+                    print()
     except duckdb.Error as error:
         raise QueryError(str(error).strip()) from None
     except RuntimeError as error:

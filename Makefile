@@ -1,0 +1,49 @@
+PYTHON ?= python3
+DATA ?= $(or $(TFLEX_DATA),../shared/data)
+BIN := $(CURDIR)/.venv/bin
+INSTALLED := .venv/installed
+SANITIZED := build/sanitize/lib
+
+.PHONY: install demo test lint sanitize test-install benchmark clean
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml setup.py $(wildcard engine/*.pyx engine/*.pxd)
+	test -x "$(BIN)/python" || $(PYTHON) -m venv .venv
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+demo: $(INSTALLED)
+	rm -rf build/demo
+	"$(BIN)/tflex" run examples/dialogues.csv --out build/demo
+	"$(BIN)/tflex" sql build/demo < examples/queries.sql
+
+test: $(INSTALLED)
+	"$(BIN)/python" -m pytest
+
+lint: $(INSTALLED)
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/cython-lint" engine/*.pyx engine/*.pxd
+	"$(BIN)/mypy" -p tflex -p benchmarks
+
+# The tests run from a copy beside the instrumented build, so that they cannot import the usual
+# one. Python does not free everything at exit, so leaks are left to `benchmarks/jobs.py`.
+sanitize: $(INSTALLED)
+	TFLEX_SANITIZE=1 "$(BIN)/python" setup.py --quiet build --build-base build/sanitize --build-lib $(SANITIZED)
+	grep -q __asan_init $(SANITIZED)/tflex/engine/chart*.so
+	rm -rf $(SANITIZED)/tests
+	cp -R tests benchmarks examples pyproject.toml $(SANITIZED)
+	cd $(SANITIZED) && TFLEX_DATA="$(abspath $(DATA))" PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+		"$(BIN)/python" -m pytest --capture=sys -m 'not ray' --ignore tests/test_cli.py --ignore tests/test_docs.py
+
+test-install: $(INSTALLED)
+	bash tests/install.sh "$(BIN)/python"
+
+benchmark: $(INSTALLED)
+	"$(BIN)/python" -m benchmarks.speed "$(DATA)/grammars/large"
+	"$(BIN)/python" -m benchmarks.jobs "$(DATA)/grammars/large"
+
+clean:
+	rm -rf .venv build dist *.egg-info engine/*.so

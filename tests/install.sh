@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# Installs the last commit from a git URL, an sdist and a wheel, and runs a job outside the checkout.
+set -euo pipefail
+python=$1
+checkout=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+export TFLEX_CACHE=$scratch/cache PIP_DISABLE_PIP_VERSION_CHECK=1
+
+git clone --quiet "$checkout" source
+"$python" -m build --sdist --wheel --outdir dist source >build.log 2>&1 || { cat build.log; exit 1; }
+rm -rf source
+"$python" -m venv venv
+printf 'We need an ambulance.\nWhere is the truck?\n' >corpus.txt
+
+for origin in dist/*.whl dist/*.tar.gz "git+file://$checkout"; do
+  venv/bin/pip install --quiet "$origin"
+  venv/bin/tflex run corpus.txt --out job
+  answer=$(venv/bin/tflex sql job "select count(*) as n from utterances where status = 'complete'" --format jsonl)
+  test "$answer" = '{"n": 2}'
+  echo "installed and ran: ${origin%%:*}"
+  venv/bin/pip uninstall --quiet --yes tflex-parser
+  rm -rf job cache
+done

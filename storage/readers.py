@@ -60,6 +60,7 @@ class TableReader:
         self._path = path
         self._line, self._delimiter, names = self._find_header(opening, text_column)
         self._lines = chain(opening[self._line :], lines)
+        self._padded = self._delimiter + " " in opening[self._line - 1]  # as in `id, text`
         self._width = len(names)
         self._text = self._find(names, text_column, TEXT_COLUMNS, "--text-column")
         self._id = self._find(names, id_column, ID_COLUMNS, "--id-column")
@@ -119,7 +120,9 @@ class TableReader:
                 yield line
 
         def rows() -> Iterator[list[str]]:
-            return csv.reader(feed(), delimiter=self._delimiter, strict=True)
+            return csv.reader(
+                feed(), delimiter=self._delimiter, strict=True, skipinitialspace=self._padded
+            )
 
         reader = rows()
         while True:

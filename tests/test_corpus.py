@@ -28,6 +28,7 @@ def rows(*paths, **options):
         CLEAN.replace(",", ";").replace("; ", ", "),
         CLEAN.replace("id,speaker,text", "Calls in May\n\n ID , speaker , Text "),
         CLEAN + "\n,,\n",
+        CLEAN.replace(",", ", ").replace(",  ", ", "),
     ],
 )
 def test_csv_as_people_save_it(write, content):

@@ -79,5 +79,5 @@ def test_subsumed_constituents_account_for_the_differences(shared):
     general = share(229, "x_4", (3, 15), lambda features: "avplu" not in features)
     specific = share(229, "x_4", (3, 15), lambda features: "-avplu" in features)
     assert 62 - (general - specific) == 52
-    # The verb phrase "mattered that ... helping" with an open subject subsumes another.
-    assert 375 + share(213, "x_12", (12, 27), lambda features: "auper=?" in features) == 447
+    # The verb phrase "mattered that ... helping" without a polarity subsumes the positive one.
+    assert 375 + share(213, "x_12", (12, 27), lambda features: "aqneg" not in features) == 447

@@ -2,6 +2,7 @@ PYTHON ?= python3
 DATA ?= $(or $(TFLEX_DATA),../shared/data)
 BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/installed
+export PATH := $(BIN):$(PATH)
 SANITIZED := build/sanitize/lib
 
 .PHONY: install demo test lint sanitize test-install benchmark clean

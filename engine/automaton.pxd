@@ -6,17 +6,24 @@ from tflex.engine.budget cimport Budget
 from tflex.engine.cells cimport Cell
 from tflex.engine.interning cimport TermTable
 from tflex.engine.intmap cimport MISSING, IntMap, map_get, pair_key
+from tflex.engine.matching cimport Matcher
 from tflex.engine.quickcheck cimport Check
-from tflex.engine.tables cimport Completion, Tables
+from tflex.engine.tables cimport ANY, GOAL, ROOT, Completion, Tables
 from tflex.engine.unifier cimport Heap
 
 cdef enum:
     FAILED = -1
     RAISED = -3
+    FIRST_SCORED = -4  # from here down, a transition is an index into `scored`
 
 cdef struct Wish:  # what a state asks of the daughter on one branch
     Check rules_out
     int symbol  # FAILED if nothing can match; MISSING until it is worked out
+    bint is_optional
+
+cdef struct Scored:
+    int state
+    float score
 
 cdef struct State:
     int prefix
@@ -27,6 +34,7 @@ cdef struct State:
 cdef class Automaton:
     cdef Tables tables
     cdef Budget budget
+    cdef Matcher matcher
     cdef Heap heap
     cdef TermTable signature_terms, state_terms
     cdef vector[Check] checks  # by signature
@@ -34,8 +42,11 @@ cdef class Automaton:
     cdef vector[int] first_beginning, beginnings
     cdef vector[State] states  # of those with values, so by number less `n_prefixes`
     cdef vector[Wish] wishes
-    cdef vector[int] results  # the signature of a completion or a lexical entry
+    cdef Wish bare_wish
+    cdef vector[int] results, entry_results  # signatures, of completions and lexical entries
     cdef IntMap transitions
+    cdef vector[Scored] scored
+    cdef float score  # of the last transition
     cdef vector[Cell] scratch
     cdef vector[int] history
     cdef uint32_t parse
@@ -43,16 +54,16 @@ cdef class Automaton:
     cdef int begin_parse(self) except -1 nogil
     cdef int forget(self) except -1
     cdef size_t bytes(self) noexcept nogil
-    cdef int charge_for(self, TermTable table, int number) except -1 nogil
+    cdef int charge_for_signature(self, int signature) except -1 nogil
+    cdef int charge_for_state(self, int state) except -1 nogil
     cdef int work_out_wish(self, int state, int branch, int slot) except -1 nogil
     cdef int work_out_beginnings(self, int signature, int symbol) except -1 nogil
     cdef int work_out_transition(
         self, int state, int branch, int signature, uint64_t key
     ) except RAISED nogil
-    cdef int work_out_result(
-        self, int state, const Completion* completion, int slot
-    ) except RAISED nogil
+    cdef int work_out_result(self, int state, const Completion* completion) except RAISED nogil
 
+    cdef int _charge_for(self, TermTable table, int number) except -1 nogil
     cdef Cell _bare(self, int symbol) except? 0 nogil
     cdef Cell _load_signature(self, int signature) except? 0 nogil
     cdef Cell _load_with_state(self, int clause, int state) except 0 nogil
@@ -81,6 +92,10 @@ cdef inline State state_of(Automaton automaton, int state) noexcept nogil:
 
 
 cdef inline const Wish* wish_of(Automaton automaton, int state, int branch) except NULL nogil:
+    """Valid until the next call."""
+    if not automaton.tables.has_features:
+        automaton.bare_wish.symbol = automaton.tables.prefixes[branch].symbol
+        return &automaton.bare_wish
     cdef int slot = state_of(automaton, state).wishes + branch
     if automaton.wishes[slot].symbol == MISSING:
         automaton.work_out_wish(state, branch, slot)
@@ -99,21 +114,35 @@ cdef inline int transition(
     Automaton automaton, int state, int branch, int signature
 ) except RAISED nogil:
     """The state after a daughter that passed the quick check, or FAILED."""
+    automaton.score = 0
     if automaton.tables.prefixes[branch].clause == 0:
         return branch
     cdef uint64_t key = pair_key(state_of(automaton, state).wishes + branch, signature)
     cdef int known = map_get(&automaton.transitions, key)
     if known == MISSING:
         return automaton.work_out_transition(state, branch, signature, key)
+    if known <= FIRST_SCORED:
+        automaton.score = automaton.scored[FIRST_SCORED - known].score
+        return automaton.scored[FIRST_SCORED - known].state
     return known
 
 
 cdef inline int result_of(
-    Automaton automaton, int state, const Completion* completion, int slot
+    Automaton automaton, int state, const Completion* completion, int* slot
 ) except RAISED nogil:
     """The mother's signature, or FAILED."""
     if completion.clause == 0:
         return completion.symbol
-    if automaton.results[slot] == MISSING:
-        return automaton.work_out_result(state, completion, slot)
-    return automaton.results[slot]
+    if slot[0] == MISSING:
+        slot[0] = automaton.work_out_result(state, completion)
+    return slot[0]
+
+
+cdef inline int completes_goal(Automaton automaton, int signature) except -1 nogil:
+    """Whether a constituent with this signature matches the start symbol."""
+    cdef const Wish* wish = wish_of(automaton, ROOT, GOAL)
+    if wish.symbol != ANY and wish.symbol != symbol_of(automaton, signature):
+        return False
+    if automaton.checks[signature] & wish.rules_out:
+        return False
+    return transition(automaton, ROOT, GOAL, signature) != FAILED

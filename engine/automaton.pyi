@@ -1,5 +1,5 @@
 from tflex.engine.budget import Budget
-from tflex.engine.tables import Tables
+from tflex.engine.matching import Matcher
 
 class Automaton:
-    def __init__(self, tables: Tables, budget: Budget) -> None: ...
+    def __init__(self, matcher: Matcher, budget: Budget) -> None: ...

@@ -24,12 +24,14 @@ cdef size_t BARE_SIZE = 3  # of a record with nothing but a category
 
 @cython.final
 cdef class Automaton:
-    def __init__(self, Tables tables, Budget budget):
+    def __init__(self, Matcher matcher, Budget budget):
+        cdef Tables tables = matcher.tables
         cdef int symbol, branch
         cdef Cell bare
         self.tables = tables
         self.budget = budget
-        self.heap = Heap()
+        self.matcher = matcher
+        self.heap = matcher.heap
         self.checks.resize(tables.n_symbols)
         self.forget()
         if not tables.has_features:
@@ -44,6 +46,7 @@ cdef class Automaton:
 
     cdef int begin_parse(self) except -1 nogil:
         self.parse += 1
+        self.entry_results.resize(self.tables.n_entries, MISSING)
         return 0
 
     cdef int forget(self) except -1:
@@ -55,10 +58,13 @@ cdef class Automaton:
         self.first_beginning.assign(tables.n_symbols if tables.has_features else 0, MISSING)
         if tables.has_features:
             self.wishes.resize(tables.prefixes[ROOT].last_branch)
-            self.wishes.resize(tables.n_prefixes, Wish(0, MISSING))
-            self.results.assign(tables.n_completions + tables.n_entries, MISSING)
+            self.wishes.resize(tables.n_prefixes, Wish(0, MISSING, False))
+        self.results.assign(tables.n_completions, MISSING)
+        self.entry_results.clear()
+        self.scored.clear()
         map_reset(&self.transitions, FIRST_TRANSITIONS)
-        tables.vocabulary.forget_computed_atoms()
+        if tables.computes:
+            tables.vocabulary.forget_computed_atoms()
         self.parse = 0
         return 0
 
@@ -72,12 +78,21 @@ cdef class Automaton:
             + (self.first_beginning.size() + self.beginnings.size()) * sizeof(int)
             + self.states.size() * sizeof(State)
             + (self.wishes.size() - self.tables.n_prefixes) * sizeof(Wish)
-            + (self.results.size() - self.tables.n_entries) * sizeof(int)
+            + self.results.size() * sizeof(int)
+            + self.scored.size() * sizeof(Scored)
             + self.transitions.buckets.size() * sizeof(self.transitions.buckets[0])
         )
 
-    cdef int charge_for(self, TermTable table, int number) except -1 nogil:
+    cdef int charge_for_signature(self, int signature) except -1 nogil:
+        return self._charge_for(self.signature_terms, signature - self.tables.n_symbols)
+
+    cdef int charge_for_state(self, int state) except -1 nogil:
+        return self._charge_for(self.state_terms, state - self.tables.n_prefixes)
+
+    cdef int _charge_for(self, TermTable table, int number) except -1 nogil:
         """Count a term as chart memory once in each parse, whether or not it was remembered."""
+        if number < 0:
+            return 0
         cdef Interned* term = &table.terms[number]
         if term.last_use == self.parse:
             return 0
@@ -86,20 +101,24 @@ cdef class Automaton:
 
     cdef int work_out_wish(self, int state, int branch, int slot) except -1 nogil:
         cdef const Prefix* prefix = &self.tables.prefixes[branch]
-        cdef Wish wish = Wish(0, prefix.symbol)
+        cdef Wish wish = Wish(0, prefix.symbol, False)
         cdef Cell pattern
         self.heap.terms.size = 0
         if prefix.clause == 0:
             pattern = self._bare(prefix.symbol)
         else:
             pattern = item(self.heap, self._load_with_state(prefix.clause, state), 1)
-            pattern = resolve(self.heap.terms.cells, pattern)
+            pattern = self.matcher.main_pattern(pattern)
         if wish.symbol == ANY:
             wish.symbol = self._symbol_of(pattern)
         if wish.symbol > LEFT_OUT:
             wish.rules_out = check_bits(
                 self.tables, wish.symbol, self.heap.terms.cells, pattern, True
             )
+        if prefix.symbol == ANY and state != ROOT and wish.symbol != LEFT_OUT:
+            wish.is_optional = self.matcher.is_optional(pattern)
+            if wish.symbol == ANY and self.matcher.may_be_empty(pattern):
+                wish = Wish(0, LEFT_OUT, False)
         self.wishes[slot] = wish
         return 0
 
@@ -124,17 +143,18 @@ cdef class Automaton:
         cdef int result = self._next_state(state, branch, signature)
         if self.transitions.size >= MOST_TRANSITIONS:
             map_clear(&self.transitions)
-        map_slot(&self.transitions, key)[0] = result
+        cdef int* slot = map_slot(&self.transitions, key)
+        slot[0] = result
+        if result != FAILED and self.heap.score != 0:
+            self.score = self.heap.score
+            self.scored.push_back(Scored(result, self.score))
+            slot[0] = FIRST_SCORED - (<int>self.scored.size() - 1)
         return result
 
-    cdef int work_out_result(
-        self, int state, const Completion* completion, int slot
-    ) except RAISED nogil:
-        cdef int result = FAILED
-        if not self._repeats_a_twin(state, completion.rule):
-            result = self._mother(state, completion)
-        self.results[slot] = result
-        return result
+    cdef int work_out_result(self, int state, const Completion* completion) except RAISED nogil:
+        if self._repeats_a_twin(state, completion.rule):
+            return FAILED
+        return self._mother(state, completion)
 
     cdef Cell _bare(self, int symbol) except? 0 nogil:
         if symbol == LEFT_OUT:
@@ -177,7 +197,7 @@ cdef class Automaton:
         if kind_of(cells, category) != ATOM:
             return ANY
         if category == ABSENT:
-            return FAILED
+            return LEFT_OUT
         if category >> 2 >= self.tables.symbol_of_atom.size():
             return FAILED
         return self.tables.symbol_of_atom[category >> 2]
@@ -187,7 +207,8 @@ cdef class Automaton:
         self.heap.terms.size = 0
         cdef Cell clause = self._load_with_state(prefix.clause, state)
         cdef Cell daughter = self._load_signature(signature)
-        if not self.heap.unify(item(self.heap, clause, 1), daughter, self.tables.merges_roots):
+        self.heap.score = 0
+        if not self.matcher.match(item(self.heap, clause, 1), daughter):
             return FAILED
         self.heap.pack(item(self.heap, clause, 2), -1)
         cdef const Cell* values = self.heap.packed.cells
@@ -205,7 +226,7 @@ cdef class Automaton:
         cdef const Prefix* row = &self.tables.prefixes[prefix]
         cdef int wishes = self.wishes.size(), results = self.results.size()
         if number == self.states.size():
-            self.wishes.resize(wishes + row.last_branch - row.first_branch, Wish(0, MISSING))
+            self.wishes.resize(wishes + row.last_branch - row.first_branch, Wish(0, MISSING, False))
             self.results.resize(results + row.last_completion - row.first_completion, MISSING)
             self.states.push_back(
                 State(prefix, wishes - row.first_branch, results - row.first_completion)
@@ -220,6 +241,8 @@ cdef class Automaton:
             symbol = self._symbol_of(mother)
             if symbol <= LEFT_OUT:
                 return FAILED
+        if not self.matcher.percolate(mother):
+            return FAILED
         if self.tables.computes:
             self._evaluate(mother)
         self.heap.pack(mother, -1)

@@ -5,14 +5,20 @@ from libc.stdint cimport uint32_t
 ctypedef uint32_t Cell
 
 cdef enum Kind:
-    VARIABLE, OPEN, CLOSED, ITEMS, CHOICE, COMPUTED
+    VARIABLE, OPEN, CLOSED, ITEMS, CHOICE, COMPUTED, SOFT, FRESH
     MOVED  # only while packing: the size is the node's address in the copy
     ATOM  # not a node
 
 cdef enum:
+    # Atoms:
     ABSENT = 0
+    SENSE = 4
+    # Features:
     CATEGORY = 0
     SLASH = 4
+    OPTIONAL = 8
+    FOOT = 12
+    # Limits:
     LAST_ATOM = 0x7ffffffc
     MOST_CELLS = 0x3ffffff  # what a header's size can hold
 
@@ -61,3 +67,30 @@ cdef inline bint choice_allows(const Cell* choice, Cell value) noexcept nogil:
         if choice[at] <= value <= choice[at + 1]:
             return True
     return False
+
+
+cdef inline bint is_sense(const Cell* cells, Cell resolved) noexcept nogil:
+    """Whether it is `(:* TYPE WORD)`."""
+    return (
+        is_reference(resolved)
+        and cells[resolved >> 1] == header(ITEMS, 3)
+        and cells[(resolved >> 1) + 1] == SENSE
+    )
+
+
+cdef inline Cell* find_feature(Cell* cells, Cell record, Cell feature) noexcept nogil:
+    """Where a resolved record has the feature's value, or NULL."""
+    cdef Cell* node = cells + (record >> 1)
+    cdef Cell at, size = node[0] >> 6
+    for at in range(1, size, 2):
+        if node[at] >= feature:
+            return node + at + 1 if node[at] == feature else NULL
+    return NULL
+
+
+cdef inline bint is_empty_constituent(Cell* cells, Cell resolved) noexcept nogil:
+    """Whether it is `(% -)`."""
+    if not is_reference(resolved) or cells[resolved >> 1] != header(CLOSED, 2):
+        return False
+    cdef Cell* category = find_feature(cells, resolved, CATEGORY)
+    return category != NULL and resolve(cells, category[0]) == ABSENT

@@ -4,10 +4,11 @@ from libcpp.vector cimport vector
 
 from tflex.engine.automaton cimport Automaton
 from tflex.engine.budget cimport Budget
-from tflex.engine.forest cimport Forest
+from tflex.engine.forest cimport Forest, Link
 from tflex.engine.intmap cimport IntMap
 from tflex.engine.lattice cimport Lattice
 from tflex.engine.prediction cimport Prediction
+from tflex.engine.pruning cimport Pruner
 from tflex.engine.quickcheck cimport Check
 from tflex.engine.tables cimport Tables
 
@@ -23,8 +24,10 @@ cdef class Chart:
     cdef Automaton automaton
     cdef Forest forest
     cdef Prediction prediction
+    cdef Pruner pruner
     cdef Lattice lattice
     cdef int deepest
+    cdef public bint packs  # off only to measure what packing buys
 
     # The span being built. Its nodes are those from `first_node` on.
     cdef int start, end, first_node
@@ -43,6 +46,7 @@ cdef class Chart:
     cdef inline int _build_empties(self) except -1 nogil
     cdef inline int _build_spans_to(self, int end, int edge) except -1 nogil
     cdef inline int _add_word(self, int edge) except -1 nogil
+    cdef inline int _next_node(self) except -1 nogil
     cdef inline int _finish_span(self) except -1 nogil
     cdef inline int _use_constituent(self, int node, int symbol, int signature) except -1 nogil
     cdef inline int _begin_rules(self, int node, int symbol, int signature) except -1 nogil
@@ -55,9 +59,8 @@ cdef class Chart:
         self, int node, int state, int branch, int symbol, Check rules_out
     ) except -1 nogil
     cdef inline int _wait(self, int vertex, int symbol, Waiting entry) except -1 nogil
-    cdef inline int _advance(self, int left, int right, int state) except -1 nogil
-    cdef inline int _add_constituent(
-        self, int signature, int left, int right, int rule
-    ) except -1 nogil
-    cdef inline int _add_node(self, int symbol, int key, int left, int right) except -1 nogil
+    cdef inline int _advance(self, Link link, int state) except -1 nogil
+    cdef inline int _add_constituent(self, int signature, Link link) except -1 nogil
+    cdef inline int _attach(self, int node, Link link) except -1 nogil
+    cdef inline int _add_node(self, int symbol, int key, Link link) except -1 nogil
     cdef int _never_ends(self, int rule) except -1 with gil

@@ -1,7 +1,9 @@
 from tflex.engine.automaton import Automaton
 from tflex.engine.forest import Forest
+from tflex.engine.pruning import Pruner
 
 class EndlessRulesError(Exception): ...
 
 class Chart:
-    def __init__(self, automaton: Automaton, forest: Forest) -> None: ...
+    packs: bool
+    def __init__(self, automaton: Automaton, forest: Forest, pruner: Pruner) -> None: ...

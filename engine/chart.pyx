@@ -7,16 +7,17 @@ finished, scored and pruned before a longer one is built on it (Lavie and Rosé 
 cimport cython
 
 from tflex.engine.automaton cimport (
-    FAILED, State, Wish, beginnings_of, result_of, state_of, symbol_of, transition, wish_of,
+    FAILED, State, Wish, beginnings_of, completes_goal, result_of, state_of, symbol_of, transition,
+    wish_of,
 )
 from tflex.engine.budget cimport charge, tick
 from tflex.engine.forest cimport (
-    LEAF, NO_LINK, PARTIAL, UNIT, Link, Node, attach, new_link, new_node, release_link,
+    LEAF, NO_LINK, PARTIAL, UNIT, Link, Node, add_goal, attach, new_link, new_node, release_link,
 )
 from tflex.engine.intmap cimport map_clear, map_get, map_reset, map_slot, pair_key
 from tflex.engine.lattice cimport Edge
 from tflex.engine.prediction cimport Outlook, expected_at, leads_to, outlook_of
-from tflex.engine.tables cimport ANY, GOAL, LEFT_OUT, ROOT, Completion, Prefix, Word, contains
+from tflex.engine.tables cimport ANY, LEFT_OUT, ROOT, Completion, Prefix, Word, contains
 
 cdef enum:
     # In place of a vertex, for what is empty and so holds at all of them:
@@ -34,7 +35,9 @@ class EndlessRulesError(Exception):
 
 @cython.final
 cdef class Chart:
-    def __init__(self, Automaton automaton, Forest forest):
+    def __init__(self, Automaton automaton, Forest forest, Pruner pruner):
+        self.pruner = pruner
+        self.packs = True
         self.automaton = automaton
         self.tables = automaton.tables
         self.budget = automaton.budget
@@ -52,6 +55,7 @@ cdef class Chart:
         self.first_node = self.forest.nodes.size()
         self.automaton.begin_parse()
         self.agenda.clear()
+        self.pruner.begin_parse()
         self.waiting.clear()
         if self.waiting.capacity() > KEPT_WAITING:
             self.waiting.shrink_to_fit()
@@ -66,25 +70,16 @@ cdef class Chart:
 
     cdef int goal(self) except -2 nogil:
         """A node with a link to each constituent that is a complete analysis, or -1."""
-        cdef Wish wish = Wish(0, self.tables.start)
-        cdef int at, goal = -1
+        cdef vector[int] complete
         cdef Node node
-        if self.tables.has_features:
-            wish = wish_of(self.automaton, ROOT, GOAL)[0]
+        cdef int at
         for at in reversed(range(<int>self.forest.nodes.size())):
             node = self.forest.nodes[at]
             if node.start != 0 or node.end != self.lattice.size:
                 break
-            if node.symbol > LEFT_OUT and (wish.symbol == ANY or wish.symbol == node.symbol):
-                if self.automaton.checks[node.key] & wish.rules_out:
-                    continue
-                if transition(self.automaton, ROOT, GOAL, node.key) != FAILED:
-                    if goal < 0:
-                        self.forest.nodes.push_back(Node(0.0, 0, PARTIAL, -1, 0, 0, NO_LINK, 0, 0))
-                        goal = self.forest.nodes.size() - 1
-                    attach(self.forest, goal, UNIT, at, 0)
-        if goal >= 0:
-            self.forest.settle(goal, 0)
+            if node.symbol > LEFT_OUT and completes_goal(self.automaton, node.key):
+                complete.push_back(at)
+        cdef int goal = add_goal(self.forest, complete)
         self.first_node = self.forest.nodes.size()
         return goal
 
@@ -108,7 +103,7 @@ cdef class Chart:
             if best >= 0:
                 leaf = add_leaf(self.forest, at, edge)
                 node = new_node(self.forest, entries[best].symbol, -1, edge.start, edge.end)
-                attach(self.forest, node, UNIT, leaf, entries[best].rule)
+                attach(self.forest, node, Link(UNIT, leaf, entries[best].rule, 0, 0))
         return self.forest.settle(self.first_node, 0)
 
     cdef inline int _build_empties(self) except -1 nogil:
@@ -123,8 +118,10 @@ cdef class Chart:
             self._wait(EMPTY_CONSTITUENTS, LEFT_OUT, Waiting(0, node, 0, 0, 0))
         for at in range(root.first_completion, root.last_completion):
             self._add_constituent(
-                result_of(self.automaton, ROOT, &self.tables.completions[at], at),
-                UNIT, UNIT, self.tables.completions[at].rule,
+                result_of(
+                    self.automaton, ROOT, &self.tables.completions[at], &self.automaton.results[at]
+                ),
+                Link(UNIT, UNIT, self.tables.completions[at].rule, 0, 0),
             )
         return self._finish_span()
 
@@ -145,7 +142,7 @@ cdef class Chart:
             while at != NO_LINK:
                 link = self.forest.links[at]
                 release_link(self.forest, at)
-                self._advance(link.left, link.right, link.rule)
+                self._advance(link, link.rule)
                 at = link.next
             if <size_t>self.first_node < self.forest.nodes.size():
                 self._finish_span()
@@ -162,24 +159,33 @@ cdef class Chart:
             if contains(self.expected, entry.symbol):
                 if contains(self.prediction.follows, entry.symbol):
                     self._add_constituent(
-                        result_of(self.automaton, ROOT, entry, self.tables.n_completions + at),
-                        UNIT, leaf, entry.rule,
+                        result_of(self.automaton, ROOT, entry, &self.automaton.entry_results[at]),
+                        Link(UNIT, leaf, entry.rule, 0, 0),
                     )
         if word.terminal >= 0:
             self._use_constituent(leaf, word.terminal, word.terminal)
         return 0
 
-    cdef inline int _finish_span(self) except -1 nogil:
+    cdef inline int _next_node(self) except -1 nogil:
+        """The next node of this span to build on, or UNIT."""
+        if self.pruner.is_on:
+            return self.pruner.take()
+        if self.agenda.empty():
+            return UNIT
         # Depth first, so that rules that never end reach the guard before they fill the memory.
-        cdef int node, symbol, key
-        while not self.agenda.empty():
-            node = self.agenda.back()
-            self.agenda.pop_back()
+        cdef int node = self.agenda.back()
+        self.agenda.pop_back()
+        return node
+
+    cdef inline int _finish_span(self) except -1 nogil:
+        cdef int symbol, key, node = self._next_node()
+        while node != UNIT:
             symbol, key = self.forest.nodes[node].symbol, self.forest.nodes[node].key
             if symbol == PARTIAL:
                 self._use_partial(node, key)
             else:
                 self._use_constituent(node, symbol, key)
+            node = self._next_node()
         self.forest.settle(self.first_node, self.forest.beam)
         self.first_node = self.forest.nodes.size()
         return 0
@@ -216,13 +222,16 @@ cdef class Chart:
         if not outlook_of(self.prediction, branch).is_alive:
             return 0
         cdef int state = transition(self.automaton, ROOT, branch, signature)
-        return 0 if state == FAILED else self._advance(UNIT, node, state)
+        if state == FAILED:
+            return 0
+        return self._advance(Link(UNIT, node, 0, self.automaton.score, 0), state)
 
     cdef inline int _continue_rules(
         self, int vertex, int node, int symbol, int signature, Check has
     ) except -1 nogil:
         cdef int state, at = map_get(&self.first_waiting, pair_key(vertex, symbol))
         cdef const Waiting* entry  # nothing starts to wait during this loop
+        cdef Link link
         while at >= 0:
             entry = &self.waiting[at]
             at = entry.next
@@ -238,12 +247,11 @@ cdef class Chart:
             )
             if state == FAILED:
                 continue
+            link = Link(entry.node, node, state, self.automaton.score, self.pending[entry.start])
             if vertex == EMPTY_PARTIALS:
-                self._advance(entry.node, node, state)
+                self._advance(link, state)
             else:  # until its span is built, the link holds the state in place of a rule
-                self.pending[entry.start] = new_link(
-                    self.forest, entry.node, node, state, self.pending[entry.start]
-                )
+                self.pending[entry.start] = new_link(self.forest, link)
         return 0
 
     cdef inline int _use_partial(self, int node, int state) except -1 nogil:
@@ -255,10 +263,9 @@ cdef class Chart:
             branch = self.prediction.open_branches[at]
             if not leads_to(self.tables, branch, self.expected):
                 continue
-            if self.tables.has_features:
-                wish = wish_of(self.automaton, state, branch)[0]
-            else:
-                wish = Wish(0, self.tables.prefixes[branch].symbol)
+            wish = wish_of(self.automaton, state, branch)[0]
+            if wish.is_optional:
+                self._take_empties(node, state, branch, LEFT_OUT, 0)
             if wish.symbol == FAILED:
                 continue
             if contains(self.prediction.nullable, wish.symbol):
@@ -288,7 +295,7 @@ cdef class Chart:
                     self.automaton, state, branch, self.forest.nodes[empty.node].key
                 )
                 if following != FAILED:
-                    self._advance(node, empty.node, following)
+                    self._advance(Link(node, empty.node, 0, self.automaton.score, 0), following)
         return 0
 
     cdef inline int _wait(self, int vertex, int symbol, Waiting entry) except -1 nogil:
@@ -299,60 +306,61 @@ cdef class Chart:
         first[0] = self.waiting.size() - 1
         return 0
 
-    cdef inline int _advance(self, int left, int right, int state) except -1 nogil:
-        """In the current span, the daughters `left` and `right` have led to `state`."""
+    cdef inline int _advance(self, Link link, int state) except -1 nogil:
+        """In the current span, the link's daughters have led to `state`."""
         cdef State row = state_of(self.automaton, state)
         cdef const Prefix* prefix = &self.tables.prefixes[row.prefix]
         cdef const Completion* completion
+        cdef int* slot
         cdef int at, node
         tick(self.budget)
         if state >= self.tables.n_prefixes:
-            self.automaton.charge_for(self.automaton.state_terms, state - self.tables.n_prefixes)
+            self.automaton.charge_for_state(state)
         for at in range(prefix.first_completion, prefix.last_completion):
             completion = &self.tables.completions[at]
             if contains(self.expected, completion.symbol):
                 if contains(self.prediction.follows, completion.symbol):
-                    self._add_constituent(
-                        result_of(self.automaton, state, completion, row.results + at),
-                        left, right, completion.rule,
-                    )
+                    link.rule, slot = completion.rule, &self.automaton.results[row.results + at]
+                    self._add_constituent(result_of(self.automaton, state, completion, slot), link)
         cdef const Outlook* outlook = &self.prediction.outlooks[row.prefix]
         if outlook.first == outlook.last:
             return 0
         node = find_node(self.forest, self.first_node, &self.node_of_state, state, PARTIAL)
-        if node == UNIT:
-            node = self.node_of_state[state] = self._add_node(PARTIAL, state, left, right)
-        return attach(self.forest, node, left, right, 0)
+        if node == UNIT or not self.packs:
+            node = self.node_of_state[state] = self._add_node(PARTIAL, state, link)
+        link.rule = 0
+        return self._attach(node, link)
 
-    cdef inline int _add_constituent(
-        self, int signature, int left, int right, int rule
-    ) except -1 nogil:
+    cdef inline int _add_constituent(self, int signature, Link link) except -1 nogil:
         if signature == FAILED:
+            return 0
+        if self.pruner.is_guided and not self.pruner.permits(link, self.start, self.end):
             return 0
         cdef int symbol = symbol_of(self.automaton, signature)
         cdef int node = find_node(
             self.forest, self.first_node, &self.node_of_signature, signature, symbol
         )
-        if node == UNIT:
+        if node == UNIT or not self.packs:
             if signature >= self.tables.n_symbols:
-                self.automaton.charge_for(
-                    self.automaton.signature_terms, signature - self.tables.n_symbols
-                )
-            node = self.node_of_signature[signature] = self._add_node(
-                symbol, signature, left, right
-            )
+                self.automaton.charge_for_signature(signature)
+            node = self.node_of_signature[signature] = self._add_node(symbol, signature, link)
             if self.forest.nodes[node].depth > self.deepest:
-                self._never_ends(rule)
-        return attach(self.forest, node, left, right, rule)
+                self._never_ends(link.rule)
+        return self._attach(node, link)
 
-    cdef inline int _add_node(self, int symbol, int key, int left, int right) except -1 nogil:
+    cdef inline int _attach(self, int node, Link link) except -1 nogil:
+        attach(self.forest, node, link)
+        return self.pruner.offer(node) if self.pruner.is_on else 0
+
+    cdef inline int _add_node(self, int symbol, int key, Link link) except -1 nogil:
         cdef int node = new_node(self.forest, symbol, key, self.start, self.end)
         cdef Node* nodes = self.forest.nodes.data()
         nodes[node].depth = (symbol != PARTIAL) + max(
-            nodes[left].depth if left >= self.first_node else 0,
-            nodes[right].depth if right >= self.first_node else 0,
+            nodes[link.left].depth if link.left >= self.first_node else 0,
+            nodes[link.right].depth if link.right >= self.first_node else 0,
         )
-        self.agenda.push_back(node)
+        if not self.pruner.is_on:
+            self.agenda.push_back(node)
         return node
 
     cdef int _never_ends(self, int rule) except -1 with gil:

@@ -4,6 +4,7 @@ from libcpp.vector cimport vector
 from tflex.engine.cells cimport Cell
 from tflex.engine.kbest cimport Step
 from tflex.engine.lattice cimport Lattice
+from tflex.engine.matching cimport Matcher
 from tflex.engine.tables cimport Tables
 from tflex.engine.unifier cimport Heap
 
@@ -17,13 +18,17 @@ cdef enum:
 @cython.final
 cdef class Replayer:
     cdef Tables tables
+    cdef Matcher matcher
     cdef Heap heap
+    cdef bint gathers  # the meaning is spread over all constituents, not held by the top one
+    cdef vector[Cell] mothers  # all that were built, the top one last
     cdef vector[Cell] built  # constituents that wait for their mother; at the end, the fragments
     cdef list openings
     cdef dict names
 
     cdef int replay(self, const Step* steps, size_t size, list notes, bint meanings) except -1
     cdef object meaning(self, Cell constituent)
+    cdef bytes gathered(self)
     cdef str category(self, int symbol)
     cdef str opening(self, int symbol)
 

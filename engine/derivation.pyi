@@ -1,7 +1,7 @@
-from tflex.engine.tables import Tables
+from tflex.engine.matching import Matcher
 
 class Replayer:
-    def __init__(self, tables: Tables) -> None: ...
+    def __init__(self, matcher: Matcher) -> None: ...
 
 class Derivation:
     @property

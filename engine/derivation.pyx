@@ -25,9 +25,12 @@ cdef str escaped(str text):
 
 @cython.final
 cdef class Replayer:
-    def __init__(self, Tables tables):
+    def __init__(self, Matcher matcher):
+        cdef Tables tables = matcher.tables
         self.tables = tables
-        self.heap = Heap()
+        self.matcher = matcher
+        self.heap = matcher.heap
+        self.gathers = tables.compiled.header["gathers_semantics"]
         self.openings = [None] * tables.n_symbols
         self.names = tables.compiled.header["rule_names"]
 
@@ -39,6 +42,7 @@ cdef class Replayer:
         cdef int daughter
         self.heap.terms.size = 0
         self.built.clear()
+        self.mothers.clear()
         for at in reversed(range(size)):
             step, note = &steps[at], None
             if step.symbol > LEFT_OUT:
@@ -46,13 +50,15 @@ cdef class Replayer:
                     self.heap, self.tables.cells, self.tables.rules[step.rule].clause
                 )
                 for daughter in range(step.n_daughters):
-                    if not self.heap.unify(
-                        item(self.heap, clause, 1 + daughter), self.built.back(),
-                        self.tables.merges_roots,
+                    if not self.matcher.match(
+                        item(self.heap, clause, 1 + daughter), self.built.back()
                     ):
                         return False
                     self.built.pop_back()
                 built = item(self.heap, clause, 0)
+                if not self.matcher.percolate(built):
+                    return False
+                self.mothers.push_back(built)
                 if self.tables.computes:
                     self.heap.evaluate(built, self.tables.vocabulary)
                 self.built.push_back(built)
@@ -82,6 +88,15 @@ cdef class Replayer:
                 return packed_bytes(self.heap)
         return None
 
+    cdef bytes gathered(self):
+        """A packed list of all constituents, the top one first, as they are in the end."""
+        cdef size_t at, size = self.mothers.size()
+        cdef Cell holder = self.heap.new_node(ITEMS, size)
+        for at in range(size):
+            self.heap.terms.cells[(holder >> 1) + size - at] = self.mothers[at]
+        self.heap.pack(holder, -1)
+        return packed_bytes(self.heap)
+
     cdef str category(self, int symbol):
         return self.tables.symbol_names[symbol] if symbol >= 0 else PSEUDO_CATEGORIES[symbol]
 
@@ -105,6 +120,9 @@ cdef class Derivation:
             return True
         if not replayer.replay(self.steps.data(), self.steps.size(), None, False):
             return False
+        if replayer.gathers:
+            self.meanings.append(replayer.gathered())
+            return True
         for at in reversed(range(replayer.built.size())):
             cells = replayer.meaning(replayer.built[at])
             if cells is not None:

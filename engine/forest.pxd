@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from tflex.engine.budget cimport Budget, charge, count_edge
+from tflex.engine.tables cimport Tables
 
 cdef enum:
     NO_LINK = -1
@@ -20,16 +21,19 @@ cdef struct Node:
     int first_link
     int depth  # how many rules lie under it in its own span
     int loop  # a rule in an endless loop that was cut somewhere under it, or 0
+    bint is_taken  # off the agenda of a chart that prunes
 
 cdef struct Link:  # one way to build a node
     int left  # the daughters before the last, as a partial rule
     int right  # the last daughter
     int rule  # 0 unless this completes one
+    float score  # what matching the last daughter cost
     int next
 
 
 @cython.final
 cdef class Forest:
+    cdef Tables tables
     cdef Budget budget
     cdef const double* scores  # by rule
     cdef int beam
@@ -45,29 +49,46 @@ cdef class Forest:
     cdef int _cut_loop(self) except -1 nogil
 
 
-cdef inline int new_node(Forest forest, int symbol, int key, int start, int end) except -1 nogil:
-    count_edge(forest.budget)
+cdef inline int uncounted_node(
+    Forest forest, int symbol, int key, int start, int end
+) except -1 nogil:
     charge(forest.budget, sizeof(Node))
-    forest.nodes.push_back(Node(0.0, 0, symbol, key, start, end, NO_LINK, 0, 0))
+    forest.nodes.push_back(Node(0.0, 0, symbol, key, start, end, NO_LINK, 0, 0, False))
     return forest.nodes.size() - 1
 
 
-cdef inline int new_link(Forest forest, int left, int right, int rule, int next) except -1 nogil:
+cdef inline int new_node(Forest forest, int symbol, int key, int start, int end) except -1 nogil:
+    count_edge(forest.budget)
+    return uncounted_node(forest, symbol, key, start, end)
+
+
+cdef inline int new_link(Forest forest, Link row) except -1 nogil:
     cdef int link = forest.free_link
     if link == NO_LINK:
         charge(forest.budget, sizeof(Link))
-        forest.links.push_back(Link(left, right, rule, next))
+        forest.links.push_back(row)
         return forest.links.size() - 1
     forest.free_link = forest.links[link].next
-    forest.links[link] = Link(left, right, rule, next)
+    forest.links[link] = row
     return link
 
 
-cdef inline int attach(Forest forest, int node, int left, int right, int rule) except -1 nogil:
-    forest.nodes[node].first_link = new_link(
-        forest, left, right, rule, forest.nodes[node].first_link
-    )
+cdef inline int attach(Forest forest, int node, Link row) except -1 nogil:
+    row.next = forest.nodes[node].first_link
+    forest.nodes[node].first_link = new_link(forest, row)
     return 0
+
+
+cdef inline int add_goal(Forest forest, vector[int]& complete) except -2 nogil:
+    """A node with a link to each complete analysis; -1 if there is none."""
+    if complete.empty():
+        return -1
+    cdef int goal = uncounted_node(forest, PARTIAL, -1, 0, 0)
+    cdef size_t at
+    for at in range(complete.size()):
+        attach(forest, goal, Link(UNIT, complete[at], 0, 0, 0))
+    forest.settle(goal, 0)
+    return goal
 
 
 cdef inline void release_link(Forest forest, int link) noexcept nogil:
@@ -75,6 +96,12 @@ cdef inline void release_link(Forest forest, int link) noexcept nogil:
     forest.free_link = link
 
 
+cdef inline double combined(
+    Forest forest, const Link* row, double left, double right
+) noexcept nogil:
+    return left + right + forest.scores[row.rule] + row.score
+
+
 cdef inline double link_score(Forest forest, int link) noexcept nogil:
     cdef const Link* row = &forest.links[link]
-    return forest.nodes[row.left].score + forest.nodes[row.right].score + forest.scores[row.rule]
+    return combined(forest, row, forest.nodes[row.left].score, forest.nodes[row.right].score)

@@ -5,7 +5,6 @@ from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX
 
 from tflex.engine.budget cimport tick
-from tflex.engine.tables cimport Tables
 
 cdef extern from * nogil:
     bint add_overflows "__builtin_add_overflow"(int64_t, int64_t, int64_t*)
@@ -18,7 +17,7 @@ cdef size_t KEPT_LINKS = 1 << 18  # room above this is given back after a long u
 cdef class Forest:
     def __init__(self, Tables tables, Budget budget, int beam):
         self.budget = budget
-        self.scores = tables.scores
+        self.tables = tables
         self.beam = beam
 
     cdef int clear(self) except -1 nogil:
@@ -28,7 +27,8 @@ cdef class Forest:
             self.nodes.shrink_to_fit()
             self.links.shrink_to_fit()
         self.free_link = NO_LINK
-        self.nodes.push_back(Node(0.0, 1, PARTIAL, -1, 0, 0, NO_LINK, 0, 0))
+        self.scores = self.tables.scores
+        self.nodes.push_back(Node(0.0, 1, PARTIAL, -1, 0, 0, NO_LINK, 0, 0, False))
         return 0
 
     cdef int settle(self, int first, int beam) except -1 nogil:
@@ -69,7 +69,7 @@ cdef class Forest:
                 return False
             if add_overflows(count, product, &count):
                 count = INT64_MAX
-            best = max(best, left.score + right.score + self.scores[link.rule])
+            best = max(best, combined(self, link, left.score, right.score))
             loop = max(loop, left.loop, right.loop)
             n_links += 1
             at = link.next

@@ -57,7 +57,7 @@ cdef int best_fragments(
     next_ending.resize(forest.nodes.size())
     for at in reversed(range(<int>forest.nodes.size())):
         node = &forest.nodes[at]
-        if node.symbol > LEFT_OUT and node.count > 0:
+        if node.symbol > LEFT_OUT and node.count > 0 and node.start < node.end:
             next_ending[at], first_ending[node.end] = first_ending[node.end], at
     for end in range(1, lattice.size + 1):
         while <size_t>number < lattice.edges.size() and lattice.edges[number].end == end:

@@ -5,7 +5,7 @@ from libcpp cimport bool
 from libcpp.algorithm cimport pop_heap, push_heap
 
 from tflex.engine.budget cimport charge, tick
-from tflex.engine.forest cimport LEAF, NO_LINK, PARTIAL, UNIT, Link, Node, link_score
+from tflex.engine.forest cimport LEAF, NO_LINK, PARTIAL, UNIT, Link, Node, combined, link_score
 from tflex.engine.intmap cimport MISSING, map_reset, map_slot
 
 cdef size_t FIRST_RANKINGS = 64
@@ -114,7 +114,7 @@ cdef class KBest:
         if not self._find(row.right, right_rank, &right, depth):
             return 0
         charge(self.forest.budget, sizeof(Ranked))
-        cdef double score = left.score + right.score + self.forest.scores[row.rule]
+        cdef double score = combined(self.forest, row, left.score, right.score)
         ranking.candidates.push_back(Ranked(score, ranking.n_pushed, link, left_rank, right_rank))
         ranking.n_pushed += 1
         push_heap(ranking.candidates.begin(), ranking.candidates.end(), is_worse)

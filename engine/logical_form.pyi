@@ -8,6 +8,14 @@ class LogicalTerm:
     type: str | None
     word: str | None
     roles: list[tuple[str, str, bool]]
+    def __init__(
+        self,
+        id: str,
+        spec: str | None,
+        type: str | None,
+        word: str | None,
+        roles: list[tuple[str, str, bool]],
+    ) -> None: ...
 
 class Flattener:
     terms: list[LogicalTerm]

@@ -20,6 +20,9 @@ cdef class LogicalTerm:
     cdef readonly str id, spec, type, word
     cdef readonly list roles
 
+    def __init__(self, id, spec, type, word, roles):
+        self.id, self.spec, self.type, self.word, self.roles = id, spec, type, word, roles
+
     def __repr__(self):
         cdef list parts = [self.id] if self.spec is None else [self.spec, self.id]
         if self.type and self.word and self.type != self.word:

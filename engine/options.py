@@ -9,8 +9,9 @@ from typing import Any
 
 from tflex.errors import OptionError
 
-ALGORITHMS = ("left-corner",)
 _LARGEST = 2**31 - 1
+DEFAULT_CHART_LIMITS = {"left-corner": _LARGEST, "best-first": 5000}
+ALGORITHMS = tuple(DEFAULT_CHART_LIMITS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +27,7 @@ class ParseOptions:
     time_limit: float | None = 10.0
     #: Megabytes of chart for an utterance.
     memory_limit: float | None = 512.0
-    #: Chart pruning threshold. It needs a trained model, and is off without one.
+    #: Chart pruning threshold, for grammars whose scores are meant for it; None is their own.
     cutoff: float | None = None
     #: Split on white space only, and match words exactly.
     pretokenized: bool = False

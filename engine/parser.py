@@ -8,49 +8,79 @@ from time import perf_counter, thread_time
 
 from tflex.engine.budget import Budget
 from tflex.engine.lattice import Lattice
-from tflex.engine.options import ParseOptions
+from tflex.engine.matching import Matcher
+from tflex.engine.open_lexicon import OpenLexicon
+from tflex.engine.options import DEFAULT_CHART_LIMITS, ParseOptions
 from tflex.engine.results import Analysis, Describer, Result
 from tflex.engine.search import Search
+from tflex.engine.tables import Tables
 from tflex.engine.tokenizer import Tokenizer
 from tflex.grammar.compiled import CompiledGrammar
 from tflex.grammar.expressions import EndlessReductionError
+from tflex.grammar.notations import language_of
 
 MOST_WORDS = 1000
 MOST_CHARACTERS = 100_000
-CACHE_BYTES = 24 << 20
+CACHE_BYTES = 12 << 20
+OPEN_LEXICON_CACHE_BYTES = 192 << 20  # its structures are some twenty times larger
 _MOST_BYTES = 16 << 30  # nodes and links are numbered in 31 bits
-_MOST_EDGES = 2**31 - 1
 
 
 class Engine:
     def __init__(
-        self, compiled: CompiledGrammar, options: ParseOptions, cache_bytes: int = CACHE_BYTES
+        self, compiled: CompiledGrammar, options: ParseOptions, cache_bytes: int | None = None
     ) -> None:
         budget = Budget(
             options.time_limit or math.inf,
             int(min((options.memory_limit or math.inf) * 2**20, _MOST_BYTES)),
-            options.chart_limit or _MOST_EDGES,
+            options.chart_limit or DEFAULT_CHART_LIMITS[options.algorithm],
         )
-        self.search = Search(compiled, budget, options.beam, options.n_best, cache_bytes)
+        tables, language = Tables(compiled), language_of(compiled.header)
+        self.lexicon = OpenLexicon(tables, language) if language else None
+        # Without scores that were meant for it, a cutoff would prune at random.
+        own_cutoff = compiled.header["cutoff"]
+        self.search = Search(
+            Matcher(tables, language.predicates if language else {}),
+            budget,
+            options,
+            own_cutoff if options.cutoff is None or not own_cutoff else options.cutoff,
+            cache_bytes or (OPEN_LEXICON_CACHE_BYTES if language else CACHE_BYTES),
+        )
         self._tokenizer = Tokenizer(compiled.header["words"])
-        self._describer = Describer(self.search.tables)
+        self._describer = Describer(tables, language)
         self._exact = options.pretokenized
 
     def parse(self, text: str) -> Result:
         with self._describer.lock:
             wall, cpu = perf_counter(), thread_time()
-            too_long = len(text) > MOST_CHARACTERS
-            forms, words = self._tokenizer.split(text, self._exact or too_long)
-            if too_long or len(forms) > MOST_WORDS:
-                error = (
-                    f"longer than the limit of {MOST_WORDS} words or {MOST_CHARACTERS} characters"
-                )
-                result = Result(text, forms, "none", [], 0, [], "length", error, 0, 0)
+            if len(text) > MOST_CHARACTERS:
+                result = _too_long(text, text.split())
+            elif self.lexicon is None:
+                result = self._parse_words(text)
             else:
-                result = self._result(text, forms, words, Lattice.of_words(forms, words))
+                result = self._parse_phrases(text, self.lexicon)
             result.cpu_ms = (thread_time() - cpu) * 1000
             result.wall_ms = (perf_counter() - wall) * 1000
             return result
+
+    def _parse_words(self, text: str) -> Result:
+        forms, words = self._tokenizer.split(text, self._exact)
+        if len(forms) > MOST_WORDS:
+            return _too_long(text, forms)
+        unknown = _unknown(forms, words) if -1 in words else []
+        return self.analyse(text, forms, unknown, Lattice.of_words(forms, words))
+
+    def _parse_phrases(self, text: str, lexicon: OpenLexicon) -> Result:
+        tokens = (
+            [(w, w.lower()) for w in text.split()] if self._exact else lexicon.language.split(text)
+        )
+        forms = [form for form, _ in tokens]
+        if len(forms) > MOST_WORDS:
+            return _too_long(text, forms)
+        lattice, unknown = lexicon.lattice(tokens)
+        result = self.analyse(text, forms, unknown, lattice)
+        result.words = result.best.words if result.best else forms
+        return result
 
     def parse_lattice(self, edges: Iterable[tuple[int, int, str, float]]) -> Result:
         """Parse all paths of (start, end, word, log score) edges at once."""
@@ -58,19 +88,16 @@ class Engine:
         lattice = Lattice.of_edges(
             [(start, end, form, numbers.get(form, -1), score) for start, end, form, score in edges]
         )
-        words = [numbers.get(form, -1) for form in lattice.forms]
+        unknown = _unknown(lattice.forms, [numbers.get(form, -1) for form in lattice.forms])
         with self._describer.lock:
-            result = self._result("", lattice.forms, words, lattice)
+            result = self.analyse("", lattice.forms, unknown, lattice)
         result.words = result.best.words if result.best else []
         result.text = " ".join(result.words)
         return result
 
-    def _result(self, text: str, forms: list[str], words: list[int], lattice: Lattice) -> Result:
+    def analyse(self, text: str, forms: list[str], unknown: list[str], lattice: Lattice) -> Result:
         search = self.search
         derivations = search.run(lattice)
-        unknown = []
-        if -1 in words:
-            unknown = list({form: 0 for form, word in zip(forms, words, strict=True) if word < 0})
         result = Result(
             text,
             forms,
@@ -90,3 +117,12 @@ class Engine:
             result.status, result.n_parses, result.analyses = "error", 0, []
             result.error = "the semantics is nested too deeply, or does not reduce to an end"
         return result
+
+
+def _unknown(forms: list[str], words: list[int]) -> list[str]:
+    return list({form: 0 for form, word in zip(forms, words, strict=True) if word < 0})
+
+
+def _too_long(text: str, forms: list[str]) -> Result:
+    error = f"longer than the limit of {MOST_WORDS} words or {MOST_CHARACTERS} characters"
+    return Result(text, forms, "none", [], 0, [], "length", error, 0, 0)

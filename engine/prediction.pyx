@@ -20,12 +20,12 @@ cdef class Prediction:
         self.everything.assign(tables.set_size, UINT64_MAX)
         self.begins_union.resize(tables.set_size)
         self.follows_union.resize(tables.set_size)
-        self.nullable = symbol_set(tables, tables.nullable)
         self.outlooks.resize(tables.n_prefixes)
 
     cdef int reset(self, Lattice lattice, bint top_down) except -1 nogil:
         """Without `top_down`, any constituent may start and end anywhere, as fragments do."""
         self.top_down = top_down
+        self.nullable = symbol_set(self.tables, self.tables.nullable)
         if top_down:
             self.expected_sets.assign(<size_t>(lattice.size + 1) * self.tables.set_size, 0)
             self.expect(0, self.tables.start)

@@ -2,7 +2,7 @@
 
 from tflex.engine.cells cimport (
     ABSENT, CHOICE, CLOSED, OPEN, SLASH, VARIABLE, Cell, Kind, choice_allows, is_reference,
-    kind_in, kind_of, resolve,
+    is_sense, kind_in, kind_of, resolve,
 )
 from tflex.engine.tables cimport CheckStep, Tables
 
@@ -42,7 +42,7 @@ cdef inline Check check_bits(
         if kind == CHOICE:
             if is_pattern:
                 bits |= _outside_choice(tables, step, cells + (value >> 1))
-        elif kind != VARIABLE:
+        elif kind != VARIABLE and not is_sense(cells, value):
             bits |= _value_bits(tables, step, value, is_pattern)
             if (kind == OPEN or kind == CLOSED) and step.first_step < step.last_step:
                 bits |= check_bits(tables, at, cells, value, is_pattern)
@@ -72,6 +72,9 @@ cdef inline Check _outside_choice(
     cdef unsigned long long bits = 0
     cdef int at
     for at in range(step.first_value, step.last_value):
+        # A structure may pass for an atom, so no choice rules out all structures.
+        if tables.check_values[at] == STRUCTURE:
+            continue
         if not choice_allows(choice, tables.check_values[at]):
             bits |= 1ULL << (at - step.first_value)
     return <Check>bits << step.first_bit

@@ -6,7 +6,7 @@ import functools
 from array import array
 from dataclasses import dataclass, field
 from threading import Lock
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tflex.engine.derivation import Derivation
 from tflex.engine.logical_form import Flattener, LogicalTerm
@@ -14,6 +14,9 @@ from tflex.engine.tables import Tables
 from tflex.engine.tokenizer import is_punctuation
 from tflex.grammar.model import Variable, parts
 from tflex.grammar.notations import PRINTERS
+
+if TYPE_CHECKING:
+    from tflex.grammar.trips.language import Language
 
 _REMEMBERED_LABELS = 4096
 
@@ -34,7 +37,8 @@ class Constituent(NamedTuple):
 class Describer:
     """Turns the engine's cells into text in the grammar's notation."""
 
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: Tables, language: Language | None) -> None:
+        self._language = language
         self.lock = Lock()  # for the engine, which serves one thread at a time
         self.has_heads: bool = tables.compiled.header["has_heads"]
         self._vocabulary = tables.vocabulary
@@ -46,6 +50,14 @@ class Describer:
 
     def _text(self, packed: bytes, node: int = 1) -> str:
         return self._show(self._vocabulary.decode(array("I", packed), node))
+
+    def logical_form(self, meanings: list[bytes]) -> tuple[str | None, list[LogicalTerm]]:
+        """The meaning of a whole analysis."""
+        if self._language is None:
+            return self.semantics(meanings)
+        constituents = parts(self._vocabulary.decode(array("I", meanings[0])))
+        terms = [LogicalTerm(*flat) for flat in self._language.gather(constituents)]
+        return " ".join(map(repr, terms)) or None, terms
 
     def semantics(self, meanings: list[bytes]) -> tuple[str | None, list[LogicalTerm]]:
         """The text of the fragments' meanings, and their terms if they are logical forms."""
@@ -77,7 +89,7 @@ class Analysis:
         self.semantics: str | None
         self.terms: list[LogicalTerm]
         meanings = derivation.meanings
-        self.semantics, self.terms = describer.semantics(meanings) if meanings else (None, [])
+        self.semantics, self.terms = describer.logical_form(meanings) if meanings else (None, [])
 
     def __repr__(self) -> str:
         return f"Analysis(tree={self.tree!r}, semantics={self.semantics!r}, score={self.score!r})"
@@ -129,4 +141,4 @@ class Result:
 
     @property
     def n_words(self) -> int:
-        return sum(not is_punctuation(word) for word in self.words)
+        return sum(word.count(" ") + (not is_punctuation(word)) for word in self.words)

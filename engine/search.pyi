@@ -1,11 +1,16 @@
 from tflex.engine.budget import Budget
+from tflex.engine.chart import Chart
 from tflex.engine.derivation import Derivation
 from tflex.engine.lattice import Lattice
+from tflex.engine.matching import Matcher
+from tflex.engine.options import ParseOptions
+from tflex.engine.pruning import Pruner
 from tflex.engine.tables import Tables
-from tflex.grammar.compiled import CompiledGrammar
 
 class Search:
     tables: Tables
+    pruner: Pruner
+    chart: Chart
     status: str
     limit_hit: str | None
     error: str | None
@@ -13,9 +18,15 @@ class Search:
     chart_edges: int
     chart_bytes: int
     def __init__(
-        self, compiled: CompiledGrammar, budget: Budget, beam: int, n_best: int, cache_limit: int
+        self,
+        matcher: Matcher,
+        budget: Budget,
+        options: ParseOptions,
+        cutoff: float,
+        cache_limit: int,
     ) -> None: ...
     @property
     def cache_bytes(self) -> int: ...
+    def best_score(self, lattice: Lattice, category: str) -> float | None: ...
     def forget(self) -> None: ...
     def run(self, lattice: Lattice) -> list[Derivation]: ...

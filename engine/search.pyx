@@ -5,13 +5,16 @@ from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from tflex.engine.automaton cimport Automaton
+from tflex.engine.best_first cimport BestFirst
 from tflex.engine.budget cimport Budget
 from tflex.engine.chart cimport Chart
 from tflex.engine.derivation cimport FRAGMENTS, STRAY_WORD, UNKNOWN_WORD, Derivation, Replayer
-from tflex.engine.forest cimport LEAF, Forest
+from tflex.engine.forest cimport LEAF, Forest, add_goal
 from tflex.engine.fragments cimport best_fragments
 from tflex.engine.kbest cimport KBest, Step
 from tflex.engine.lattice cimport Edge, Lattice
+from tflex.engine.matching cimport Matcher
+from tflex.engine.pruning cimport Pruner
 from tflex.engine.tables cimport Tables
 
 from tflex.engine.budget import LimitError
@@ -28,24 +31,31 @@ cdef class Search:
     cdef readonly Tables tables
     cdef readonly str status, limit_hit, error
     cdef readonly int64_t n_parses, chart_edges, chart_bytes
+    cdef readonly Pruner pruner
     cdef Budget budget
     cdef Automaton automaton
     cdef Forest forest
-    cdef Chart chart
+    cdef readonly Chart chart
+    cdef BestFirst best_first  # None unless it takes the chart's place
     cdef KBest kbest
     cdef Replayer replayer
     cdef int n_best
     cdef size_t cache_limit
 
-    def __init__(self, compiled, Budget budget, int beam, int n_best, size_t cache_limit):
-        self.tables = Tables(compiled)
+    def __init__(
+        self, Matcher matcher, Budget budget, options, double cutoff, size_t cache_limit
+    ):
+        self.tables = matcher.tables
         self.budget = budget
-        self.automaton = Automaton(self.tables, budget)
-        self.forest = Forest(self.tables, budget, beam)
-        self.chart = Chart(self.automaton, self.forest)
+        self.automaton = Automaton(matcher, budget)
+        self.forest = Forest(self.tables, budget, options.beam)
+        self.pruner = Pruner(self.automaton, self.forest, cutoff)
+        self.chart = Chart(self.automaton, self.forest, self.pruner)
         self.kbest = KBest(self.forest)
-        self.replayer = Replayer(self.tables)
-        self.n_best = n_best
+        self.replayer = Replayer(matcher)
+        self.n_best = options.n_best
+        if options.algorithm == "best-first":
+            self.best_first = BestFirst(self.automaton, self.forest, options.n_best)
         self.cache_limit = cache_limit
 
     @property
@@ -79,6 +89,25 @@ cdef class Search:
             found.clear()
         return found
 
+    def best_score(self, Lattice lattice not None, str category):
+        """Of a constituent of this category over the whole lattice, or None if there is none."""
+        cdef int node, rank
+        cdef list scores = []
+        self._begin(lattice)
+        self.pruner.narrow()
+        self._fill(False)
+        for node in range(<int>self.forest.nodes.size()):
+            row = self.forest.nodes[node]
+            if row.start != 0 or row.end != lattice.size or row.symbol < 0 or row.count == 0:
+                continue
+            rank, name = 0, self.tables.symbol_names[row.symbol]
+            while name == category and self.kbest.unpack(node, rank):
+                rank += 1
+                if self._unpacked().check():
+                    scores.append(self.kbest.score)
+                    break
+        return max(scores, default=None)
+
     cdef int _begin(self, Lattice lattice) except -1:
         cdef size_t at
         for at in range(lattice.edges.size()):
@@ -95,21 +124,22 @@ cdef class Search:
         return 0
 
     cdef int _search(self, Lattice lattice, list found) except -1:
-        cdef int goal
-        if has_known_path(lattice):
-            goal = self._fill(True)
-            if goal >= 0:
-                self._take_best(goal, found)
-                if found:
-                    return 0
-        if self.limit_hit is None and lattice.size:
+        self.pruner.narrow()
+        if self.best_first is not None:
+            self._take_best(self._fill(False), found)
+        elif has_known_path(lattice):
+            self._take_best(self._fill(True), found)
+            while not found and self.limit_hit is None and self.pruner.widen(self.budget.edges):
+                self._take_best(self._fill(True), found)
+        if found or not lattice.size:
+            return 0
+        if self.limit_hit is None and self.best_first is None:
+            self.pruner.narrow()
             self._fill(False)
         self.budget.extend()
         if self.limit_hit is not None:
             self.chart.fall_back_on_words()
-        if lattice.size:
-            self._take_fragments(lattice, found)
-        return 0
+        return self._take_fragments(lattice, found)
 
     cdef int _fill(self, bint top_down) except -2:
         """Fill the chart; return the node of the complete analyses, or -1."""
@@ -118,12 +148,21 @@ cdef class Search:
         self.kbest.reset()
         try:
             with nogil:
-                self.chart.fill(top_down)
-                if top_down:
-                    goal = self.chart.goal()
+                if self.best_first is not None:
+                    goal = self.best_first.fill(self.chart.lattice)
+                else:
+                    self.chart.fill(top_down)
+                    goal = self.chart.goal() if top_down else -1
         except LimitError as limit:
             self.limit_hit = limit.args[0]
         self._note_work()
+        if self.best_first is not None:
+            if self.forest.nodes.back().count == 0:  # the limit came while it was being entered
+                self.forest.nodes.pop_back()
+            self.chart.first_node = self.forest.nodes.size()
+            if goal < 0 and not self.best_first.complete.empty():
+                self.budget.extend()
+                goal = add_goal(self.forest, self.best_first.complete)
         return goal
 
     cdef void _note_work(self) noexcept:
@@ -133,8 +172,12 @@ cdef class Search:
     cdef int _take_best(self, int goal, list found) except -1:
         cdef int rank = 0
         cdef Derivation derivation
+        if goal < 0:
+            return 0
+        cdef int64_t most_edges = self.budget.most_edges
         self.n_parses = self.forest.nodes[goal].count
         self.budget.extend()
+        self.budget.most_edges = most_edges  # for the next round, should all of these be struck
         try:
             while len(found) < self.n_best and self.kbest.unpack(goal, rank):
                 rank += 1

@@ -9,7 +9,7 @@ from tflex.engine.cells cimport Cell
 
 cdef enum:
     ANY = 0  # the symbol of a variable category
-    LEFT_OUT = 1  # the symbol of a daughter that a frame leaves out
+    LEFT_OUT = 1  # the symbol of a daughter that covers no words
     ROOT = 0  # the empty prefix
     GOAL = 1  # the branch that matches a complete analysis
 
@@ -49,6 +49,7 @@ cdef struct CheckStep:
 cdef class Tables:
     cdef readonly object compiled
     cdef readonly object vocabulary
+    cdef dict arrays
     cdef list symbol_names
     cdef const Cell* cells
     cdef const Symbol* symbols
@@ -66,12 +67,13 @@ cdef class Tables:
     cdef int n_symbols, n_prefixes, n_completions, n_entries, n_words, set_size
     cdef int start, final, nullable, semantics
     cdef bint closed, merges_roots, computes
-    cdef bint has_features, has_overrides, has_wildcards, has_empties
+    cdef bint has_features, has_overrides, has_wildcards, has_empties, has_predicates
     cdef vector[int] first_root_branch  # by symbol
     cdef vector[int] symbol_of_atom
 
     cdef const void* _array(self, str name) except? NULL
     cdef int _rows(self, str name, size_t row_size) except -1
+    cdef int _point(self) except -1
     cdef int _index(self) except -1
 
 

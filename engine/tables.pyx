@@ -13,6 +13,35 @@ cdef class Tables:
         self.compiled = compiled
         self.vocabulary = Vocabulary.from_json(header["vocabulary"])
         self.symbol_names = header["symbols"]
+        self.arrays = dict(compiled.arrays)
+        self._point()
+        self.set_size = (self.n_symbols + 63) // 64
+        self.start = header["start"]
+        self.final = header["final"]
+        self.nullable = header["nullable"]
+        self.semantics = header["semantics"]
+        self.closed = header["closed"]
+        self.has_features = header["has_features"]
+        self.has_overrides = header["has_overrides"]
+        self.merges_roots = header["merges_roots"]
+        self.computes = header["computes"]
+        self.has_empties = self.prefixes[ROOT].last_completion > 0
+        self.has_predicates = bool(header["predicates"])
+        self._index()
+
+    def extend(self, additions):
+        """Add rows to arrays, for new words. Not while a chart is being filled."""
+        for name, rows in additions.items():
+            if not isinstance(self.arrays[name], bytearray):
+                self.arrays[name] = bytearray(self.arrays[name])
+            self.arrays[name] += rows
+        self._point()
+
+    def place(self, int rule):
+        """Where a rule is written, as `file:line`."""
+        return f"{self.compiled.header['files'][self.rules[rule].file]}:{self.rules[rule].line}"
+
+    cdef int _point(self) except -1:
         self.cells = <const Cell*>self._array("cells")
         self.symbols = <const Symbol*>self._array("symbols")
         self.prefixes = <const Prefix*>self._array("prefixes")
@@ -31,32 +60,17 @@ cdef class Tables:
         self.n_completions = self._rows("completions", sizeof(Completion))
         self.n_entries = self._rows("entries", sizeof(Completion))
         self.n_words = self._rows("words", sizeof(Word))
-        self.set_size = (self.n_symbols + 63) // 64
-        self.start = header["start"]
-        self.final = header["final"]
-        self.nullable = header["nullable"]
-        self.semantics = header["semantics"]
-        self.closed = header["closed"]
-        self.has_features = header["has_features"]
-        self.has_overrides = header["has_overrides"]
-        self.merges_roots = header["merges_roots"]
-        self.computes = header["computes"]
-        self.has_empties = self.prefixes[ROOT].last_completion > 0
-        self._index()
-
-    def place(self, int rule):
-        """Where a rule is written, as `file:line`."""
-        return f"{self.compiled.header['files'][self.rules[rule].file]}:{self.rules[rule].line}"
+        return 0
 
     cdef const void* _array(self, str name) except? NULL:
         cdef Py_buffer view
-        PyObject_GetBuffer(self.compiled.arrays[name], &view, PyBUF_SIMPLE)
+        PyObject_GetBuffer(self.arrays[name], &view, PyBUF_SIMPLE)
         cdef const void* data = view.buf
-        PyBuffer_Release(&view)  # `compiled` keeps the memory alive
+        PyBuffer_Release(&view)  # `arrays` keeps the memory alive
         return data
 
     cdef int _rows(self, str name, size_t row_size) except -1:
-        return len(self.compiled.arrays[name]) // row_size
+        return len(self.arrays[name]) // row_size
 
     cdef int _index(self) except -1:
         cdef int symbol, branch = self.prefixes[ROOT].first_branch

@@ -12,6 +12,9 @@ cdef struct Area:  # like a vector, but growing does not fill it
 cdef class Heap:
     cdef Area terms
     cdef Area packed  # the result of `pack`
+    cdef double score  # what clashes in soft records have cost, since the caller last reset it
+    cdef double clash_score
+    cdef Cell strict_category
     cdef Area pairs  # still to unify
     cdef Area moved  # after `pack`: the address and header of each node copied, in order
 
@@ -24,6 +27,8 @@ cdef class Heap:
     cdef int _merge(self, Cell first, Cell second, bint keep) except -1 nogil
     cdef int _join(self, Cell first, Cell second, size_t size) except -1 nogil
     cdef int _match(self, Cell pattern, Cell value) except -1 nogil
+    cdef int _blend(self, Cell first, Cell second) except -1 nogil
+    cdef int _agree(self, Cell first, Cell second) except -1 nogil
     cdef int _zip(self, Cell first, Cell second) except -1 nogil
     cdef int _narrow(self, Cell choice, Cell value) except -1 nogil
 

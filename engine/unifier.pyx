@@ -9,8 +9,9 @@ cimport cython
 from libc.stdlib cimport free, realloc
 
 from tflex.engine.cells cimport (
-    ABSENT, ATOM, CHOICE, CLOSED, COMPUTED, MOST_CELLS, MOVED, OPEN, SLASH, VARIABLE,
-    choice_allows, header, is_reference, kind_in, kind_of, reference, resolve, size_in,
+    ABSENT, ATOM, CATEGORY, CHOICE, CLOSED, COMPUTED, FRESH, MOST_CELLS, MOVED, OPEN, OPTIONAL,
+    SLASH, SOFT, VARIABLE, choice_allows, header, is_empty_constituent, is_reference, is_sense,
+    kind_in, kind_of, reference, resolve, size_in,
 )
 
 # Closed records are matched without being merged, so nothing else would end a cycle of them.
@@ -93,8 +94,12 @@ cdef class Heap:
                     agreed = self._narrow(pattern, value)
                 elif value_kind == CHOICE:
                     agreed = self._narrow(value, pattern)
-                elif pattern_kind != value_kind or pattern_kind == ATOM:
+                elif pattern_kind != value_kind:
+                    agreed = has_type(cells, value, pattern) or has_type(cells, pattern, value)
+                elif pattern_kind == ATOM or pattern_kind == FRESH:
                     agreed = False
+                elif pattern_kind == SOFT:
+                    self._blend(pattern, value)
                 elif pattern_kind == OPEN:
                     agreed = self._merge(pattern, value, merge_roots)
                 elif pattern_kind == CLOSED:
@@ -172,6 +177,8 @@ cdef class Heap:
         cdef Cell found
         make_room(&self.pairs, asked[0] >> 6)
         for at in range(1, size_in(asked[0]), 2):
+            if asked[at] == OPTIONAL:
+                continue
             while other < given_size and given[other] < asked[at]:
                 other += 2
             found = ABSENT
@@ -179,6 +186,56 @@ cdef class Heap:
                 found = given[other + 1]
             if not schedule(&self.pairs, asked[at + 1], found):
                 return False
+        return True
+
+    cdef int _blend(self, Cell first, Cell second) except -1 nogil:
+        """Merge soft records. A clash of categories counts twice; with the strict one, thrice."""
+        cdef Cell* cells = self.terms.cells
+        cdef size_t left = (first >> 1) + 1, right = (second >> 1) + 1
+        cdef size_t left_size = cells[left - 1] >> 6, right_size = cells[right - 1] >> 6
+        cdef size_t left_end = left + left_size, right_end = right + right_size
+        cdef Cell feature, one, other, blend = self.new_node(SOFT, left_size + right_size)
+        cdef size_t end = (blend >> 1) + 1
+        while left < left_end or right < right_end:
+            cells = self.terms.cells
+            if right == right_end or (left < left_end and cells[left] < cells[right]):
+                feature, one = cells[left], cells[left + 1]
+                left += 2
+            elif left == left_end or cells[right] < cells[left]:
+                feature, one = cells[right], cells[right + 1]
+                right += 2
+            else:
+                feature = cells[left]
+                one, other = resolve(cells, cells[left + 1]), resolve(cells, cells[right + 1])
+                left += 2
+                right += 2
+                if one != other and not self._agree(one, other):
+                    self.score += self.clash_score
+                    if feature == CATEGORY:
+                        self.score += self.clash_score
+                        if one == self.strict_category or other == self.strict_category:
+                            self.score += self.clash_score
+                    continue
+            self.terms.cells[end], self.terms.cells[end + 1] = feature, one
+            end += 2
+        cells = self.terms.cells
+        cells[blend >> 1] = header(SOFT, end - (blend >> 1) - 1)
+        cells[first >> 1] = cells[second >> 1] = blend
+        return 0
+
+    cdef int _agree(self, Cell first, Cell second) except -1 nogil:
+        """Unify two different values of a soft record, or change nothing."""
+        cdef Cell* cells = self.terms.cells
+        if kind_of(cells, first) == VARIABLE:
+            cells[first >> 1] = second
+        elif kind_of(cells, second) == VARIABLE:
+            cells[second >> 1] = first
+        elif kind_of(cells, first) == CHOICE:
+            return self._narrow(first, second)
+        elif kind_of(cells, second) == CHOICE:
+            return self._narrow(second, first)
+        else:
+            return has_type(cells, first, second) or has_type(cells, second, first)
         return True
 
     cdef int _zip(self, Cell first, Cell second) except -1 nogil:
@@ -197,7 +254,7 @@ cdef class Heap:
     cdef int _narrow(self, Cell choice, Cell value) except -1 nogil:
         cdef Cell* cells = self.terms.cells
         if kind_of(cells, value) != CHOICE:
-            if not choice_allows(cells + (choice >> 1), value):
+            if not choice_allows(cells + (choice >> 1), as_atom(cells, value)):
                 return False
             cells[choice >> 1] = value
             return True
@@ -274,6 +331,18 @@ cdef class Heap:
                     self.terms.cells[(result >> 1) + 2 + at] = origins[arguments[at]]
             self.terms.cells[<Cell>origins[node] >> 1] = result
         return 0
+
+
+cdef inline Cell as_atom(Cell* cells, Cell value) noexcept nogil:
+    """The atom that a structure passes for, if it does; else the structure."""
+    if is_sense(cells, value):
+        value = resolve(cells, cells[(value >> 1) + 2])
+        return cells[(value >> 1) + 1] if kind_of(cells, value) == CHOICE else value
+    return ABSENT if is_empty_constituent(cells, value) else value
+
+
+cdef inline bint has_type(Cell* cells, Cell sense, Cell atom) noexcept nogil:
+    return is_sense(cells, sense) and as_atom(cells, sense) == atom
 
 
 cdef inline bint has_slash(const Cell* features, size_t size) noexcept nogil:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from tflex.grammar.model import Daughter, Rule, Variable
+from tflex.grammar.model import Daughter, Items, Rule, Variable
 
-#: The symbol of a category that is a variable, and of a daughter that a frame leaves out.
+#: The symbol of a category that is a variable, and of a daughter that covers no words.
 ANY, LEFT_OUT = 0, 1
 
 
 class Backbone:
     """Numbers the categories, and the words that stand in rules beside other daughters."""
 
-    def __init__(self, rules: list[Rule], start: Rule) -> None:
+    def __init__(self, rules: list[Rule], start: Rule, predicates: frozenset[str]) -> None:
+        self._predicates = predicates
         self.names = ["?", "-"]
         self.categories: dict[str, int] = {}
         self.terminals: dict[str, int] = {}
@@ -28,7 +29,9 @@ class Backbone:
             for rule, mother, daughters in zip(rules, self.mothers, self.daughters, strict=True)
             if not rule.is_lexical
         }
-        has_frames = any(isinstance(d, Variable) for rule in rules for d in rule.daughters)
+        has_frames = bool(predicates) or any(
+            isinstance(d, (Variable, Items)) for rule in rules for d in rule.daughters
+        )
         self.nullable = self._nullable(has_frames)
 
         left, right = self._corner_graph(1), self._corner_graph(-1)
@@ -51,6 +54,8 @@ class Backbone:
             category = rule.category_of(constituent)
             if category is None:
                 return ANY
+            if category in self._predicates:
+                return LEFT_OUT
             table, name = self.categories, category
         symbol = table.get(name)
         if symbol is None:

@@ -20,11 +20,15 @@ from typing import Any
 from tflex.grammar.expressions import EndlessReductionError, canonical, evaluate
 from tflex.grammar.model import (
     ABSENT,
+    FOOT,
+    OPTIONAL,
+    SENSE,
     SLASH,
     UNCONSTRAINED,
     Choice,
     Computed,
     Constraints,
+    Fresh,
     Items,
     Record,
     Term,
@@ -32,9 +36,11 @@ from tflex.grammar.model import (
     parts,
 )
 
-VARIABLE, OPEN, CLOSED, ITEMS, CHOICE, COMPUTED = range(6)
+VARIABLE, OPEN, CLOSED, ITEMS, CHOICE, COMPUTED, SOFT, FRESH = range(8)
 LAST_ATOM = (1 << 29) - 1
 CATEGORY = "*type*"
+#: A fresh name is decoded as a variable whose name starts with this.
+FRESH_NAME = "*"
 
 
 def _header(kind: int, size: int) -> int:
@@ -48,16 +54,19 @@ def _tuples(value: Any) -> Any:
 class Vocabulary:
     """The numbers of a grammar's atoms, features and variable names."""
 
-    def __init__(self, subtypes: Mapping[str, list[str]] | None = None) -> None:
-        self.atoms: list[Any] = [ABSENT]
-        self.features = [CATEGORY, SLASH]
+    def __init__(
+        self, subtypes: Mapping[str, list[str]] | None = None, implicit_subtypes: bool = True
+    ) -> None:
+        self.atoms: list[Any] = [ABSENT, SENSE]
+        self.features = [CATEGORY, SLASH, OPTIONAL, FOOT]
+        self.implicit_subtypes = implicit_subtypes
         self.names = ["?"]
         #: For each type with subtypes, the number of the last of them.
         self.last_subtype: dict[int, int] = {}
         #: Features with boolean values. As in NLTK, `+f` and `f=1` are one atom.
         self.flags: set[str] = set()
-        self._atom_numbers: dict[Any, int] = {ABSENT: 0}
-        self._feature_numbers = {CATEGORY: 0, SLASH: 1}
+        self._atom_numbers: dict[Any, int] = {ABSENT: 0, SENSE: 1}
+        self._feature_numbers = {name: n for n, name in enumerate(self.features)}
         self._name_numbers = {"?": 0}
         self._lasting_atoms = LAST_ATOM
         self._number_types(subtypes or {})
@@ -106,12 +115,13 @@ class Vocabulary:
             "features": self.features,
             "names": self.names,
             "last_subtype": list(self.last_subtype.items()),
+            "implicit_subtypes": self.implicit_subtypes,
             "flags": sorted(self.flags),
         }
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Vocabulary:
-        self = cls()
+        self = cls(None, stored["implicit_subtypes"])
         self.atoms = list(stored["atoms"])
         self.features = list(stored["features"])
         self.names = list(stored["names"])
@@ -158,7 +168,7 @@ class Vocabulary:
         """The atoms that `choice` allows, as ordered ranges that do not touch."""
         merged: list[tuple[int, int]] = []
         for first in sorted(map(self.atom, sorted(choice.atoms, key=str))):
-            last = self.last_subtype.get(first, first)
+            last = first if choice.exact else self.last_subtype.get(first, first)
             if merged and first <= merged[-1][1] + 1:
                 merged[-1] = (merged[-1][0], max(last, merged[-1][1]))
             else:
@@ -201,7 +211,7 @@ class _Encoder:
         vocabulary = self.vocabulary
         if not isinstance(term, tuple):
             number = vocabulary.atom(term)
-            if number in vocabulary.last_subtype:
+            if number in vocabulary.last_subtype and vocabulary.implicit_subtypes:
                 return self._choice([(number, vocabulary.last_subtype[number])])
             return number << 2
         if isinstance(term, Variable):
@@ -212,6 +222,8 @@ class _Encoder:
             return self._choice(vocabulary.ranges(term))
         if isinstance(term, Items):
             return self._node(ITEMS, [], term.items)
+        if isinstance(term, Fresh):
+            return self._node(FRESH, [], ())
         template = vocabulary.atom(term.template) << 2
         return self._node(COMPUTED, [template], term.arguments) if term.arguments else template
 
@@ -244,7 +256,8 @@ class _Encoder:
         pairs.sort(key=lambda pair: pair[0])
         if record.category is not None:
             pairs.insert(0, (0, record.category))
-        cells += [_header(CLOSED if record.closed else OPEN, 2 * len(pairs)), *[0, 0] * len(pairs)]
+        kind = SOFT if record.soft else CLOSED if record.closed else OPEN
+        cells += [_header(kind, 2 * len(pairs)), *[0, 0] * len(pairs)]
         at = address + 1
         for feature, value in pairs:
             cells[at] = feature << 2
@@ -265,6 +278,7 @@ class _Decoder:
         self.done: dict[int, Term] = {}
         self.open: dict[int, int] = {}  # the nodes being decoded, with their depths
         self.variables: set[str] = set()
+        self.uses: dict[str, int] = {}
 
     def term(self, cell: int) -> Term:
         if not cell & 1:
@@ -287,6 +301,8 @@ class _Decoder:
         kind, size = header >> 2 & 15, header >> 6
         if kind == VARIABLE:
             return self._variable(self.vocabulary.names[size])
+        if kind == FRESH:
+            return self._variable(FRESH_NAME)
         body = self.cells[address + 1 : address + 1 + size]
         if kind == ITEMS:
             return Items(tuple([self.term(cell) for cell in body]))
@@ -302,13 +318,13 @@ class _Decoder:
         for at, (name, value) in enumerate(features):
             if name in self.vocabulary.flags and value in (0, 1):
                 features[at] = (name, bool(value))
-        return Record(category, tuple(features), kind == CLOSED)
+        return Record(category, tuple(features), kind == CLOSED, kind == SOFT)
 
     def _variable(self, name: str) -> Variable:
-        unique, n = name, 1
+        unique = name
         while unique in self.variables:
-            n += 1
-            unique = f"{name}{n}"
+            self.uses[name] = self.uses.get(name, 1) + 1
+            unique = f"{name}{self.uses[name]}"
         self.variables.add(unique)
         return Variable(unique)
 

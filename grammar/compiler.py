@@ -13,7 +13,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Iterable
 
-from tflex.grammar.backbone import ANY, Backbone, union
+from tflex.grammar.backbone import ANY, LEFT_OUT, Backbone, union
 from tflex.grammar.cells import Vocabulary
 from tflex.grammar.compiled import CompiledGrammar
 from tflex.grammar.model import (
@@ -30,7 +30,12 @@ from tflex.grammar.model import (
 )
 from tflex.grammar.prefixes import Prefix, is_plain
 from tflex.grammar.quickcheck import QuickCheck
-from tflex.grammar.signatures import Signatures, refers_to_itself, without_idle_variables
+from tflex.grammar.signatures import (
+    Restriction,
+    Signatures,
+    refers_to_itself,
+    without_idle_variables,
+)
 from tflex.grammar.twins import Twins, find_twins, without_repeats
 
 
@@ -51,13 +56,14 @@ def _computes(term: Term) -> bool:
 class _Compiler:
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
-        self.rules = without_repeats(grammar.rules)
-        self.vocabulary = Vocabulary(grammar.subtypes)
-        self.backbone = Backbone(self.rules, grammar.start)
+        self.rules = without_repeats(grammar.rules) + grammar.sample_entries
+        self.vocabulary = Vocabulary(grammar.subtypes, grammar.implicit_subtypes)
+        self.backbone = Backbone(self.rules, grammar.start, grammar.predicates)
         self.quick_check = QuickCheck(self.vocabulary)
         self.closed = isinstance(first := self.rules[0].mother, Record) and first.closed
         self.has_features = not all(map(_is_plain_rule, [*self.rules, grammar.start]))
         self.twins = Twins()
+        self.restriction = Restriction(None, [])
         self.restricted, self.start = self.rules, grammar.start
         if self.has_features:
             self._restrict()
@@ -70,10 +76,14 @@ class _Compiler:
             self.twins = find_twins(self.rules)
         start = self.start._replace(mother=Record(None))
         signatures = Signatures(self.grammar, [*self.rules, start], self.twins.differences)
-        self.restricted = [signatures.restrict(rule) for rule in self.rules]
-        self.start = signatures.restrict(start)
+        self.restriction = signatures.restriction()
+        self.restricted = [self.restriction(rule) for rule in self.rules]
+        self.start = self.restriction(start)
         for rule in self.restricted:
             self.quick_check.observe(rule)
+        if self.grammar.sample_entries:
+            samples = slice(-len(self.grammar.sample_entries), None)
+            del self.rules[samples], self.restricted[samples]
 
     def run(self) -> CompiledGrammar:
         grammar, backbone = self.grammar, self.backbone
@@ -87,7 +97,7 @@ class _Compiler:
             "nullable": self._set(union(1 << symbol for symbol in backbone.nullable)),
             "closed": self.closed,
             "has_features": self.has_features,
-            "has_overrides": bool(grammar.local),
+            "has_overrides": bool(grammar.local or grammar.collectors),
             "has_heads": any(rule.head >= 0 for rule in self.rules),
             "merges_roots": any(map(refers_to_itself, [*self.rules, grammar.start])),
             "computes": self.has_features
@@ -97,6 +107,16 @@ class _Compiler:
             ),
             "semantics": self._semantics_feature(),
             "conjunction": self.vocabulary.atom(CONJUNCTION) << 2 if self.closed else 0,
+            "predicates": {
+                name: self.vocabulary.atom(name) << 2 for name in sorted(grammar.predicates)
+            },
+            "clash_score": grammar.clash_score,
+            "strict_category": self.vocabulary.atom(grammar.strict_category or ABSENT) << 2,
+            "gathers_semantics": grammar.gathers_semantics,
+            "cutoff": grammar.cutoff,
+            "length_boost": grammar.length_boost,
+            "problems": grammar.problems,
+            "open_lexicon": self._open_lexicon(),
             "symbols": backbone.names,
             "words": words,
             "files": list(dict.fromkeys(rule.file for rule in self.rules)),
@@ -111,6 +131,20 @@ class _Compiler:
         arrays["scores"] = array("d", [0.0, *[rule.score for rule in self.rules]]).tobytes()
         arrays["sets"] = b"".join(bits.to_bytes(set_bytes, "little") for bits in self.set_numbers)
         return CompiledGrammar(header, arrays)
+
+    def _open_lexicon(self) -> dict[str, object] | None:
+        """What `entries.EntryCompiler` needs to add words later."""
+        if self.grammar.open_lexicon is None:
+            return None
+        backbone = self.backbone
+        return {
+            "data": self.grammar.open_lexicon,
+            "restriction": self.restriction.arguments,
+            "categories": {
+                name: (symbol, hex(backbone.begins[symbol]), hex(backbone.follows[symbol]))
+                for name, symbol in backbone.categories.items()
+            },
+        }
 
     def _semantics_feature(self) -> int:
         name = self.grammar.semantics
@@ -169,7 +203,13 @@ class _Compiler:
             mother, symbols = backbone.mothers[index], backbone.daughters[index]
             if self.has_features:
                 has_twin = index in self.twins.earlier
-                root.add(index, without_idle_variables(rule), mother, symbols, has_twin)
+                root.add(
+                    index,
+                    without_idle_variables(rule, self.grammar.predicates),
+                    mother,
+                    symbols,
+                    has_twin,
+                )
             else:
                 root.add_plain(index, rule, mother, symbols)
         return root
@@ -191,6 +231,7 @@ class _Compiler:
                     prefix.live
                     or parent.live
                     or prefix.keeps_history
+                    or prefix.symbol == LEFT_OUT
                     or not is_plain(prefix.daughter)
                 )
             ):

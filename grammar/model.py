@@ -16,6 +16,12 @@ ABSENT = "-"
 CONJUNCTION = "&"
 #: The feature that two open records must both have or both lack, as in `VP/NP`.
 SLASH = "*slash*"
+#: Opens `(:* TYPE WORD)`, a list that also passes for its type.
+SENSE = ":*"
+#: Marks a pattern for a daughter that may be left out. It is never matched.
+OPTIONAL = "*optional*"
+#: In a mother: lists of a target, its default, and values of which it takes the first not absent.
+FOOT = "*foot*"
 
 
 class Variable(NamedTuple):
@@ -27,11 +33,13 @@ class Record(NamedTuple):
 
     An open record leaves the features it lacks unconstrained, and unification merges it. In a
     closed record they read as `ABSENT`, and a pattern is matched against it without merging.
+    A soft record is an open one in which a clash costs score, and drops the feature.
     """
 
     category: Term
     features: tuple[tuple[str, Term], ...] = ()
     closed: bool = False
+    soft: bool = False
 
 
 class Items(NamedTuple):
@@ -41,10 +49,15 @@ class Items(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """One of `atoms` or their subtypes; when negated, anything else."""
+    """One of `atoms` or, unless exact, their subtypes; when negated, anything else."""
 
     atoms: frozenset[str | int]
     negated: bool = False
+    exact: bool = False
+
+
+class Fresh(NamedTuple):
+    """A name that is new at each use of its rule, and equal only to itself."""
 
 
 class Computed(NamedTuple):
@@ -54,9 +67,10 @@ class Computed(NamedTuple):
     arguments: tuple[Term, ...] = ()
 
 
-Term: TypeAlias = "str | int | Variable | Record | Items | Choice | Computed | None"
+Term: TypeAlias = "str | int | Variable | Record | Items | Choice | Computed | Fresh | None"
 #: A string is a word. A variable stands for the pattern that an earlier daughter binds it to.
-Daughter: TypeAlias = "str | Record | Variable"
+#: A list holds several patterns for one daughter, of which the first decides what is looked for.
+Daughter: TypeAlias = "str | Record | Variable | Items"
 Constraints: TypeAlias = Mapping[str, "Term"]
 
 UNCONSTRAINED: Constraints = MappingProxyType({})
@@ -83,7 +97,7 @@ class Rule(NamedTuple):
         """What `term` is known to be, if it is a variable with a constraint."""
         return self.constraints.get(term.name, term) if isinstance(term, Variable) else term
 
-    def category_of(self, constituent: Record | Variable) -> str | None:
+    def category_of(self, constituent: Term) -> str | None:
         """The category of the mother or a daughter, or None if only parsing can tell."""
         record = self.resolved(constituent)
         if isinstance(record, Record) and isinstance(record.category, str):
@@ -99,6 +113,8 @@ class Grammar:
     start: Rule
     #: The top-level feature that holds a constituent's meaning.
     semantics: str | None = None
+    #: Whether the meaning is spread over all constituents, for the notation to gather.
+    gathers_semantics: bool = False
     #: Each type's direct subtypes.
     subtypes: dict[str, list[str]] = field(default_factory=dict)
     #: The grammar's own word on what stays out of signatures, and what goes in.
@@ -108,6 +124,25 @@ class Grammar:
     fragments: tuple[str, ...] = ()
     #: Whether two rules that come out identical on the same daughters are one analysis.
     merges_twins: bool = False
+    #: Whether a type stands for its subtypes everywhere, or only in a `Choice`.
+    implicit_subtypes: bool = True
+    #: Categories of daughters that cover no words: the notation's code decides if they hold.
+    predicates: frozenset[str] = frozenset()
+    #: Categories of records that only collect meaning, and are never compared as wholes.
+    collectors: frozenset[str] = frozenset()
+    #: What a clash in a soft record costs, and for which of its categories it costs more.
+    clash_score: float = 0.0
+    strict_category: str | None = None
+    #: The default for `--cutoff`.
+    cutoff: float = 0.0
+    #: How far the best-first agenda favours long constituents, from 0 to 1.
+    length_boost: float = 0.0
+    #: Data, fit for JSON, from which the notation builds lexical entries while parsing.
+    open_lexicon: Any = None
+    #: Entries like those, for the compiler to learn their categories and patterns from.
+    sample_entries: list[Rule] = field(default_factory=list)
+    #: What could not be read and was left out, each as "file:line: cause".
+    problems: list[str] = field(default_factory=list)
 
 
 def parts(term: Term) -> tuple[Term, ...]:
@@ -125,7 +160,7 @@ def map_parts(term: Term, change: Callable[[Term], Term]) -> Term:
     """`term` with `change` applied to each term directly inside it."""
     if isinstance(term, Record):
         features = [(name, change(v) if isinstance(v, tuple) else v) for name, v in term.features]
-        return Record(change(term.category), tuple(features), term.closed)
+        return Record(change(term.category), tuple(features), *term[2:])
     if isinstance(term, Items):
         return Items(tuple(map(change, term.items)))
     if isinstance(term, Computed):

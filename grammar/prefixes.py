@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from tflex.grammar.backbone import LEFT_OUT
 from tflex.grammar.model import (
     UNCONSTRAINED,
     Constraints,
@@ -64,7 +65,7 @@ class Prefix:
             }
             seen |= uses[at]
             key: object = (terms[at], tuple(new.items()), has_twin)
-            if is_plain(terms[at]) and not has_twin:
+            if is_plain(terms[at]) and not has_twin and symbol != LEFT_OUT:
                 key = symbol
             if key not in prefix.branches:
                 prefix.branches[key] = Prefix(symbol, terms[at], new, keeps_history=has_twin)

@@ -11,7 +11,18 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from tflex.grammar.cells import CATEGORY, Vocabulary
-from tflex.grammar.model import ABSENT, SLASH, Choice, Computed, Record, Rule, Term, Variable
+from tflex.grammar.model import (
+    ABSENT,
+    FOOT,
+    OPTIONAL,
+    SLASH,
+    Choice,
+    Computed,
+    Record,
+    Rule,
+    Term,
+    Variable,
+)
 
 BITS = 128
 #: Stands for every value that is not an atom; it is odd, so it is no atom's cell.
@@ -58,13 +69,15 @@ class QuickCheck:
     ) -> None:
         features = [*record.features, (CATEGORY, record.category)] if path else record.features
         for name, given in features:
+            if name in (OPTIONAL, FOOT):
+                continue
             value = rule.resolved(given)
             here = (*path, name)
             for cell in self._cells(value):
                 counts[here][cell] += 1
                 if cell != _UNKNOWN:
                     self._of_feature[name][cell] += 1
-            if isinstance(value, Record):
+            if isinstance(value, Record) and not value.soft:
                 if len(here) < _DEEPEST:
                     self._count(value, here, counts, rule)
                 if value.closed and isinstance(value.category, str):  # it may become a daughter

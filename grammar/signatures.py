@@ -11,8 +11,11 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from tflex.grammar.model import (
+    FOOT,
+    OPTIONAL,
     SLASH,
     Computed,
+    Fresh,
     Grammar,
     Items,
     Record,
@@ -49,7 +52,7 @@ class Signatures:
         self._declared_local = grammar.local
         self._levels: dict[Position, int] = {}
         self._highest: dict[str, int] = {}  # of each feature, over all categories
-        self._restricted: dict[Term, Term] = {}
+        self.predicates, self.collectors = grammar.predicates, grammar.collectors
         self._changed = False
         # Such a constituent can be compared as a whole, which leaves nothing local.
         self._keeps_all = any(map(refers_to_itself, rules))
@@ -60,6 +63,8 @@ class Signatures:
         self._constant = _constant_positions(distinct.values())
         for at in [*compared, *[(None, name) for name in grammar.non_local]]:
             self.require(at, _COMPARED)
+        self.require((None, FOOT), _COMPARED)
+        self.require((None, OPTIONAL), _READ)
         self.require((None, SLASH), _READ)  # a pattern without a slash tests for it too
         while self._changed:
             self._changed = False
@@ -83,22 +88,39 @@ class Signatures:
     def is_declared_local(self, feature: str) -> bool:
         return feature in self._declared_local
 
-    def restrict(self, rule: Rule) -> Rule:
-        """`rule` without its local features."""
-        if self._keeps_all:
+    def restriction(self) -> Restriction:
+        return Restriction(None if self._keeps_all else list(self._levels), list(self.predicates))
+
+
+class Restriction:
+    """Strips rules of their local features. `tested` is None if there are none."""
+
+    def __init__(self, tested: list[Position] | None, predicates: list[str]) -> None:
+        self.arguments = (tested, predicates)  # as JSON can hold them
+        self._tested = None if tested is None else {(category, name) for category, name in tested}
+        self._tested_anywhere = {name for _, name in tested or ()}
+        self._predicates = predicates
+
+    def __call__(self, rule: Rule) -> Rule:
+        if self._tested is None:
             return rule
-        constituents = self._restrict(Items((rule.mother, *rule.daughters)))
-        mother, *daughters = parts(constituents)
+        mother, *daughters = parts(self._restrict(Items((rule.mother, *rule.daughters))))
         constraints = {name: self._restrict(term) for name, term in rule.constraints.items()}
         return rule._replace(mother=mother, daughters=tuple(daughters), constraints=constraints)  # type: ignore[arg-type]
 
     def _restrict(self, term: Term) -> Term:
-        if not isinstance(term, Record):
-            return map_parts(term, self._restrict)
-        if term not in self._restricted:
-            kept = tuple([pair for pair in term.features if self.level(position(term, pair[0]))])
-            self._restricted[term] = map_parts(term._replace(features=kept), self._restrict)
-        return self._restricted[term]
+        if isinstance(term, Fresh):  # the chart only needs to know that there is a name
+            return "*"
+        if isinstance(term, Record) and not term.soft and term.category not in self._predicates:
+            category, tested = position(term, "")[0], self._tested or set()
+            if category is None:
+                kept = [pair for pair in term.features if pair[0] in self._tested_anywhere]
+            else:
+                kept = [
+                    p for p in term.features if (category, p[0]) in tested or (None, p[0]) in tested
+                ]
+            term = Record(term.category, tuple(kept), term.closed)
+        return map_parts(term, self._restrict)
 
 
 def _constant_positions(rules: Iterable[Rule]) -> set[Position]:
@@ -125,7 +147,7 @@ def _constant_positions(rules: Iterable[Rule]) -> set[Position]:
     return {at for at in values if at not in varying and at[1] not in anywhere}
 
 
-def without_idle_variables(rule: Rule) -> Rule:
+def without_idle_variables(rule: Rule, predicates: frozenset[str]) -> Rule:
     """`rule` without the features of daughters whose value is a variable used nowhere else."""
     uses = list(variable_uses(Items((rule.mother, *rule.daughters)), rule.constraints))
     idle = {Variable(name) for name in uses if uses.count(name) == 1} - set(
@@ -133,7 +155,7 @@ def without_idle_variables(rule: Rule) -> Rule:
     )
     daughters = [
         d._replace(features=tuple([pair for pair in d.features if pair[1] not in idle]))
-        if isinstance(d, Record)
+        if isinstance(d, Record) and d.category not in predicates
         else d
         for d in rule.daughters
     ]
@@ -149,10 +171,12 @@ class _RuleScan:
         self.tests: dict[str, list[Position | None]] = {}  # a variable's places in patterns
         self.passed_up: dict[str, int] = {}  # the level at which the mother needs it
         self.entered: set[tuple[str, bool]] = set()
+        self.in_daughter = False
 
     def run(self) -> None:
         self._value(self.rule.mother, None, _READ, False)
         for daughter in self.rule.daughters:
+            self.in_daughter = self.rule.category_of(daughter) not in self.signatures.predicates
             self._value(daughter, None, _READ, True)
         for name, places in self.tests.items():
             level = _COMPARED if len(places) > 1 else self.passed_up.get(name, _LOCAL)
@@ -164,6 +188,12 @@ class _RuleScan:
         signatures = self.signatures
         self._value(record.category, None, _READ, is_pattern)
         category = position(record, "")[0]
+        if record.soft or category in signatures.predicates:  # these are kept whole
+            for _, value in record.features:
+                self._value(value, None, _COMPARED, True)
+            return
+        collects = category in signatures.collectors and not self.in_daughter
+        is_pattern = is_pattern and not collects
         for feature, value in record.features:
             if not isinstance(value, tuple):
                 if is_pattern:
@@ -175,7 +205,9 @@ class _RuleScan:
                     signatures.require(at, _READ)
                 level = signatures.level(at)
                 if is_pattern or level:
-                    self._value(value, at, level, is_pattern or level == _COMPARED)
+                    self._value(
+                        value, at, level, is_pattern or (level == _COMPARED and not collects)
+                    )
 
     def _value(self, term: Term, at: Position | None, level: int, is_pattern: bool) -> None:
         if isinstance(term, Record):

@@ -5,19 +5,40 @@ from __future__ import annotations
 import codecs
 import hashlib
 import os
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from tflex.errors import GrammarError
+from tflex.errors import GrammarError, OptionError
 
 SUFFIXES = (".cfg", ".pcfg", ".fcfg", ".tfg")
 BUNDLED = ("english",)
 _SHOWN_WIDTH = 160
 
+_RULES, _LEXICON = "src/Parser/Grammar/", "src/LexiconManager/Data/"
+#: The files of a TRIPS checkout that we read, by what they hold.
+TRIPS_FILES = {
+    "hierarchies": [_RULES + "hierarchical-features.lisp"],
+    "rules": [f"{_RULES}{name}-grammar.lisp" for name in ("phrase", "time", "clause", "adverbial")],
+    "procedures": [_RULES + "procedures.lisp"],
+    "ontology": ["src/OntologyManager/Data/LFdata/*.lisp"],
+    "templates": [_LEXICON + "templates/*.lisp"],
+    "words": [_LEXICON + "new/*.lisp"],
+}
+_TRIPS_EXTRAS = "src/WordFinder/wordnet/*list.txt"
+WORDNET_FOLDER = "wordnet/"
+WORDNET_FILES = [
+    name
+    for part in ("noun", "verb", "adj", "adv")
+    for name in (f"index.{part}", f"data.{part}", f"{part}.exc")
+]
+
 
 class Source(NamedTuple):
     path: Path
     content: bytes
+    #: Its path within the grammar.
+    name: str
 
     def text(self) -> str:
         """The content, decoded, with every line ended by a line feed alone."""
@@ -50,22 +71,56 @@ def locate(grammar: str | os.PathLike[str]) -> Path:
     return Path(grammar)
 
 
-def read_sources(grammar: str | os.PathLike[str]) -> list[Source]:
+def read_sources(
+    grammar: str | os.PathLike[str], wordnet: str | os.PathLike[str] | None = None
+) -> list[Source]:
+    """The grammar's files, and WordNet's after them."""
+    sources = _read_grammar(grammar)
+    if wordnet is None:
+        return sources
+    if not is_trips(sources):
+        raise OptionError("wordnet works with a TRIPS checkout only")
+    try:
+        files = [Path(wordnet, name) for name in WORDNET_FILES]
+        return sources + [Source(f, f.read_bytes(), WORDNET_FOLDER + f.name) for f in files]
+    except OSError as error:
+        raise GrammarError(f"{error.filename}: cannot read WordNet: {error.strerror}") from None
+
+
+def is_trips(sources: list[Source]) -> bool:
+    return sources[0].name == TRIPS_FILES["hierarchies"][0]
+
+
+def _read_checkout(folder: Path) -> list[Source]:
+    files = []
+    for pattern in [pattern for patterns in TRIPS_FILES.values() for pattern in patterns]:
+        found = sorted(folder.glob(pattern), key=str)
+        if not found:
+            raise GrammarError(
+                f"{folder}: has no grammar file ({', '.join(SUFFIXES)}),"
+                f" and is not a TRIPS checkout: there is no {pattern}"
+            )
+        files += found
+    files += sorted(folder.glob(_TRIPS_EXTRAS))
+    return [Source(file, file.read_bytes(), str(file.relative_to(folder))) for file in files]
+
+
+def _read_grammar(grammar: str | os.PathLike[str]) -> list[Source]:
     """The grammar's file, or the grammar files of its folder in the order of their names."""
     path = locate(grammar)
     try:
         if not os.fspath(grammar):
             raise FileNotFoundError
         if not path.is_dir():
-            return [Source(path, path.read_bytes())]
+            return [Source(path, path.read_bytes(), path.name)]
         files = sorted(
             file
             for file in path.iterdir()
             if file.suffix.lower() in SUFFIXES and not file.name.startswith(".")
         )
         if not files:
-            raise GrammarError(f"{path}: the folder has no grammar file ({', '.join(SUFFIXES)})")
-        return [Source(file, file.read_bytes()) for file in files]
+            return _read_checkout(path)
+        return [Source(file, file.read_bytes(), file.name) for file in files]
     except FileNotFoundError as error:
         raise GrammarError(
             f"{error.filename or grammar}: no such grammar file or folder"
@@ -75,10 +130,17 @@ def read_sources(grammar: str | os.PathLike[str]) -> list[Source]:
         raise GrammarError(f"{error.filename or path}: {error.strerror}") from None
 
 
+def report_problems(problems: list[str]) -> None:
+    """Say on standard error what a grammar's reader had to leave out."""
+    if problems:
+        print(f"tflex: left out of the grammar ({len(problems)}):", file=sys.stderr)
+        print(*[f"  {problem}" for problem in problems], sep="\n", file=sys.stderr)
+
+
 def fingerprint(sources: list[Source]) -> str:
     """Changes when a file's name or content does, and not when the grammar moves."""
     digest = hashlib.sha256()
     for source in sources:
-        digest.update(b"%b\0%d\0" % (os.fsencode(source.path.name), len(source.content)))
+        digest.update(b"%b\0%d\0" % (os.fsencode(source.name), len(source.content)))
         digest.update(source.content)
     return digest.hexdigest()

@@ -13,7 +13,14 @@ import duckdb
 from tflex.engine.options import ParseOptions, check_count
 from tflex.errors import GrammarError, JobError, OptionError, QueryError
 from tflex.grammar import cache
-from tflex.grammar.sources import BUNDLED, Source, fingerprint, read_sources
+from tflex.grammar.sources import (
+    BUNDLED,
+    WORDNET_FOLDER,
+    Source,
+    fingerprint,
+    read_sources,
+    report_problems,
+)
 from tflex.storage import views
 from tflex.storage.corpus import Corpus
 from tflex.storage.folder import JobFolder, Plan
@@ -113,8 +120,9 @@ class Job:
     def _grammar(self) -> list[Source]:
         """The job's own copy, so that it outlasts a move, and an upgrade of a bundled grammar."""
         plan, copy = self._folder.plan, self._folder.grammar_copy
-        if plan.grammar not in BUNDLED and os.path.exists(plan.grammar):
-            sources = read_sources(plan.grammar)
+        originals = [plan.grammar, *([plan.wordnet] if plan.wordnet else [])]
+        if plan.grammar not in BUNDLED and all(map(os.path.exists, originals)):
+            sources = read_sources(plan.grammar, plan.wordnet)
             if fingerprint(sources) != plan.grammar_sha256:
                 raise JobError(
                     f"{plan.grammar}: the grammar has changed since the job began;"
@@ -123,7 +131,9 @@ class Job:
             return sources
         try:
             files = sorted(copy.iterdir())
-            sources = read_sources(files[0] if len(files) == 1 else copy)
+            is_one_file = len(files) == 1 and files[0].is_file()
+            wordnet = copy / WORDNET_FOLDER if plan.wordnet else None
+            sources = read_sources(files[0] if is_one_file else copy, wordnet)
         except (OSError, GrammarError):
             sources = []
         if fingerprint(sources) != plan.grammar_sha256:
@@ -136,6 +146,7 @@ def run(
     out: PathLike,
     grammar: PathLike = "english",
     *,
+    wordnet: PathLike | None = None,
     workers: int | None = None,
     address: str | None = None,
     shard_size: int | None = None,
@@ -153,8 +164,10 @@ def run(
     _check_workers(workers)
     if shard_size is not None:
         check_count("shard_size", shard_size, 1)
-    sources = read_sources(grammar)
-    cache.load(sources)  # so that a fault in it is found before a folder is made
+    sources = read_sources(grammar, wordnet)
+    compiled = cache.load(sources)  # so that a fault in it is found before a folder is made
+    if progress:
+        report_problems(compiled.header["problems"])
     paths = [corpus] if isinstance(corpus, (str, os.PathLike)) else corpus
     inspected = Corpus.inspect(paths, text_column, id_column, encoding)
     even = -(-inspected.n_utterances // _SHARDS_WANTED)
@@ -164,12 +177,13 @@ def run(
         fingerprint(sources),
         asdict(parse_options),
         shard_size or max(_SMALLEST_SHARD, min(even, _LARGEST_SHARD)),
+        None if wordnet is None else str(Path(wordnet).resolve()),
     )
     if JobFolder.holds_a_job(Path(out)):
         folder = JobFolder.open(Path(out))
         _check_same(folder, plan)
     else:
-        files = {source.path.name: source.content for source in sources}
+        files = {source.name: source.content for source in sources}
         folder = JobFolder.create(Path(out), plan, files)
     return Job(folder).resume(workers=workers, address=address, progress=progress)
 

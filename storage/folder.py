@@ -34,6 +34,7 @@ class Plan:
     grammar_sha256: str
     options: dict[str, Any]
     shard_size: int
+    wordnet: str | None = None
 
     @property
     def n_shards(self) -> int:
@@ -78,7 +79,9 @@ class JobFolder:
                 for folder in folders[1:]:
                     folder.mkdir()
                 for name, content in grammar_files.items():
-                    _write(path / "grammar" / name, content)
+                    # There may be thousands; their fingerprint vouches for them, not `fsync`.
+                    (folders[0] / name).parent.mkdir(parents=True, exist_ok=True)
+                    (folders[0] / name).write_bytes(content)
                 stored = {"format": _FORMAT, "version": FORMAT_VERSION, **asdict(plan)}
                 _write(path / _PLAN, json.dumps(stored, indent=1).encode())
             except BaseException:  # half a folder could be neither resumed nor used again

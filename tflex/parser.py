@@ -15,16 +15,25 @@ from tflex.grammar.sources import read_sources
 class Parser:
     """A grammar, ready to parse with. It gets faster as it goes, so keep it.
 
-    `grammar` is a file, a folder, or a bundled name. `options` are the command line's parse
-    options: beam, n_best, algorithm, chart_limit, time_limit, memory_limit, cutoff, pretokenized.
+    `grammar` is a file, a folder, a TRIPS checkout, or a bundled name. `options` are the command
+    line's parse options, with `_` for `-`.
 
     >>> Parser("english", beam=1).parse("the bus").best.tree
     '(utt (np (det the) (n1 (n bus))))'
     """
 
-    def __init__(self, grammar: str | os.PathLike[str] = "english", **options: Any) -> None:
+    def __init__(
+        self,
+        grammar: str | os.PathLike[str] = "english",
+        *,
+        wordnet: str | os.PathLike[str] | None = None,
+        **options: Any,
+    ) -> None:
         checked = ParseOptions.from_keywords(options)
-        self._engine = Engine(cache.load(read_sources(grammar)), checked)
+        compiled = cache.load(read_sources(grammar, wordnet))
+        self._engine = Engine(compiled, checked)
+        #: What the grammar's files hold that could not be read, each as "file:line: cause".
+        self.problems: list[str] = list(compiled.header["problems"])
 
     def parse(self, text: str) -> Result:
         """Never raises for the sake of the text: no parse, or a limit hit, is a result."""

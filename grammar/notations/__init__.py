@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from tflex.errors import GrammarError
 from tflex.grammar.model import Grammar, Term
 from tflex.grammar.notations import cfg, fcfg, nltk_text, tfg, tfg_text
-from tflex.grammar.sources import Source
+from tflex.grammar.sources import Source, is_trips
+
+if TYPE_CHECKING:
+    from tflex.grammar.trips.language import Language
 
 _READERS: dict[str, Callable[[list[Source]], Grammar]] = {
     ".cfg": cfg.read,
@@ -17,10 +21,27 @@ _READERS: dict[str, Callable[[list[Source]], Grammar]] = {
     ".tfg": tfg.read,
 }
 #: How each notation prints a term, by the name in `Grammar.notation`.
-PRINTERS: dict[str, Callable[[Term], str]] = {"nltk": nltk_text.show, "tfg": tfg_text.show}
+PRINTERS: dict[str, Callable[[Term], str]] = {
+    "nltk": nltk_text.show,
+    "tfg": tfg_text.show,
+    "trips": tfg_text.show,
+}
+
+
+def language_of(header: dict[str, Any]) -> Language | None:
+    """The code that a compiled grammar needs beside its tables, if it needs any."""
+    if header["open_lexicon"] is None:
+        return None
+    from tflex.grammar.trips.language import Language
+
+    return Language(header["open_lexicon"]["data"])
 
 
 def read_grammar(sources: list[Source]) -> Grammar:
+    if is_trips(sources):
+        from tflex.grammar.trips import checkout
+
+        return checkout.read(sources)
     suffixes = sorted({_suffix(source) for source in sources})
     if len(suffixes) > 1:
         raise GrammarError(

@@ -16,8 +16,9 @@ def declare_parse_options(parser: ArgumentParser) -> None:
         "--grammar",
         metavar="G",
         default="english",
-        help="a .cfg, .pcfg, .fcfg or .tfg file, a folder of them, or a bundled name (english)",
+        help="a .cfg, .pcfg, .fcfg or .tfg file, a folder of them, a TRIPS checkout, or english",
     )
+    add("--wordnet", metavar="DIR", help="where to look up words that a TRIPS lexicon lacks")
     add(
         "--beam",
         metavar="N",
@@ -27,7 +28,12 @@ def declare_parse_options(parser: ArgumentParser) -> None:
     )
     add("--n-best", metavar="N", type=int, help=f"analyses per utterance ({default.n_best})")
     add("--algorithm", metavar="A", help=f"one of: {', '.join(ALGORITHMS)}")
-    add("--chart-limit", metavar="N", type=int, help="most chart entries per utterance (none)")
+    add(
+        "--chart-limit",
+        metavar="N",
+        type=int,
+        help="most chart entries per utterance (none; 5000 for best-first)",
+    )
     add(
         "--time-limit",
         metavar="S",
@@ -40,7 +46,12 @@ def declare_parse_options(parser: ArgumentParser) -> None:
         type=float,
         help=f"chart memory per utterance ({default.memory_limit:g})",
     )
-    add("--cutoff", metavar="X", type=float, help="chart pruning threshold; off without a model")
+    add(
+        "--cutoff",
+        metavar="X",
+        type=float,
+        help="chart pruning threshold for TRIPS, a natural logarithm; 0 turns it off",
+    )
     add(
         "--pretokenized",
         action="store_true",
@@ -50,6 +61,7 @@ def declare_parse_options(parser: ArgumentParser) -> None:
 
 def parse_options(arguments: Namespace) -> dict[str, Any]:
     given = {option.name: getattr(arguments, option.name) for option in fields(ParseOptions)}
+    given["wordnet"] = arguments.wordnet
     return {name: value for name, value in given.items() if value is not None}
 
 

@@ -13,6 +13,7 @@ from tflex.cli.text import printable
 from tflex.engine.options import ParseOptions
 from tflex.engine.results import Result
 from tflex.errors import CorpusError
+from tflex.grammar.sources import report_problems
 from tflex.parser import Parser
 
 EXAMPLE = 'tflex parse "we have a heart attack victim at marketplace mall"'
@@ -31,7 +32,8 @@ def declare(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> int:
     options = parse_options(arguments)
     parser = Parser(arguments.grammar, **options)
-    beam = ParseOptions(**options).beam
+    report_problems(parser.problems)
+    beam = options.get("beam", ParseOptions.beam)
     if 0 < beam < options.get("n_best", 1):
         print(f"tflex: --beam {beam} may keep fewer analyses than --n-best asks", file=sys.stderr)
     for text in arguments.utterances or _standard_input():

@@ -1,0 +1,201 @@
+"""The paper's experiment with the TRIPS grammar: python -m benchmarks.trips CHECKOUT DATA"""
+
+from __future__ import annotations
+
+import argparse
+import math
+import re
+import statistics
+from collections import Counter
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from matplotlib.figure import Figure
+from tabulate import tabulate
+from tqdm import tqdm
+
+import tflex
+from benchmarks.trips_reference import Replayer, read_reference
+from tflex.engine.options import ParseOptions
+from tflex.engine.parser import Engine
+from tflex.engine.results import Analysis, Result
+from tflex.grammar import cache
+from tflex.grammar.compiled import CompiledGrammar
+from tflex.grammar.sources import read_sources
+
+CLASSES = ["1-5", "6-10", "11-15", "16-20", "over 20"]
+ORIGINAL, DEFAULT = "original, 5,000 entries", "left-corner, beam 3"
+SETTINGS = {
+    **{f"left-corner, beam {beam}": ParseOptions(beam=beam) for beam in (1, 3, 10)},
+    **{
+        f"best-first, {limit:,} entries": ParseOptions(algorithm="best-first", chart_limit=limit)
+        for limit in (1500, 5000, 10000)
+    },
+}
+PACKING_SECONDS = 2.0
+#: Whether the parse was complete, its milliseconds, and the utterance's length in words.
+Outcome = tuple[bool, float, int]
+
+
+def parse_all(engine: Engine, texts: list[str], label: str) -> list[Result]:
+    return [engine.parse(text) for text in tqdm(texts, label, leave=False)]
+
+
+def outcomes(results: list[Result]) -> list[Outcome]:
+    return [(r.status == "complete", r.cpu_ms, len(r.text.split())) for r in results]
+
+
+def by_class(found: list[Outcome]) -> list[list[Outcome]]:
+    return [[o for o in found if min((o[2] - 1) // 5, 4) == n] for n in range(len(CLASSES))]
+
+
+def mean_ms(found: list[Outcome]) -> float:
+    return statistics.mean(ms for _, ms, _ in found)
+
+
+def print_table(rows: list[list[Any]], headers: list[str]) -> None:
+    print(tabulate(rows, headers, "github", floatfmt=",.0f", intfmt=","), end="\n\n", flush=True)
+
+
+def print_coverage(runs: dict[str, list[Outcome]]) -> None:
+    rows = [
+        [
+            name,
+            ", ".join(str(sum(o[0] for o in group)) for group in by_class(found)),
+            ", ".join(f"{mean_ms(group):.0f}" for group in by_class(found)),
+            mean_ms(found),
+            mean_ms([o for o in found if o[2] <= 20]),
+            mean_ms([o for o in found if o[2] >= 6]),
+        ]
+        for name, found in runs.items()
+    ]
+    print_table(rows, ["parser", "complete by class", "ms by class", "ms", "to 20 words", "from 6"])
+
+
+def plot(runs: dict[str, list[Outcome]], file: Path) -> None:
+    figure = Figure(figsize=(10, 4), layout="constrained")
+    time, chance = figure.subplots(1, 2)
+    for name, found in runs.items():
+        style = "k:s" if name == ORIGINAL else "-o" if name.startswith("left") else "--^"
+        groups = by_class(found)
+        time.plot(CLASSES, list(map(mean_ms, groups)), style, label=name)
+        chance.plot(CLASSES, [sum(o[0] for o in group) / len(group) for group in groups], style)
+    time.set(xlabel="words", ylabel="mean CPU time (ms)", yscale="log")
+    chance.set(xlabel="words", ylabel="chance of a complete parse", ylim=(0, 1.02))
+    figure.legend(loc="outside right upper")
+    figure.savefig(file, dpi=110)
+
+
+def print_packing(compiled: CompiledGrammar, texts: list[str]) -> None:
+    unpruned = ParseOptions(beam=0, cutoff=0, time_limit=PACKING_SECONDS)
+    rows = []
+    for name, options in [
+        ("no packing", unpruned),
+        ("packing", unpruned),
+        ("packing, beam 3", ParseOptions(cutoff=0, time_limit=PACKING_SECONDS)),
+        ("packing, beam 3, cutoff", ParseOptions(time_limit=PACKING_SECONDS)),
+    ]:
+        engine = Engine(compiled, options)
+        engine.search.chart.packs = name != "no packing"
+        results = parse_all(engine, texts, name)
+        complete, limited = (
+            sum(map(bool, c))
+            for c in zip(*[(r.n_parses, r.limit_hit) for r in results], strict=True)
+        )
+        edges = statistics.mean(float(r.chart_edges) for r in results)
+        rows.append([name, complete, limited, mean_ms(outcomes(results)), edges])
+    print_table(
+        rows, [f"{len(texts)} utterances", "complete", "hit a limit", "ms", "chart entries"]
+    )
+
+
+def our_links(analysis: Analysis) -> Counter[tuple[str | None, ...]]:
+    """Each term's type, and each role between two terms with both types."""
+    types = {term.id: term.type for term in analysis.terms}
+    links = [
+        (t.type, role, types[v]) for t in analysis.terms for role, v, is_term in t.roles if is_term
+    ]
+    return Counter([*[(kind,) for kind in types.values()], *links])
+
+
+def their_links(terms: list[str]) -> Counter[tuple[str | None, ...]]:
+    types, roles = {}, []
+    for term in [term.lower().replace("ont::", "") for term in terms]:
+        head = re.match(r"\(\S+ (\S+) (?:\(:\* )?([^\s()]+)", term)
+        if head:
+            types[head[1]] = head[2]
+            for role, values in re.findall(r" :([\w-]+) (v\d+|\((?:v\d+ ?)+\))", term):
+                roles += [(head[2], role, value) for value in values.strip("()").split()]
+    links = [
+        (kind, re.sub(r"^mod(s|\d)$", "mod", r), types[v]) for kind, r, v in roles if v in types
+    ]
+    return Counter([*[(kind,) for kind in types.values()], *links])
+
+
+def print_agreement(reference: list[dict[str, Any]], results: list[Result]) -> None:
+    both = [
+        (r, x.best)
+        for r, x in zip(reference, results, strict=True)
+        if r["complete"] and x.n_parses and x.best
+    ]
+    as_good = sum(math.exp(best.score) > r["trees"][0]["score"] - 1e-5 for r, best in both)
+    forms = [(their_links(r["terms"]), our_links(best)) for r, best in both]
+    shared = sum((theirs & ours).total() for theirs, ours in forms)
+    print(f"Both complete: {len(both)}. Our best scores at least as well: {as_good}.")
+    print(f"Same types and roles: {sum(theirs == ours for theirs, ours in forms)};", end=" ")
+    print(f"F1 over them: {2 * shared / sum(a.total() + b.total() for a, b in forms):.2f}.")
+    print(f"Slowest: {max(r.cpu_ms for r in results):,.0f} ms;", end=" ")
+    print(f"limits hit: {sum(bool(r.limit_hit) for r in results)}.\n")
+
+
+def print_replay(compiled: CompiledGrammar, reference: list[dict[str, Any]]) -> None:
+    replayer = Replayer(compiled)
+    replays = [
+        [(t, replayer.replay(t, r["text"])) for t in r["trees"]]
+        for r in reference
+        if r.get("trees")
+    ]
+    trees = [pair for pairs in replays for pair in pairs]
+    licensed = [(tree, replay.score) for tree, replay in trees if replay.score]
+    same = sum(math.isclose(score, tree["score"], rel_tol=1e-4) for tree, score in licensed)
+    whole = sum(all(replay.score for _, replay in pairs) for pairs in replays)
+    print(f"Reference trees licensed: {len(licensed)} of {len(trees)}, {same} with the same score.")
+    print(f"Utterances with all their trees licensed: {whole} of {len(replays)}.")
+    print(*sorted(f"  {replay.failure}" for _, replay in trees if replay.failure), "", sep="\n")
+
+
+def main() -> None:
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("checkout", type=Path)
+    options.add_argument("data", type=Path, help="with switchboard/ and trips/reference.jsonl")
+    options.add_argument("--wordnet", type=Path, default=Path("/usr/share/wordnet"))
+    options.add_argument("--plot", type=Path, default=Path("docs/trips.png"))
+    arguments = options.parse_args()
+    reference = read_reference(arguments.data / "trips" / "reference.jsonl")
+    texts = [row["text"] for row in reference]
+    compiled = cache.load(read_sources(arguments.checkout, arguments.wordnet))
+    started = perf_counter()
+    parser = tflex.Parser(arguments.checkout, wordnet=arguments.wordnet)
+    print(f"Loaded from the cache in {perf_counter() - started:.2f} s:", end=" ")
+    print(f"{len(compiled.header['rule_names'])} rules, {len(parser.problems)} problems.")
+    print_replay(compiled, reference)
+
+    runs = {
+        ORIGINAL: [(r["complete"], r["seconds"] * 1000, len(r["text"].split())) for r in reference]
+    }
+    for name, setting in SETTINGS.items():
+        results = parse_all(Engine(compiled, setting), texts, name)
+        runs[name] = outcomes(results)
+        if name == DEFAULT:
+            print_agreement(reference, results)
+    print_coverage(runs)
+    plot(runs, arguments.plot)
+    print_packing(compiled, [text for text in texts if len(text.split()) <= 10][::2])
+    shuffled = (arguments.data / "switchboard" / "shuffled.txt").read_text().splitlines()
+    accepted = sum(parser.parse(text).status == "complete" for text in shuffled)
+    print(f"Shuffled utterances accepted: {accepted} of {len(shuffled)}.")
+
+
+if __name__ == "__main__":
+    main()

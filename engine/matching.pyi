@@ -1,0 +1,8 @@
+from collections.abc import Mapping
+
+from tflex.engine.tables import Tables
+from tflex.grammar.predicates import Predicate
+
+class Matcher:
+    tables: Tables
+    def __init__(self, tables: Tables, predicates: Mapping[str, Predicate]) -> None: ...

@@ -79,6 +79,7 @@ def test_a_wrong_call_is_one_line_and_changes_nothing(
         "tflex.grammar.expressions",
         "tflex.grammar.notations.nltk_text",
         "tflex.grammar.notations.tfg_text",
+        "tflex.grammar.trips.morphology",
     ],
 )
 def test_the_examples_in_docstrings(name):

@@ -73,6 +73,27 @@ def test_the_engine_finds_what_the_naive_parser_finds(write, notation):
 
 
 @pytest.mark.parametrize("notation", ["fcfg", "tfg"])
+def test_best_first_finds_the_best_analyses_of_the_left_corner_parser(write, notation):
+    seen = Counter()
+    for case, grammar, sentences in random_cases(write, notation):
+        compiled = compile_grammar(grammar)
+        left_corner, best_first = (
+            Engine(compiled, ParseOptions(algorithm=name, n_best=2, chart_limit=3000))
+            for name in ("left-corner", "best-first")
+        )
+        for text in map(" ".join, sentences):
+            expected, result = left_corner.parse(text), best_first.parse(text)
+            if expected.error or expected.limit_hit or result.limit_hit:
+                continue
+            seen[expected.status] += 1
+            assert result.status == expected.status, f"{text} with {case}"
+            if result.status == "complete":
+                scores = pytest.approx([a.score for a in expected.analyses], abs=1e-3)
+                assert [a.score for a in result.analyses] == scores, f"{text} with {case}"
+    assert seen["complete"] >= 30 <= seen["fragments"], seen
+
+
+@pytest.mark.parametrize("notation", ["fcfg", "tfg"])
 def test_results_do_not_depend_on_what_the_cache_holds(write, notation):
     limits_hit = 0
     for case, grammar, sentences in random_cases(write, notation):

@@ -5,15 +5,18 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
+from tflex.errors import GrammarError
 from tflex.grammar.model import CONJUNCTION, Grammar, Record, Rule
 from tflex.grammar.sources import TRIPS_FILES, WORDNET_FOLDER, Source
 from tflex.grammar.trips import ontology, wordnet
 from tflex.grammar.trips.language import Language
 from tflex.grammar.trips.lexicon import definitions_in
-from tflex.grammar.trips.lisp import File, UnsupportedError, read_file
+from tflex.grammar.trips.lisp import UNREADABLE, File, UnsupportedError, cause, read_file
 from tflex.grammar.trips.rules import RuleReader
+from tflex.grammar.trips.senses import Template
 
 _CLASH_SCORE = math.log(0.9)
 _CUTOFF = 0.12
@@ -46,6 +49,13 @@ class _CheckoutReader:
                 elif keyword not in _IGNORED:
                     self.problems.append(f"{file.place(form)}: {keyword} is not supported here")
 
+    @contextmanager
+    def _reporting(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except UNREADABLE as error:
+            self.problems.append(f"{place}: {cause(error)}")
+
     def grammar(self) -> Grammar:
         subtypes: dict[str, list[str]] = {}
         data = self._language_data(subtypes)
@@ -55,6 +65,8 @@ class _CheckoutReader:
         for name, parent in language.ontology.parents.items():
             subtypes.setdefault(parent, []).append(name)
         rules, samples = self._rules(language), self._samples(language)
+        if not rules:
+            raise GrammarError(f"{self._sources('rules')[0].path}: no rule could be read")
         called = {str(d.category) for r in rules for d in r.daughters if isinstance(d, Record)}
         start = Record("utt", (), True)
         return Grammar(
@@ -81,34 +93,45 @@ class _CheckoutReader:
         data: dict[str, Any] = {"ontology_features": [], "syntax_features": [], "wordnet": None}
 
         def add_tree(name: str, *below: list[Any]) -> None:
+            if not isinstance(name, str):
+                raise UnsupportedError("a type's name is a symbol")
             for subtree in below:
+                add_tree(subtree[0])
                 # A name has one place in our hierarchy; its first is kept.
                 if not any(subtree[0] in names for names in subtypes.values()):
                     subtypes.setdefault(name, []).append(subtree[0])
                 add_tree(*subtree)
 
-        for _, (keyword, argument, *_) in self._forms(
+        for file, form in self._forms(
             "hierarchies",
             "add-syntax-to-type-hierarchy",
             "add-ontology-hierarchical-features",
             "add-syntax-hierarchical-features",
         ):
-            if keyword.endswith("features"):
-                data[keyword.split("-")[1] + "_features"] += argument
-            else:
-                add_tree(*argument)
+            with self._reporting(file.place(form)):
+                if form[0].endswith("features"):
+                    data[form[0].split("-")[1] + "_features"] += dict.fromkeys(form[1])
+                else:
+                    add_tree(*form[1])
         data["syntax_types"] = list(subtypes)
-        data["ontology"] = [
-            _without_remarks(f) for _, f in self._forms("ontology", *ontology.FORMS)
-        ]
-        data["templates"] = [
-            t for _, f in self._forms("templates", "define-templates") for t in f[1]
-        ]
-        data["words"] = [
-            [file.place(definition), category, template, _without_remarks(definition)]
-            for file, form in self._forms("words", "define-words")
-            for category, template, definition in definitions_in(form)
-        ]
+        # Each form is tried here, where its place is known, so that `Language` gets none that fail.
+        data |= {"ontology": [], "templates": [], "words": []}
+        trial = ontology.Ontology([])
+        for file, form in self._forms("ontology", *ontology.FORMS):
+            with self._reporting(file.place(form)):
+                trial.define(form)
+                data["ontology"].append(_without_remarks(form))
+        for file, form in self._forms("templates", "define-templates"):
+            for template in form[1] if isinstance(form[1], list) else [form]:
+                with self._reporting(file.place(template)):
+                    Template.read(template)
+                    data["templates"].append(template)
+        for file, form in self._forms("words", "define-words"):
+            with self._reporting(file.place(form)):
+                data["words"] += [
+                    [file.place(definition), category, template, _without_remarks(definition)]
+                    for category, template, definition in definitions_in(form)
+                ]
         return data
 
     def _wordnet(self, language: Language) -> Any:
@@ -133,21 +156,20 @@ class _CheckoutReader:
         reader = RuleReader(language.hierarchies, defined | language.predicates.keys())
         settings = ("define-foot-feature", "set-default-rule-probability")
         forms = list(self._forms("rules", "augment-grammar", *settings))
-        reader.foot_features = [form[1] for _, form in forms if form[0] == settings[0]]
+        reader.foot_features = [str(form[1]) for _, form in forms if form[0] == settings[0]]
         rules = []
         for file, (keyword, argument, *_) in forms:
             if keyword == settings[1]:
                 reader.default_score = argument
             elif keyword == "augment-grammar":
-                declared = argument[0][1:] if isinstance(argument[0], list) else []
-                reader.head_features = {category: names for category, *names in reversed(declared)}
-                for form in argument[1:]:
-                    try:
-                        rule = reader.rule(form, file.source.path.name, file.line(form))
-                        _check_predicates(rule, defined - language.predicates.keys())
-                        rules.append(rule)
-                    except UnsupportedError as error:
-                        self.problems.append(f"{file.place(form)}: rule left out: {error}")
+                with self._reporting(file.place(argument)):
+                    declared = argument[0][1:] if isinstance(argument[0], list) else []
+                    reader.head_features = {head: names for head, *names in reversed(declared)}
+                    for form in argument[1:]:
+                        with self._reporting(f"{file.place(form)}: rule left out"):
+                            rule = reader.rule(form, file.source.path.name, file.line(form))
+                            _check_predicates(rule, defined - language.predicates.keys())
+                            rules.append(rule)
         return rules
 
     def _samples(self, language: Language) -> list[Rule]:
@@ -155,11 +177,9 @@ class _CheckoutReader:
         shapes: dict[str, Rule] = {}
         for entry in [*language.lexicon.check(), *language.lexicon.entries("one")]:
             shape = f"{entry.category}{entry.features.get('template')}{list(entry.features)}"
-            try:
-                if shape not in shapes:
+            if shape not in shapes:
+                with self._reporting(entry.place):
                     shapes[shape] = language.rule("", entry)
-            except UnsupportedError as error:
-                self.problems.append(f"{entry.place}: {error}")
         return [*shapes.values(), *language.entries("two")[0]]
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from tflex.grammar.trips import wordnet
 from tflex.grammar.trips.lexicon import FEATURELESS, Entry, Lexeme, Lexicon
-from tflex.grammar.trips.lisp import UnsupportedError
+from tflex.grammar.trips.lisp import UNREADABLE
 from tflex.grammar.trips.senses import Sense, noun_prepositions
 
 _WORDNET_SCORE, _UNKNOWN_SCORE = 0.9825, 0.96
@@ -87,7 +87,7 @@ class Guesser:
             sense = Sense(category, template, parameters, name, word, score=score)
             try:
                 entry = self.lexicon.entry([word], form, lexeme, sense)
-            except UnsupportedError:
+            except UNREADABLE:
                 continue  # the type lacks a role of that frame
             is_plain = (template, parameters) in plain
             own = self.lexicon.templates[template].syntax

@@ -11,7 +11,7 @@ from tflex.grammar.model import Fresh, Record, Rule, Term, Variable
 from tflex.grammar.trips import logical_form
 from tflex.grammar.trips.guessing import Guesser
 from tflex.grammar.trips.lexicon import Entry, Lexicon
-from tflex.grammar.trips.lisp import UnsupportedError, is_variable
+from tflex.grammar.trips.lisp import UNREADABLE, is_variable
 from tflex.grammar.trips.ontology import Ontology
 from tflex.grammar.trips.predicates import predicates
 from tflex.grammar.trips.senses import DEFAULT_SCORE
@@ -82,7 +82,7 @@ class Language:
         for entry in found:
             try:
                 rules.append(self.rule(words, entry))
-            except UnsupportedError:
+            except UNREADABLE:
                 continue  # counted when the checkout was read
         return rules, is_known
 

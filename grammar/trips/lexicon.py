@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from tflex.grammar.trips import morphology
-from tflex.grammar.trips.lisp import UnsupportedError, clauses, features, keywords
+from tflex.grammar.trips.lisp import UNREADABLE, UnsupportedError, cause, clauses, features, keywords
 from tflex.grammar.trips.numbers import number_entry
 from tflex.grammar.trips.ontology import Ontology
 from tflex.grammar.trips.senses import Sense, Template, describe, noun_prepositions
@@ -72,8 +72,8 @@ class Lexicon:
         for place, category, template, form in definitions:
             try:
                 self._define(place, category, template, form)
-            except UnsupportedError as error:
-                self.problems.append(f"{place}: {error}")
+            except UNREADABLE as error:
+                self.problems.append(f"{place}: {cause(error)}")
         for word in sorted(self._particles):
             known = [s.category for _, lexeme in self.forms.get(word, []) for s in lexeme.senses]
             if "part" not in known:
@@ -93,8 +93,8 @@ class Lexicon:
         for sense in parts.get("senses", []):
             try:
                 senses.append(Sense.read(sense, category, template, lemma))
-            except UnsupportedError as error:
-                self.problems.append(f"{place}: {lemma}: {error}")
+            except UNREADABLE as error:
+                self.problems.append(f"{place}: {lemma}: {cause(error)}")
         lexeme = Lexeme(words, particle, features(parts.get("wordfeats", [])), senses, place)
         self.lexemes.append(lexeme)
         self.add(lexeme)
@@ -131,7 +131,7 @@ class Lexicon:
             for sense in lexeme.senses:
                 try:
                     yield self.entry(text.split(), form, lexeme, sense)
-                except UnsupportedError:
+                except UNREADABLE:
                     continue  # `check` has counted it
 
     def check(self) -> Iterator[Entry]:
@@ -140,8 +140,8 @@ class Lexicon:
             for sense in lexeme.senses:
                 try:
                     yield self.entry(lexeme.words, ":none", lexeme, sense)
-                except UnsupportedError as error:
-                    self.problems.append(f"{lexeme.place}: {sense.lemma}: {error}")
+                except UNREADABLE as error:
+                    self.problems.append(f"{lexeme.place}: {sense.lemma}: {cause(error)}")
 
     def entry(self, words: list[str], form: str, lexeme: Lexeme, sense: Sense) -> Entry:
         given = _FORM_FEATURES.get(form, {}) | lexeme.features

@@ -135,3 +135,11 @@ def is_restricted(value: Any) -> bool:
 
 class UnsupportedError(Exception):
     """A form that we cannot read. The caller knows its place, and reports it."""
+
+
+#: What taking a form apart raises when it has another shape than its keyword calls for.
+UNREADABLE = (UnsupportedError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
+
+
+def cause(error: Exception) -> str:
+    return str(error) if isinstance(error, UnsupportedError) else "a form of the wrong shape"

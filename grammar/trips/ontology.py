@@ -60,21 +60,28 @@ class Ontology:
         self._kind_defaults: dict[str, dict[str, Any]] = {}
         self._implications: dict[tuple[str, str], Vector] = {}
         self._types: dict[str, Type] = {}
-        for keyword, name, *rest in forms:
-            arguments = keywords(rest)
-            if keyword == "define-type":
-                self.definitions[name] = arguments
-                self.parents.pop(name, None)
-                if name != ROOT:
-                    self.parents[name] = arguments.get(":parent") or ROOT
-            elif keyword == "define-feature":
-                self.features.add(name)
-                self._add_values(arguments.get(":values", []), name.replace("::", "::any-"))
-            elif keyword == "define-feature-rule":
-                feature, value = arguments[":feature"]
-                self._implications[feature, value] = Vector.read(arguments[":implies"], "")
-            else:
-                self._kind_defaults[name] = features(arguments.get(":defaults", []))
+        for form in forms:
+            self.define(form)
+
+    def define(self, form: list[Any]) -> None:
+        keyword, name, *rest = form
+        arguments = keywords(rest)
+        parent = arguments.get(":parent") or ROOT
+        if not (isinstance(name, str) and isinstance(parent, str)):
+            raise UnsupportedError(f"{keyword} needs symbols as its name and parent")
+        if keyword == "define-type":
+            self.definitions[name] = arguments
+            self.parents.pop(name, None)
+            if name != ROOT:
+                self.parents[name] = parent
+        elif keyword == "define-feature":
+            self.features.add(name)
+            self._add_values(arguments.get(":values", []), name.replace("::", "::any-"))
+        elif keyword == "define-feature-rule":
+            feature, value = arguments[":feature"]
+            self._implications[feature, value] = Vector.read(arguments[":implies"], "")
+        else:
+            self._kind_defaults[name] = features(arguments.get(":defaults", []))
 
     def _add_values(self, trees: list[Any], parent: str) -> None:
         for value, *below in trees:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -282,7 +283,7 @@ class _OntologyPredicates:
 
 def predicates(ontology: Ontology, hierarchies: Hierarchies) -> dict[str, Predicate]:
     typed = _OntologyPredicates(ontology, hierarchies)
-    return {
+    found: dict[str, Predicate] = {
         "add-constraints-to-lf": _add_constraints_to_lf,
         "add-status": lambda w, a: a["in1"] == NOTHING or w.unify(a["out"], a["in1"]),
         "add-to-conjunct": _add_to_conjunct,
@@ -317,3 +318,9 @@ def predicates(ontology: Ontology, hierarchies: Hierarchies) -> dict[str, Predic
         "unify": lambda w, a: w.unify(a["pattern"], a["value"]),
         "unify-but-dont-bind": lambda w, a: w.could_unify(a["pattern"], a["value"]),
     }
+    return {name: _with_defaults(predicate) for name, predicate in found.items()}
+
+
+def _with_defaults(predicate: Predicate) -> Predicate:
+    """An argument that the rule leaves out reads as `-`, like any feature."""
+    return lambda w, arguments: predicate(w, defaultdict(lambda: NOTHING, arguments))

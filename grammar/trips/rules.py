@@ -67,11 +67,11 @@ class RuleReader:
         category, *pairs = form
         if not isinstance(category, str) or category not in self.predicates:
             return terms.constituent(category, pairs)
-        arguments = []
+        arguments: list[tuple[str, Term]] = []
         for name, value, *_ in pairs:
             if (category, name) in _ROLE_ARGUMENTS:
                 value = _as_conjunction(value)
-            arguments.append((name, terms.value(value, "sem" if "unify" in category else None)))
+            arguments.append((str(name), terms.value(value, "sem" if "unify" in category else None)))
         return Record(category, tuple(arguments), True)
 
     def _with_feet(

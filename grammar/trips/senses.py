@@ -56,6 +56,8 @@ class Sense:
         in_ontology = not values.get("non-hierarchy-lf")
         if not isinstance(values.get("lf-parent" if in_ontology else "lf"), (str, list)):
             raise UnsupportedError("a sense needs an lf-parent, or an lf with non-hierarchy-lf")
+        if not 0 < (score := values.get("preference") or DEFAULT_SCORE):
+            raise UnsupportedError("a preference is a number above 0")
         return cls(
             category,
             str(template),
@@ -65,7 +67,7 @@ class Sense:
             values.get("lf"),
             features(parts.get("syntax", [])),
             features(parts.get("sem", [])),
-            values.get("preference") or DEFAULT_SCORE,
+            score,
         )
 
 
@@ -76,6 +78,8 @@ class Template(NamedTuple):
 
     @classmethod
     def read(cls, form: list[Any]) -> Template:
+        if not (isinstance(form, list) and isinstance(form[0], str)):
+            raise UnsupportedError("a template starts with its name")
         parts = clauses(form[1:])
         return cls(features(parts.get("syntax", [])), parts.get("arguments", []))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from time import perf_counter, thread_time
 
 from tflex.engine.budget import Budget
@@ -21,6 +21,7 @@ from tflex.grammar.notations import language_of
 
 MOST_WORDS = 1000
 MOST_CHARACTERS = 100_000
+MOST_EDGES, MOST_VERTICES = 100_000, 10_000  # of a lattice
 CACHE_BYTES = 12 << 20
 OPEN_LEXICON_CACHE_BYTES = 192 << 20  # its structures are some twenty times larger
 _MOST_BYTES = 16 << 30  # nodes and links are numbered in 31 bits
@@ -50,30 +51,38 @@ class Engine:
         self._describer = Describer(tables, language)
         self._exact = options.pretokenized
 
-    def parse(self, text: str) -> Result:
+    def parse(self, text: str, words: Sequence[str] | None = None) -> Result:
+        """`words` are the text's own, as in a treebank: none is split, joined or dropped."""
         with self._describer.lock:
             wall, cpu = perf_counter(), thread_time()
             if len(text) > MOST_CHARACTERS:
                 result = _too_long(text, text.split())
             elif self.lexicon is None:
-                result = self._parse_words(text)
+                result = self._parse_words(text, words)
             else:
-                result = self._parse_phrases(text, self.lexicon)
+                result = self._parse_phrases(text, words, self.lexicon)
             result.cpu_ms = (thread_time() - cpu) * 1000
             result.wall_ms = (perf_counter() - wall) * 1000
             return result
 
-    def _parse_words(self, text: str) -> Result:
-        forms, words = self._tokenizer.split(text, self._exact)
+    def _parse_words(self, text: str, given: Sequence[str] | None) -> Result:
+        if given is None or self._exact:
+            spaced = text if given is None else " ".join(given)
+            forms, words = self._tokenizer.split(spaced, self._exact)
+        else:
+            forms, words = list(given), list(map(self._tokenizer.look_up, given))
         if len(forms) > MOST_WORDS:
             return _too_long(text, forms)
         unknown = _unknown(forms, words) if -1 in words else []
         return self.analyse(text, forms, unknown, Lattice.of_words(forms, words))
 
-    def _parse_phrases(self, text: str, lexicon: OpenLexicon) -> Result:
-        tokens = (
-            [(w, w.lower()) for w in text.split()] if self._exact else lexicon.language.split(text)
-        )
+    def _parse_phrases(
+        self, text: str, given: Sequence[str] | None, lexicon: OpenLexicon
+    ) -> Result:
+        if given is None and not self._exact:
+            tokens = lexicon.language.split(text)
+        else:
+            tokens = [(form, lexicon.language.spelling(form)) for form in given or text.split()]
         forms = [form for form, _ in tokens]
         if len(forms) > MOST_WORDS:
             return _too_long(text, forms)
@@ -96,6 +105,9 @@ class Engine:
         return result
 
     def analyse(self, text: str, forms: list[str], unknown: list[str], lattice: Lattice) -> Result:
+        if len(lattice.forms) > MOST_EDGES or lattice.size > MOST_VERTICES:
+            error = f"more than the limit of {MOST_EDGES} edges or {MOST_VERTICES} vertices"
+            return Result(text, forms, "none", [], 0, [], "length", error, 0, 0)
         search = self.search
         derivations = search.run(lattice)
         result = Result(

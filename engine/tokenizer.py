@@ -47,14 +47,14 @@ class Tokenizer:
         ]
         return [form for form, _ in tokens], [word for _, word in tokens]
 
-    def _look_up(self, form: str) -> int:
+    def look_up(self, form: str) -> int:
         number = self.numbers.get(form)
         if number is None:
             number = self.numbers.get(form.lower())
         return self._folded.get(_fold(form), -1) if number is None else number
 
     def _tokens(self, chunk: str) -> Iterator[tuple[str, int]]:
-        if (word := self._look_up(chunk)) >= 0:
+        if (word := self.look_up(chunk)) >= 0:
             yield chunk, word
             return
         pieces = _pieces(unicodedata.normalize("NFC", chunk).translate(_STRAIGHT_QUOTES))
@@ -62,11 +62,11 @@ class Tokenizer:
         while start < len(pieces):
             for end in range(min(len(pieces), start + _LONGEST_SPELLING), start, -1):
                 form = "".join(pieces[start:end])
-                if (word := self._look_up(form)) >= 0:
+                if (word := self.look_up(form)) >= 0:
                     break
             start = end
-            if word < 0 and (clitic := _CLITIC.fullmatch(form)) and self._look_up(clitic[2]) >= 0:
-                yield from [(part, self._look_up(part)) for part in clitic.groups()]
+            if word < 0 and (clitic := _CLITIC.fullmatch(form)) and self.look_up(clitic[2]) >= 0:
+                yield from [(part, self.look_up(part)) for part in clitic.groups()]
             elif word >= 0 or not is_punctuation(form):
                 yield form, word
 

@@ -51,9 +51,10 @@ class Language:
         """Each token as the user wrote it, and as the lexicon spells it."""
         text = _ORDINAL.sub("\0", text.translate(_STRAIGHT_QUOTES))
         found = re.findall(_TOKEN.pattern, text, re.IGNORECASE)
-        return [
-            (t.replace("\0", "th"), _SIGNS.get(t) or t.lower().replace("'", "^")) for t in found
-        ]
+        return [(token.replace("\0", "th"), self.spelling(token)) for token in found]
+
+    def spelling(self, token: str) -> str:
+        return _SIGNS.get(token) or token.lower().translate(_STRAIGHT_QUOTES).replace("'", "^")
 
     def has_phrase(self, words: str) -> bool:
         return words in self.lexicon.forms

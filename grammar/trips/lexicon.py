@@ -7,7 +7,14 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from tflex.grammar.trips import morphology
-from tflex.grammar.trips.lisp import UNREADABLE, UnsupportedError, cause, clauses, features, keywords
+from tflex.grammar.trips.lisp import (
+    UNREADABLE,
+    UnsupportedError,
+    cause,
+    clauses,
+    features,
+    keywords,
+)
 from tflex.grammar.trips.numbers import number_entry
 from tflex.grammar.trips.ontology import Ontology
 from tflex.grammar.trips.senses import Sense, Template, describe, noun_prepositions

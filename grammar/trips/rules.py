@@ -71,7 +71,9 @@ class RuleReader:
         for name, value, *_ in pairs:
             if (category, name) in _ROLE_ARGUMENTS:
                 value = _as_conjunction(value)
-            arguments.append((str(name), terms.value(value, "sem" if "unify" in category else None)))
+            arguments.append(
+                (str(name), terms.value(value, "sem" if "unify" in category else None))
+            )
         return Record(category, tuple(arguments), True)
 
     def _with_feet(

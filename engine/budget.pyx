@@ -7,6 +7,7 @@ from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 cdef int TICKS_PER_CHECK = 512
 cdef double SIGNAL_INTERVAL = 0.05
+cdef double LATE = 0.6, LATER = 0.15  # shares of the time limit
 cdef double GRACE_SECONDS = 1.0
 cdef int64_t GRACE_BYTES = 16 << 20
 
@@ -37,7 +38,7 @@ cdef class Budget:
         self.deadline = time + self.seconds
         self.next_signal_check = time + SIGNAL_INTERVAL
         self.most_bytes, self.most_edges = self.memory_limit, self.chart_limit
-        self.bytes = self.edges = 0
+        self.bytes = self.edges = self.lateness = 0
         self.countdown = TICKS_PER_CHECK
 
     cdef void extend(self) noexcept nogil:
@@ -51,6 +52,10 @@ cdef class Budget:
         self.countdown = TICKS_PER_CHECK
         if time > self.deadline:
             self.exceed("time")
+        if self.deadline - time < (1 - LATE - self.lateness * LATER) * self.seconds:
+            self.lateness += 1
+            if self.lateness == 2 and self.warns:
+                self.exceed("late")
         if time > self.next_signal_check:  # Ctrl-C must not wait for a long utterance
             self.next_signal_check = time + SIGNAL_INTERVAL
             handle_signals()

@@ -186,8 +186,10 @@ cdef class Chart:
             else:
                 self._use_constituent(node, symbol, key)
             node = self._next_node()
-        self.forest.settle(self.first_node, self.forest.beam)
+        self.forest.settle(self.first_node, 1 if self.pruner.skimming else self.forest.beam)
         self.first_node = self.forest.nodes.size()
+        if self.budget.lateness > self.pruner.skimming:
+            self.pruner.skim()
         return 0
 
     cdef inline int _use_constituent(self, int node, int symbol, int signature) except -1 nogil:

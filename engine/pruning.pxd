@@ -21,6 +21,7 @@ cdef class Pruner:
     cdef double first_cutoff, cutoff
     cdef public int first_width, most_rounds
     cdef int width, round
+    cdef int skimming  # how often it has narrowed the search for the sake of a limit
     cdef vector[pair[double, int]] agenda  # a heap of scores and negated nodes
     cdef vector[Group] groups
     cdef uint64_t span
@@ -28,6 +29,7 @@ cdef class Pruner:
 
     cdef void narrow(self) noexcept
     cdef bint widen(self, int64_t edges) noexcept
+    cdef int skim(self) except -1 nogil
     cdef void begin_parse(self) noexcept nogil
     cdef int offer(self, int node) except -1 nogil
     cdef int take(self) except -1 nogil

@@ -6,6 +6,7 @@ Unlike the beam this can lose a parse, so a search that finds none is widened an
 """
 
 cimport cython
+from libc.math cimport INFINITY
 from libcpp.algorithm cimport pop_heap, push_heap
 
 from tflex.engine.automaton cimport state_of
@@ -13,6 +14,7 @@ from tflex.engine.forest cimport LEAF, NO_LINK, PARTIAL, UNIT, Node, link_score
 from tflex.engine.intmap cimport MISSING, map_get, map_reset, map_slot, pair_key
 
 cdef int FIRST_WIDTH = 8
+cdef int SKIMMING_WIDTH = 4
 cdef int MOST_ROUNDS = 4
 cdef int MOST_EDGES_TO_WIDEN = 60000
 
@@ -22,9 +24,8 @@ cdef class Pruner:
     def __init__(self, Automaton automaton, Forest forest, double cutoff):
         self.automaton = automaton
         self.forest = forest
-        self.is_on = cutoff > 0
         self.first_cutoff, self.first_width, self.most_rounds = cutoff, FIRST_WIDTH, MOST_ROUNDS
-        if self.is_on:
+        if cutoff > 0:
             self.groups.resize(automaton.tables.n_symbols + automaton.tables.n_prefixes)
 
     def guide(self, uses):
@@ -36,6 +37,17 @@ cdef class Pruner:
 
     cdef void narrow(self) noexcept:
         self.cutoff, self.width, self.round = self.first_cutoff, self.first_width, 1
+        self.is_on, self.skimming = self.cutoff > 0, 0
+
+    cdef int skim(self) except -1 nogil:
+        """Build on fewer nodes from the next span on, in any grammar. False if it cannot."""
+        cdef int width = SKIMMING_WIDTH >> self.skimming
+        if width == 0:
+            return False
+        self.groups.resize(self.automaton.tables.n_symbols + self.automaton.tables.n_prefixes)
+        self.is_on, self.width, self.cutoff = True, width, self.first_cutoff or INFINITY
+        self.skimming += 1
+        return True
 
     cdef bint widen(self, int64_t edges) noexcept:
         """False if another round could find no more, or the rounds so far have cost too much."""

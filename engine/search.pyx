@@ -126,7 +126,7 @@ cdef class Search:
     cdef int _search(self, Lattice lattice, list found) except -1:
         self.pruner.narrow()
         if self.best_first is not None:
-            self._take_best(self._fill(False), found)
+            self._take_best(self._fill_best_first(), found)
         elif has_known_path(lattice):
             self._take_best(self._fill(True), found)
             while not found and self.limit_hit is None and self.pruner.widen(self.budget.edges):
@@ -146,23 +146,40 @@ cdef class Search:
         cdef int goal = -1
         self.budget.bytes = 0
         self.kbest.reset()
+        # Structures that have multiplied slow down all that follows, however it is narrowed.
+        self.budget.warns = self.tables.has_features
         try:
             with nogil:
-                if self.best_first is not None:
-                    goal = self.best_first.fill(self.chart.lattice)
-                else:
-                    self.chart.fill(top_down)
-                    goal = self.chart.goal() if top_down else -1
+                self.chart.fill(top_down)
+                goal = self.chart.goal() if top_down else -1
+        except LimitError as limit:
+            cause = limit.args[0]
+            self.limit_hit = self.limit_hit or ("time" if cause == "late" else cause)
+            self._note_work()
+            if cause in ("late", "memory") and self.pruner.skim():
+                return self._fill(top_down)
+        finally:
+            self.budget.warns = False
+        if self.pruner.skimming:
+            self.limit_hit = self.limit_hit or "time"
+        self._note_work()
+        return goal
+
+    cdef int _fill_best_first(self) except -2:
+        cdef int goal = -1
+        self.kbest.reset()
+        try:
+            with nogil:
+                goal = self.best_first.fill(self.chart.lattice)
         except LimitError as limit:
             self.limit_hit = limit.args[0]
         self._note_work()
-        if self.best_first is not None:
-            if self.forest.nodes.back().count == 0:  # the limit came while it was being entered
-                self.forest.nodes.pop_back()
-            self.chart.first_node = self.forest.nodes.size()
-            if goal < 0 and not self.best_first.complete.empty():
-                self.budget.extend()
-                goal = add_goal(self.forest, self.best_first.complete)
+        if self.forest.nodes.back().count == 0:  # the limit came while it was being entered
+            self.forest.nodes.pop_back()
+        self.chart.first_node = self.forest.nodes.size()
+        if goal < 0 and not self.best_first.complete.empty():
+            self.budget.extend()
+            goal = add_goal(self.forest, self.best_first.complete)
         return goal
 
     cdef void _note_work(self) noexcept:

@@ -10,22 +10,27 @@ import site
 import socket
 import tempfile
 import threading
+import time
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 import psutil
 import ray
 from ray._private import ray_constants
 from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
+from ray.exceptions import RayError
 
 from tflex.errors import JobError
 
 _WORKER_OVERHEAD = 300 << 20
 _OBJECT_STORE = 512 << 20
 _CONNECT_SECONDS = 5.0
+_LOOK_SECONDS = 2.0
+_SUBMITTED = "RAY_JOB_CONFIG_JSON_ENV_VAR"  # set by `ray job submit`
 
 
 def local_workers(chart_megabytes: float | None) -> int:
@@ -35,23 +40,82 @@ def local_workers(chart_megabytes: float | None) -> int:
     return max(1, min(int(cores), int(psutil.virtual_memory().available // each)))
 
 
+class Cluster:
+    """The Ray that this process is connected to."""
+
+    def __init__(self, is_ours: bool) -> None:
+        self.is_ours = is_ours
+        self._address = ray.get_runtime_context().gcs_address
+        self._cpus, self._next_look = 0, 0.0
+
+    def cpus(self) -> int:
+        """As of a moment ago."""
+        if time.monotonic() > self._next_look:
+            self.check()
+            self._cpus = int(ray.cluster_resources().get("CPU", 0))
+            self._next_look = time.monotonic() + _LOOK_SECONDS
+        return self._cpus
+
+    def is_reachable(self) -> bool:
+        try:
+            _knock(self._address)
+        except OSError:
+            return False
+        return True
+
+    def check(self) -> None:
+        if not self.is_reachable():
+            raise JobError(f"lost the connection to Ray at {self._address}")
+
+
 @contextmanager
-def connection(address: str | None, workers: int) -> Iterator[int]:
-    """Ray for the length of the block; gives its number of CPUs. A caller's own Ray is left be."""
+def connection(address: str | None, workers: int) -> Iterator[Cluster]:
+    """Ray for the length of the block. A caller's own Ray is left be."""
+    if ray.is_initialized():
+        yield Cluster(is_ours=False)
+        return
+    if address is None and _SUBMITTED in os.environ:
+        address = "auto"
     with ExitStack() as stack:
-        if not ray.is_initialized():
-            if threading.current_thread() is threading.main_thread():  # Ray sets its own handler
-                stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
-            settings = {} if address else stack.enter_context(_loopback_settings())
-            stack.callback(ray.shutdown)
-            try:
-                with _environment(settings), warnings.catch_warnings():
-                    warnings.simplefilter("ignore", FutureWarning)
-                    _join(address) if address else _start(workers)
-            except (OSError, RuntimeError, ValueError) as error:
-                action = f"reach Ray at {address}" if address else "start Ray"
-                raise JobError(f"cannot {action}: {str(error).splitlines()[0]}") from None
-        yield int(ray.cluster_resources().get("CPU", 0))
+        settings = {} if address else stack.enter_context(loopback_settings())
+        stack.callback(_shut_down)
+        try:
+            with _environment(settings), _signals_kept(), warnings.catch_warnings():
+                warnings.simplefilter("ignore", FutureWarning)
+                _join(address) if address else _start(workers)
+        except (OSError, RuntimeError, ValueError, ImportError, RayError) as error:
+            action = f"reach Ray at {address}" if address else "start Ray"
+            cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
+            raise JobError(f"cannot {action}: {cause}") from None
+        yield Cluster(is_ours=not address)
+
+
+@contextmanager
+def _signals_kept(handler: signal.Handlers | None = None) -> Iterator[None]:
+    """Put the program's own handlers back afterwards, since Ray sets others."""
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                stack.callback(signal.signal, number, signal.getsignal(number))
+                if handler is not None:
+                    signal.signal(number, handler)
+        yield
+
+
+def _shut_down() -> None:
+    """Ray's helpers would outlive it by seconds, and a frozen actor for ever."""
+    with _signals_kept(signal.SIG_IGN):  # a second Ctrl-C must not cut this short
+        node: Any = ray._private.worker._global_node
+        family: list[psutil.Process] = []
+        for started in [
+            one for kind in (node.all_processes.values() if node else []) for one in kind
+        ]:
+            with suppress(psutil.Error):
+                family += psutil.Process(started.process.pid).children(recursive=True)
+        ray.shutdown()
+        for process in family:
+            with suppress(psutil.Error):
+                process.kill()
 
 
 def _start(workers: int) -> None:
@@ -68,14 +132,20 @@ def _start(workers: int) -> None:
 
 
 def _join(address: str) -> None:
-    parts = urlsplit(address if "://" in address else f"//{address}")
-    if parts.port:  # Ray itself would try for many minutes
-        socket.create_connection((parts.hostname, parts.port), _CONNECT_SECONDS).close()
+    if address != "auto":
+        _knock(address)  # Ray itself would try for many minutes
     ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
 
 
+def _knock(address: str) -> None:
+    parts = urlsplit(address if "://" in address else f"//{address}")
+    if not (parts.hostname and parts.port):
+        raise ValueError("an address is HOST:PORT, or auto")
+    socket.create_connection((parts.hostname, parts.port), _CONNECT_SECONDS).close()
+
+
 @contextmanager
-def _loopback_settings() -> Iterator[dict[str, str]]:
+def loopback_settings() -> Iterator[dict[str, str]]:
     """The environment in which Ray's processes bind to loopback and ask nobody anything."""
     was_open = ray_constants.ENABLE_RAY_CLUSTER
     ray_constants.ENABLE_RAY_CLUSTER = False  # read from the environment when Ray was imported

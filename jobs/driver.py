@@ -1,149 +1,137 @@
-"""Streaming shards to Ray actors, and committing what comes back."""
+"""Streaming shards to Ray actors, replacing the actors that fail, and committing the results."""
 
 from __future__ import annotations
 
+import itertools
 import sys
 import time
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import islice
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-import ray
-from ray.exceptions import RayError
 from tqdm import tqdm
 
 from tflex.engine.options import ParseOptions
-from tflex.errors import CorpusError
 from tflex.grammar.compiled import CompiledGrammar
 from tflex.jobs import cluster
-from tflex.jobs.worker import Worker
-from tflex.storage.corpus import Utterance
+from tflex.jobs.actors import Actor, Pool
+from tflex.jobs.rows import Parsed
+from tflex.jobs.shards import Piece, Shard, whole_shards
+from tflex.jobs.todo import Task
+from tflex.jobs.watchdog import Alarm
 from tflex.storage.folder import Attempt, JobFolder
 
-MOST_ATTEMPTS = 3  # for one shard in one run
-_QUEUED = 2  # shards for each actor, so that none waits for the driver
-_POLL_SECONDS = 0.5
-
-_WorkerActor = ray.remote(Worker)
-
-
-@dataclass
-class _Shard:
-    number: int
-    utterances: list[Utterance]
-    attempts: list[Attempt]
-    failures: int = 0
-
-
-@dataclass
-class _Actor:
-    handle: Any
-    #: Its shards with their results to come, in the order that it takes them.
-    queue: deque[tuple[_Shard, Any]] = field(default_factory=deque)
-    busy_since: float = field(default_factory=time.monotonic)
+_POLL_SECONDS = 0.25
+_STRAGGLING_SECONDS = 1.0
+_WRITERS = 4  # a write mostly waits, for the disk or for the bucket
 
 
 def drive(
     folder: JobFolder,
-    todo: dict[int, list[Attempt]],
+    todo: dict[int, Task],
     compiled: CompiledGrammar,
     options: ParseOptions,
+    planned: Attempt,
     *,
     address: str | None,
     workers: int | None,
     progress: bool,
 ) -> None:
-    """Parse the shards in `todo`, which maps each to its earlier attempts."""
-    local = min(workers or cluster.local_workers(options.memory_limit), len(todo))
-    total = folder.plan.corpus.n_utterances
+    """Parse what `todo` lists. It returns when all of that is committed."""
+    left = sum(task.size for task in todo.values())
+    total = left if planned.retry else folder.plan.corpus.n_utterances
+    most = min(workers or 2 * len(todo), left)
+    local = min(workers or cluster.local_workers(options.memory_limit), most)
     with (
-        cluster.connection(address, local) as cpus,
+        cluster.connection(address, local) as ray_cluster,
         tqdm(
             total=total,
-            initial=total - sum(map(folder.plan.size_of, todo)),
+            initial=total - left,
             unit=" utterances",
             disable=not progress,
             mininterval=0.2 if sys.stderr.isatty() else 30,  # a log needs few lines
         ) as bar,
+        ThreadPoolExecutor(_WRITERS) as writers,
     ):
-        driver = _Driver(folder, _shards(folder, todo), compiled, options, bar)
-        driver.run(min(workers or max(cpus, 1), len(todo)))
-
-
-def _shards(folder: JobFolder, todo: dict[int, list[Attempt]]) -> Iterator[_Shard]:
-    plan = folder.plan
-    utterances = iter(plan.corpus)
-    for number in range(1, max(todo) + 1):
-        batch = list(islice(utterances, plan.shard_size))
-        if len(batch) != plan.size_of(number):
-            raise CorpusError(f"{plan.corpus.files[-1].path}: the corpus changed during the job")
-        if number in todo:
-            yield _Shard(number, batch, todo[number])
+        most = local if ray_cluster.is_ours else most
+        pool = Pool(ray_cluster, most, compiled, options, folder.plan.corpus.columns, progress)
+        try:
+            _Driver(pool, whole_shards(folder, todo, planned), writers, bar).run(len(todo))
+        finally:
+            pool.close()
 
 
 class _Driver:
     def __init__(
-        self,
-        folder: JobFolder,
-        shards: Iterator[_Shard],
-        compiled: CompiledGrammar,
-        options: ParseOptions,
-        bar: tqdm[Any],
+        self, pool: Pool, shards: Iterator[Piece], writers: ThreadPoolExecutor, bar: tqdm[Any]
     ) -> None:
-        self.folder = folder
+        self.pool = pool
         self.shards = shards
-        self.again: deque[_Shard] = deque()
+        self.upcoming = next(shards, None)
+        #: What is left of shards that were begun. It goes first, so that few are ever open.
+        self.pieces: deque[Piece] = deque()
+        self.writers = writers
+        self.writes: deque[tuple[Shard, Future[None]]] = deque()
         self.bar = bar
-        self.arguments = (ray.put(compiled.to_bytes()), options, folder.plan.corpus.columns)
-        self.actors: list[_Actor] = []
+        self.tickets = itertools.count()
+        self.n_finished = 0
 
-    def run(self, workers: int) -> None:
-        try:
-            self.actors += [_Actor(self._new_handle()) for _ in range(workers)]
-            while running := self._hand_out():
-                ready, _ = ray.wait(list(running), timeout=_POLL_SECONDS)
-                for result in ready:
-                    self._collect(running[result])
-        finally:
-            for actor in self.actors:
-                ray.kill(actor.handle)
+    def run(self, n_shards: int) -> None:
+        while self.n_finished < n_shards:
+            self.pool.staff()
+            self._hand_out()
+            for actor, answer in self.pool.answers(_POLL_SECONDS):
+                if isinstance(answer, Alarm):
+                    self._take_failure(actor, answer)
+                else:
+                    self._take_result(actor, answer)
+            self._await_writes(keep=2 * _WRITERS)
+        self._await_writes(keep=0)
 
-    def _new_handle(self) -> Any:
-        return _WorkerActor.options(num_cpus=1).remote(*self.arguments)
+    def _hand_out(self) -> None:
+        for actor in self.pool.idle():
+            if self.pieces:
+                actor.give(self.pieces.popleft(), next(self.tickets))
+            elif self.upcoming:
+                actor.give(self.upcoming, next(self.tickets))
+                self.upcoming = next(self.shards, None)  # while the actor works
+            else:
+                self._relieve_stragglers()
+                return
 
-    def _hand_out(self) -> dict[Any, _Actor]:
-        """Fill the actors' queues evenly. Gives each busy actor by the result it is working on."""
-        for depth in range(_QUEUED):
-            for actor in self.actors:
-                if len(actor.queue) == depth:
-                    shard = self.again.popleft() if self.again else next(self.shards, None)
-                    if shard is not None:
-                        result = actor.handle.parse_shard.remote(shard.number, shard.utterances)
-                        actor.queue.append((shard, result))
-        return {actor.queue[0][1]: actor for actor in self.actors if actor.queue}
+    def _relieve_stragglers(self) -> None:
+        for actor in self.pool.actors:
+            if actor.piece and time.monotonic() - actor.busy_since > _STRAGGLING_SECONDS:
+                actor.cut_short()
 
-    def _collect(self, actor: _Actor) -> None:
-        shard, result = actor.queue.popleft()
-        try:
-            attempt, tables = ray.get(result)
-        except RayError as error:
-            cause = str(error).strip().splitlines()[-1]
-            seconds = time.monotonic() - actor.busy_since
-            attempt, tables = Attempt("", seconds, error=f"{type(error).__name__}: {cause}"), {}
-            self._replace(actor)
-            shard.failures += 1
-            if shard.failures < MOST_ATTEMPTS:
-                self.again.append(shard)
-        actor.busy_since = time.monotonic()
-        shard.attempts.append(attempt)
-        self.folder.commit(shard.number, shard.attempts, tables)
-        if tables:
-            self.bar.update(len(shard.utterances))
+    def _take_result(self, actor: Actor, parsed: Parsed) -> None:
+        piece = actor.release()
+        assert piece is not None
+        self.pieces += piece.succeeded(actor.name, parsed, len(self.pool.idle()))
+        self._finish_if_whole(piece.shard)
 
-    def _replace(self, actor: _Actor) -> None:
-        ray.kill(actor.handle)
-        actor.handle = self._new_handle()
-        self.again.extend(shard for shard, _ in actor.queue)
-        actor.queue.clear()
+    def _take_failure(self, actor: Actor, alarm: Alarm) -> None:
+        was_parsing, piece = actor.is_parsing, actor.release()
+        if piece and not was_parsing:
+            self.pieces.append(piece)
+        elif piece:
+            self.pieces += piece.failed(actor.name, time.monotonic() - actor.busy_since, alarm)
+            self._write(piece.shard, piece.shard.commit_failures)
+            self._finish_if_whole(piece.shard)
+
+    def _finish_if_whole(self, shard: Shard) -> None:
+        if shard.is_finished:
+            self._write(shard, shard.commit)
+            self.n_finished += 1
+            self.bar.update(len(shard.positions))
+
+    def _write(self, shard: Shard, write: Callable[[], None]) -> None:
+        for other, future in self.writes:
+            if other is shard:  # its commits must land in order
+                future.result()
+        self.writes.append((shard, self.writers.submit(write)))
+
+    def _await_writes(self, keep: int) -> None:
+        while self.writes and (len(self.writes) > keep or self.writes[0][1].done()):
+            self.writes.popleft()[1].result()

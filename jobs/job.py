@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+import sys
+import tempfile
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import duckdb
 
 from tflex.engine.options import ParseOptions, check_count
-from tflex.errors import GrammarError, JobError, OptionError, QueryError
+from tflex.errors import JobError, OptionError, QueryError, StoppedError
 from tflex.grammar import cache
-from tflex.grammar.sources import (
-    BUNDLED,
-    WORDNET_FOLDER,
-    Source,
-    fingerprint,
-    read_sources,
-    report_problems,
-)
+from tflex.grammar.sources import BUNDLED, Source, fingerprint, read_sources, report_problems
+from tflex.jobs import inputs
+from tflex.jobs.todo import find_todo, retry_kinds
 from tflex.storage import views
-from tflex.storage.corpus import Corpus
-from tflex.storage.folder import JobFolder, Plan
+from tflex.storage.corpus import find_files, take_in
+from tflex.storage.folder import GRAMMAR, SNAPSHOT, Attempt, JobFolder, check_usable, driving
+from tflex.storage.formats.records import Choices
+from tflex.storage.plan import Plan, options_fingerprint
+from tflex.storage.stores import store_at
 
 PathLike = str | os.PathLike[str]
 _SHARDS_WANTED, _SMALLEST_SHARD, _LARGEST_SHARD = 32, 16, 2000
@@ -47,10 +47,11 @@ class Job:
 
     @classmethod
     def open(cls, path: PathLike) -> Job:
-        return cls(JobFolder.open(Path(path)))
+        return cls(JobFolder.open(store_at(path)))
 
     @property
-    def path(self) -> Path:
+    def path(self) -> Path | str:
+        """A string if it is a URL."""
         return self._folder.path
 
     def __repr__(self) -> str:
@@ -59,10 +60,9 @@ class Job:
     def status(self) -> Status:
         folder, plan = self._folder, self._folder.plan
         running = folder.is_running()  # first, or a job that ends meanwhile would look abandoned
-        commits = folder.commits()
-        done = [n for n, commit in commits.items() if folder.is_done(n, commit, read=False)]
+        commits, done = folder.survey()
         return Status(
-            "done" if len(done) == plan.n_shards else "running" if running else "incomplete",
+            "running" if running else "done" if len(done) == plan.n_shards else "incomplete",
             plan.n_shards,
             len(done),
             sum(not commit.files for commit in commits.values()),
@@ -82,63 +82,45 @@ class Job:
         return views.connect(self._folder)
 
     def resume(
-        self, *, workers: int | None = None, address: str | None = None, progress: bool = False
+        self,
+        *,
+        retry: str | Iterable[str] | None = None,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        workers: int | None = None,
+        address: str | None = None,
+        progress: bool = False,
     ) -> Job:
-        """Parse the shards that are missing, failed or damaged."""
-        _check_workers(workers)
-        folder = self._folder
-        with folder.driving():
-            commits = folder.commits()
-            todo = {
-                shard: commits[shard].attempts if shard in commits else []
-                for shard in range(1, folder.plan.n_shards + 1)
-                if not (shard in commits and folder.is_done(shard, commits[shard], read=True))
-            }
-            if todo:
-                folder.plan.corpus.verify()
-                compiled = cache.load(self._grammar())
-                from tflex.jobs.driver import drive
+        """Parse the shards that are missing, failed or damaged.
 
-                options = self._options()
-                drive(
-                    folder,
-                    todo,
-                    compiled,
-                    options,
-                    address=address,
-                    workers=workers,
-                    progress=progress,
-                )
+        `retry` names rows to parse again, from "time", "memory" and "error"; the limits are theirs.
+        """
+        _check_workers(workers)
+        kinds = ",".join(retry_kinds(retry)) or None
+        options = _raised(inputs.options_of(self._folder), kinds, time_limit, memory_limit)
+        with driving(self._folder.store):
+            self._finish(None, options, kinds, workers=workers, address=address, progress=progress)
         return self
 
-    def _options(self) -> ParseOptions:
-        try:
-            return ParseOptions(**self._folder.plan.options)
-        except (TypeError, OptionError) as error:
-            raise JobError(f"{self.path}: the job's options are damaged: {error}") from None
+    def _finish(
+        self, sources: list[Source] | None, options: ParseOptions, retry: str | None, **how: Any
+    ) -> None:
+        """`sources` are given when the inputs have just been read, and need no check."""
+        folder = self._folder
+        folder.recover()
+        planned = Attempt("", 0, 0, None, options.time_limit, options.memory_limit, retry)
+        if not (todo := find_todo(folder, planned)):
+            return
+        if sources is None:
+            inputs.check_corpus(folder)
+            sources = inputs.grammar_of(folder)
+        compiled = cache.load(sources)
+        from tflex.jobs.driver import drive
 
-    def _grammar(self) -> list[Source]:
-        """The job's own copy, so that it outlasts a move, and an upgrade of a bundled grammar."""
-        plan, copy = self._folder.plan, self._folder.grammar_copy
-        originals = [plan.grammar, *([plan.wordnet] if plan.wordnet else [])]
-        if plan.grammar not in BUNDLED and all(map(os.path.exists, originals)):
-            sources = read_sources(plan.grammar, plan.wordnet)
-            if fingerprint(sources) != plan.grammar_sha256:
-                raise JobError(
-                    f"{plan.grammar}: the grammar has changed since the job began;"
-                    f" put back the copy in {copy}, or start a new job"
-                )
-            return sources
         try:
-            files = sorted(copy.iterdir())
-            is_one_file = len(files) == 1 and files[0].is_file()
-            wordnet = copy / WORDNET_FOLDER if plan.wordnet else None
-            sources = read_sources(files[0] if is_one_file else copy, wordnet)
-        except (OSError, GrammarError):
-            sources = []
-        if fingerprint(sources) != plan.grammar_sha256:
-            raise JobError(f"{copy}: the job's copy of its grammar has changed or is missing")
-        return sources
+            drive(folder, todo, compiled, options, planned, **how)
+        except JobError as error:
+            raise StoppedError(str(error)) from None
 
 
 def run(
@@ -146,46 +128,59 @@ def run(
     out: PathLike,
     grammar: PathLike = "english",
     *,
-    wordnet: PathLike | None = None,
     workers: int | None = None,
     address: str | None = None,
     shard_size: int | None = None,
     text_column: str | None = None,
     id_column: str | None = None,
     encoding: str | None = None,
+    corpus_format: str | None = None,
     progress: bool = False,
     **options: Any,
 ) -> Job:
-    """Parse corpus files on Ray into the folder `out`. `options` are those of `Parser`.
+    """Parse a corpus on Ray into the folder `out`. `options` are those of `Parser`.
 
     If `out` holds this same job, unfinished, it is resumed.
     """
+    given = {name: options.pop(name, None) for name in inputs.SOURCE_OPTIONS} | {"grammar": grammar}
+    named = {name: path for name, path in given.items() if path is not None}
     parse_options = ParseOptions.from_keywords(options)
     _check_workers(workers)
     if shard_size is not None:
         check_count("shard_size", shard_size, 1)
-    sources = read_sources(grammar, wordnet)
-    compiled = cache.load(sources)  # so that a fault in it is found before a folder is made
-    if progress:
-        report_problems(compiled.header["problems"])
+    sources = read_sources(**named)
+    problems = cache.load(sources).header["problems"]  # a fault is found before a folder is made
+    store, ignored = store_at(out), list[str]()
     paths = [corpus] if isinstance(corpus, (str, os.PathLike)) else corpus
-    inspected = Corpus.inspect(paths, text_column, id_column, encoding)
-    even = -(-inspected.n_utterances // _SHARDS_WANTED)
-    plan = Plan(
-        inspected,
-        str(grammar if grammar in BUNDLED else Path(grammar).resolve()),
-        fingerprint(sources),
-        asdict(parse_options),
-        shard_size or max(_SMALLEST_SHARD, min(even, _LARGEST_SHARD)),
-        None if wordnet is None else str(Path(wordnet).resolve()),
-    )
-    if JobFolder.holds_a_job(Path(out)):
-        folder = JobFolder.open(Path(out))
-        _check_same(folder, plan)
-    else:
-        files = {source.name: source.content for source in sources}
-        folder = JobFolder.create(Path(out), plan, files)
-    return Job(folder).resume(workers=workers, address=address, progress=progress)
+    found = find_files([os.fspath(path) for path in paths], ignored)
+    check_usable(store)
+    if progress:
+        report_problems(problems)
+        if ignored:
+            print(f"tflex: not corpus files ({len(ignored)}): {ignored[0]}...", file=sys.stderr)
+    with tempfile.TemporaryFile() as snapshot:
+        taken = take_in(found, Choices(text_column, id_column, encoding, corpus_format), snapshot)
+        even = -(-taken.n_utterances // _SHARDS_WANTED)
+        shard_size = shard_size or max(_SMALLEST_SHARD, min(even, _LARGEST_SHARD))
+        plan = Plan(
+            taken,
+            inputs.digest(snapshot),
+            {name: str(p if p in BUNDLED else Path(p).resolve()) for name, p in named.items()},
+            fingerprint(sources),
+            asdict(parse_options),
+            options_fingerprint(asdict(parse_options), shard_size),
+            shard_size,
+        )
+        with driving(store):
+            if check_usable(store):
+                inputs.check_same(JobFolder.open(store), plan)
+            job = Job(JobFolder(store, plan))
+            job._folder.begin(plan, {SNAPSHOT: snapshot, GRAMMAR: inputs.archive(sources)})
+            snapshot.close()
+            job._finish(
+                sources, parse_options, None, workers=workers, address=address, progress=progress
+            )
+    return job
 
 
 def _check_workers(workers: int | None) -> None:
@@ -193,19 +188,17 @@ def _check_workers(workers: int | None) -> None:
         check_count("workers", workers, 1)
 
 
-def _check_same(folder: JobFolder, plan: Plan) -> None:
-    old = folder.plan
-    differences = {
-        "corpus": old.corpus != plan.corpus,
-        "grammar": old.grammar_sha256 != plan.grammar_sha256,
-        "shard size": old.shard_size != plan.shard_size,
-        **{
-            name.replace("_", "-"): old.options.get(name, value) != value
-            for name, value in plan.options.items()
-        },
-    }
-    if changed := [name for name, differs in differences.items() if differs]:
-        raise JobError(
-            f"{folder.path}: holds a job with a different {' and '.join(changed)};"
-            " choose a new or empty folder"
-        )
+def _raised(
+    options: ParseOptions, retry: str | None, time_limit: float | None, memory_limit: float | None
+) -> ParseOptions:
+    for name, limit in {"time_limit": time_limit, "memory_limit": memory_limit}.items():
+        own, flag = getattr(options, name), name.replace("_", "-")
+        if limit is None or limit == own:
+            continue
+        changed: dict[str, Any] = {name: limit}
+        options = replace(options, **changed)
+        if not retry:
+            raise OptionError(f"the job's {flag} is {own}; another one needs --retry")
+        if own is None or limit < own:
+            raise OptionError(f"the job's {flag} is {own}; a retry cannot lower it")
+    return options

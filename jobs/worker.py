@@ -1,4 +1,4 @@
-"""What an actor does: hold the grammar, parse a shard, and encode its Parquet."""
+"""What an actor does: hold the grammar, parse utterances, and encode their Parquet."""
 
 from __future__ import annotations
 
@@ -6,85 +6,68 @@ import gc
 import os
 import socket
 import time
-from typing import Any
 
-import psutil
+import ray
 
 from tflex.engine.options import ParseOptions
 from tflex.engine.parser import Engine
-from tflex.engine.results import Result
 from tflex.grammar.compiled import CompiledGrammar
-from tflex.storage.corpus import Utterance
-from tflex.storage.folder import Attempt
-from tflex.storage.schemas import TABLES, schemas, to_parquet, to_table
+from tflex.jobs.rows import Parsed, RowCollector
+from tflex.jobs.watchdog import Alarm, Watchdog
+from tflex.storage.snapshot import Utterance
+from tflex.version import VERSION
 
-Rows = dict[str, list[tuple[Any, ...]]]
+#: The threads that answer while the actor parses.
+SIDE_THREADS = {"side": 2}
+_MOST_ROWS = 300_000  # at a time, so that no shard size makes an actor swell
 
 
 class Worker:
-    def __init__(self, grammar: bytes, options: ParseOptions, columns: list[str]) -> None:
+    def __init__(
+        self, version: str, grammar: bytes, options: ParseOptions, columns: list[str]
+    ) -> None:
+        if version != VERSION:
+            raise RuntimeError(f"{socket.gethostname()} has TFLEX {VERSION}, not {version}")
         self._engine = Engine(CompiledGrammar.from_bytes(grammar), options)
-        self._schemas = schemas(columns)
+        self._columns = columns
+        self._watchdog = Watchdog(options)
+        self._cut_ticket = -1
 
-    def parse_shard(
-        self, shard: int, utterances: list[Utterance]
-    ) -> tuple[Attempt, dict[str, bytes]]:
-        started = time.perf_counter()
-        rows: Rows = {table: [] for table in TABLES}
+    def name(self) -> str:
+        return f"{socket.gethostname()}:{os.getpid()}"
+
+    @ray.method(concurrency_group="side")
+    def watch(self) -> Alarm | None:
+        return self._watchdog.watch()
+
+    @ray.method(concurrency_group="side")
+    def cut_short(self, ticket: int) -> None:
+        """Make that call of `parse` return after the utterance that it is on."""
+        self._cut_ticket = ticket
+
+    def parse(self, ticket: int, shard: int, utterances: list[tuple[object, ...]]) -> Parsed:
+        started, count = time.perf_counter(), 0
+        rows = RowCollector(shard, self._columns)
         gc.disable()  # a collection would land in some utterance's timing
         try:
-            for utterance in utterances:
-                for table, added in self._rows(shard, utterance).items():
-                    rows[table] += added
-            tables = {
-                table: to_parquet(to_table(self._schemas[table], rows.pop(table)))
-                for table in TABLES
-            }
+            for utterance in map(Utterance._make, utterances):
+                self._watchdog.begin(utterance.position)
+                self._add(rows, utterance)
+                count += 1
+                if self._cut_ticket == ticket or rows.size > _MOST_ROWS:
+                    break
+            self._watchdog.rest()
+            tables = rows.to_parquet()
         finally:
             gc.enable()
-        worker = f"{socket.gethostname()}:{os.getpid()}"
-        seconds = time.perf_counter() - started
-        return Attempt(worker, seconds, psutil.Process().memory_info().rss), tables
+        return Parsed(count, tables, time.perf_counter() - started, self._watchdog.memory())
 
-    def _rows(self, shard: int, utterance: Utterance) -> Rows:
-        error = utterance.error
-        if error is None:
-            try:
-                return _result_rows(shard, utterance, self._engine.parse(utterance.text))
-            except Exception as fault:  # one utterance must not cost the shard
-                error = f"{type(fault).__name__}: {fault}"
-        result = Result(utterance.text, [], "error", [], 0, [], None, error, 0, 0)
-        return _result_rows(shard, utterance, result)
-
-
-def _result_rows(shard: int, utterance: Utterance, result: Result) -> Rows:
-    position, best = utterance.position, result.best
-    row = (
-        *(position, utterance.id, utterance.text, result.n_words),
-        *(result.status, result.limit_hit, result.error, result.unknown_words, result.n_parses),
-        *((best.tree, best.semantics, best.score) if best else (None, None, None)),
-        *(result.wall_ms, result.cpu_ms, result.chart_edges, result.chart_bytes, shard),
-        *utterance.others,
-    )
-    words = [] if result.limit_hit == "length" else result.words
-    heads: list[int] | list[None] = (best and best.heads) or [None] * len(words)
-    rows: Rows = {
-        "utterances": [row],
-        "words": [
-            (position, index, form, head, None if head is None else "dep" if head else "root")
-            for index, (form, head) in enumerate(zip(words, heads, strict=True), 1)
-        ],
-    }
-    if best is None:
-        return rows
-    rows["parses"] = [
-        (position, rank, analysis.tree, analysis.semantics, analysis.score)
-        for rank, analysis in enumerate(result.analyses, 1)
-    ]
-    rows["constituents"] = [
-        (position, node, c.parent, c.category, c.rule, c.start, c.end, c.features)
-        for node, c in enumerate(best.constituents(semantics=False))
-    ]
-    rows["terms"] = [(position, t.id, t.spec, t.type, t.word) for t in best.terms]
-    rows["roles"] = [(position, t.id, *role) for t in best.terms for role in t.roles]
-    return rows
+    def _add(self, rows: RowCollector, utterance: Utterance) -> None:
+        if utterance.error is not None:
+            return rows.add_error(utterance, utterance.error)
+        try:
+            rows.add(utterance, self._engine.parse(utterance.text, utterance.words))
+        except MemoryError:
+            rows.add_error(utterance, "the actor ran out of memory", "memory")
+        except Exception as fault:  # one utterance must not cost the shard
+            rows.add_error(utterance, f"{type(fault).__name__}: {fault}")

@@ -1,137 +1,152 @@
-"""A corpus: its files, checked once before any work, then streamed as numbered utterances."""
+"""A corpus: read once, before any work, into the numbered utterances that a job keeps."""
 
 from __future__ import annotations
 
+import functools
+import gzip
 import hashlib
 import os
+import re
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from itertools import chain
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, cast
 
-from tflex.errors import CorpusError
-from tflex.storage.encodings import blocks, find_encoding
-from tflex.storage.readers import TableReader, TextReader
+from tflex.errors import CorpusError, OptionError
+from tflex.storage import corpus_files, formats, snapshot
+from tflex.storage.formats.records import LONGEST_LINE, Choices, File
 from tflex.storage.schemas import UTTERANCES
+from tflex.storage.snapshot import Utterance
 
-_TABLES = (".csv", ".tsv")
-# Read as lines of text, these would give rows that look right and are not.
-_UNREAD = (".conllu", ".gz", ".json", ".jsonl", ".ods", ".parquet", ".xls", ".xlsx", ".zip")
-
-
-class Utterance(NamedTuple):
-    position: int
-    id: str
-    text: str
-    #: The values of `Corpus.columns`; None where the utterance's file lacks the column.
-    others: tuple[str | None, ...]
-    error: str | None
+MOST_COLUMNS = 1000
+_UNFIT_IN_A_NAME = re.compile("[\0\ud800-\udfff]")
+_SHOWN_OF_A_CUT_LINE = 1000
 
 
 @dataclass(frozen=True)
 class CorpusFile:
-    path: str
+    #: Absolute; None unless it is a regular file on the machine where the job began.
+    path: str | None
+    name: str
     sha256: str
-    encoding: str
 
 
 @dataclass(frozen=True)
 class Corpus:
     files: list[CorpusFile]
-    text_column: str | None
-    id_column: str | None
+    choices: Choices
     #: The other columns, by the names that they have in `utterances`.
     columns: list[str]
     n_utterances: int
 
-    @classmethod
-    def inspect(
-        cls,
-        paths: Sequence[str | os.PathLike[str]],
-        text_column: str | None = None,
-        id_column: str | None = None,
-        encoding: str | None = None,
-    ) -> Corpus:
-        if not paths:
-            raise CorpusError("no corpus file was given")
-        files = [_describe(Path(path), encoding) for path in paths]
-        corpus = cls(files, text_column, id_column, [], 0)
-        columns: dict[str, str] = {}
-        count = 0
-        for file in files:
-            with corpus._reader(file) as reader:
-                for name in _column_names(reader.columns):
-                    columns.setdefault(name.casefold(), name)
-                count += sum(1 for _ in reader)
-        return replace(corpus, columns=list(columns.values()), n_utterances=count)
-
-    def verify(self) -> None:
+    def check_originals(self) -> None:
+        """A file that is gone is no matter, since the job has its utterances."""
         for file in self.files:
-            with _reading(file.path):
-                if _digest(Path(file.path)) != file.sha256:
-                    raise CorpusError(
-                        f"{file.path}: the corpus has changed since the job began;"
-                        " put it back as it was, or start a new job"
-                    )
+            if file.path and os.path.isfile(file.path):
+                with _reading(file.path):
+                    if _digest(Path(file.path)) != file.sha256:
+                        raise CorpusError(
+                            f"{file.path}: the corpus has changed since the job began; start a new"
+                            " job, or move the file away to finish this one with the old text"
+                        )
 
-    def __iter__(self) -> Iterator[Utterance]:
-        position = 0
-        for file in self.files:
-            name = os.fsencode(Path(file.path).name).decode(errors="replace")
-            with self._reader(file) as reader:
-                own = [column.casefold() for column in _column_names(reader.columns)]
-                places = [own.index(c) if c in own else -1 for c in map(str.casefold, self.columns)]
-                in_order = places == list(range(len(own)))
-                for line, text, given_id, values, error in reader:
-                    position += 1
-                    others = values if in_order else tuple([(*values, None)[at] for at in places])
-                    yield Utterance(position, given_id or f"{name}:{line}", text, others, error)
 
-    @contextmanager
-    def _reader(self, file: CorpusFile) -> Iterator[TextReader | TableReader]:
-        path = Path(file.path)
-        with _reading(path), path.open(encoding=file.encoding) as opened:
-            first = opened.readline().lstrip("\ufeff")
-            lines = chain([first] if first else [], opened)
-            if path.suffix.lower() in _TABLES:
-                yield TableReader(lines, path, self.text_column, self.id_column)
-            else:
-                yield TextReader(lines)
+def find_files(names: Sequence[str], ignored: list[str]) -> list[corpus_files.Found]:
+    if not names:
+        raise CorpusError("no corpus was given")
+    found = []
+    for name in names:
+        with _reading(name):
+            found += corpus_files.find(name, ignored)
+    return found
+
+
+def take_in(found: Sequence[corpus_files.Found], choices: Choices, sink: IO[bytes]) -> Corpus:
+    """Write the snapshot of the files to `sink`."""
+    if choices.corpus_format not in (None, *formats.READERS):
+        known = ", ".join(formats.READERS)
+        raise OptionError(f"corpus-format must be one of: {known}, not {choices.corpus_format!r}")
+    intake = _Intake(choices)
+    try:
+        count = snapshot.write((u for file in found for u in intake.utterances(file)), sink)
+    except OSError as error:
+        raise CorpusError(f"cannot copy the corpus to a temporary file: {error}") from None
+    return Corpus(intake.files, choices, intake.columns, count)
+
+
+class _Intake:
+    def __init__(self, choices: Choices) -> None:
+        self.choices = choices
+        self.files: list[CorpusFile] = []
+        self.columns: list[str] = []
+        self._column_numbers: dict[str, int] = {}
+        self._position = 0
+
+    def utterances(self, found: corpus_files.Found) -> Iterator[Utterance]:
+        name = os.fsencode(found.name).decode(errors="replace")
+        places_of = functools.lru_cache(1024)(functools.partial(self._places, found.path))
+        with _reading(found.path), corpus_files.on_this_machine(found) as path:
+            lasting = None if found.stream else str(path.resolve())
+            self.files.append(CorpusFile(lasting, name, _digest(path)))
+            file = File(found.path, functools.partial(_open, path), self.choices)
+            for line, text, given_id, names, values, error, words, sheet in formats.read(file):
+                places = places_of(names)
+                if not line:
+                    continue
+                if places is not None:
+                    values = tuple([values[at] if at >= 0 else None for at in places])
+                if line in file.cut_lines:
+                    text = text[:_SHOWN_OF_A_CUT_LINE]
+                    error = f"the line is longer than the limit of {LONGEST_LINE} characters"
+                place = f"{name}:{sheet}:{line}" if sheet else f"{name}:{line}"
+                self._position += 1
+                error = error and f"{place}: {error}"
+                yield Utterance(self._position, given_id or place, text, values, error, words)
+
+    def _places(self, path: str, names: tuple[str, ...]) -> list[int] | None:
+        """Where each of the corpus's columns is among `names`; None if they are in order."""
+        numbers = []
+        for name in _column_names(names):
+            numbers.append(self._column_numbers.setdefault(name.casefold(), len(self.columns)))
+            if numbers[-1] == len(self.columns):
+                self.columns.append(name)
+        if len(self.columns) > MOST_COLUMNS:
+            raise CorpusError(f"{path}: more than the limit of {MOST_COLUMNS} columns")
+        if numbers == list(range(len(numbers))):
+            return None
+        own = {number: at for at, number in enumerate(numbers)}
+        return [own.get(number, -1) for number in range(max(numbers) + 1)]
+
+
+def _open(path: Path) -> IO[bytes]:
+    with path.open("rb") as file:
+        is_gzip = file.read(2) == b"\x1f\x8b"
+    return cast(IO[bytes], gzip.open(path)) if is_gzip else path.open("rb")
 
 
 @contextmanager
-def _reading(path: str | Path) -> Iterator[None]:
+def _reading(path: str) -> Iterator[None]:
     try:
         yield
-    except OSError as error:
-        raise CorpusError(f"{path}: cannot read the corpus: {error.strerror}") from None
+    except (OSError, EOFError, zlib.error) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise CorpusError(f"{path}: cannot read the corpus: {cause}") from None
     except UnicodeError:
         raise CorpusError(f"{path}: the corpus has changed while it was being read") from None
 
 
-def _describe(path: Path, encoding: str | None) -> CorpusFile:
-    if path.suffix.lower() in _UNREAD:
-        raise CorpusError(f"{path}: cannot read {path.suffix} files; use plain text, CSV or TSV")
-    with _reading(path):
-        if path.exists() and not path.is_file():
-            raise CorpusError(f"{path}: not a regular file; name the corpus files themselves")
-        return CorpusFile(str(path.resolve()), _digest(path), find_encoding(path, encoding))
-
-
 def _digest(path: Path) -> str:
-    digest = hashlib.sha256()
-    for block in blocks(path):
-        digest.update(block)
-    return digest.hexdigest()
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _column_names(names: list[str]) -> list[str]:
+def _column_names(names: Sequence[str]) -> list[str]:
     """Names that SQL can tell from ours and from each other, whatever their letter case."""
     taken = set(UTTERANCES.names)
     result = []
-    for name in names:
+    for name in [_UNFIT_IN_A_NAME.sub("_", name) for name in names]:
         stem = unique = f"corpus_{name}" if name.casefold() in UTTERANCES.names else name
         n = 1
         while unique.casefold() in taken:

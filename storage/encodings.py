@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from typing import IO
 
 from tflex.errors import CorpusError, OptionError
 
+Opener = Callable[[], IO[bytes]]
 _BLOCK = 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -18,12 +19,13 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 # Western text has accented letters one or two at a time. More is another script, or UTF-8.
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]")
+# Curly quotes, dashes and ellipses do come in runs, so they do not count.
+_NOT_WESTERN = re.compile(rb"[^\0-\x7f\x85\x91-\x97\xa0]{3}|[\xc2-\xc5][\x80-\xbf]|\xe2\x80")
 
 
-def find_encoding(path: Path, given: str | None) -> str:
+def find_encoding(path: str, opener: Opener, given: str | None) -> str:
     """The encoding that reads all of the file: the one given, marked, or evident."""
-    with path.open("rb") as file:
+    with opener() as file:
         opening = file.read(4096)
     encoding = _known(given) if given else next((e for m, e in _MARKS if opening.startswith(m)), "")
     if not encoding and b"\0" in opening and opening.count(0) * 4 > len(opening):
@@ -31,20 +33,19 @@ def find_encoding(path: Path, given: str | None) -> str:
             f"{path}: not a text file, or UTF-16 without a byte-order mark;"
             " if so, give --encoding utf-16-le or utf-16-be"
         )
-    line = _first_bad_line(path, encoding or "utf-8")
+    line = _first_bad_line(opener, encoding or "utf-8")
     if line is None:
         return encoding or "utf-8"
-    if not (encoding or any(map(_NOT_WESTERN.search, blocks(path)))) and not _first_bad_line(
-        path, "cp1252"
-    ):
+    is_western = not (encoding or any(map(_NOT_WESTERN.search, _blocks(opener))))
+    if is_western and not _first_bad_line(opener, "cp1252"):
         return "cp1252"
     raise CorpusError(
         f"{path}:{line}: not {encoding or 'UTF-8'} text; name its encoding with --encoding"
     )
 
 
-def blocks(path: Path) -> Iterator[bytes]:
-    with path.open("rb") as file:
+def _blocks(opener: Opener) -> Iterator[bytes]:
+    with opener() as file:
         while block := file.read(_BLOCK):
             yield block
 
@@ -57,11 +58,11 @@ def _known(name: str) -> str:
     return codecs.lookup(name).name
 
 
-def _first_bad_line(path: Path, encoding: str) -> int | None:
+def _first_bad_line(opener: Opener, encoding: str) -> int | None:
     decoder = codecs.getincrementaldecoder(encoding)()
     line = 1
     try:
-        for block in blocks(path):
+        for block in _blocks(opener):
             line += decoder.decode(block).count("\n")
         decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:

@@ -2,210 +2,215 @@
 
 from __future__ import annotations
 
-import fcntl
 import json
-import os
-import shutil
-import time
+import re
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass
-from pathlib import Path
-from typing import Any
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field
+from typing import IO
 
 from tflex.errors import JobError
-from tflex.storage.corpus import Corpus, CorpusFile
-from tflex.storage.schemas import TABLES
+from tflex.storage.locks import LOCK
+from tflex.storage.plan import Plan
+from tflex.storage.schemas import SHARDS, TABLES, to_table
+from tflex.storage.stores import DRAFT, Store
 
-FORMAT_VERSION = 1
-_FORMAT = "tflex-job"
-_PLAN = "job.json"
-_LOCK = "driver.lock"
-_LOCK_PATIENCE = 1.0  # seconds; `is_running` holds the lock for an instant
-
-
-@dataclass(frozen=True)
-class Plan:
-    """All that decides a job's rows."""
-
-    corpus: Corpus
-    grammar: str  # a bundled name or an absolute path
-    grammar_sha256: str
-    options: dict[str, Any]
-    shard_size: int
-    wordnet: str | None = None
-
-    @property
-    def n_shards(self) -> int:
-        return -(-self.corpus.n_utterances // self.shard_size)
-
-    def size_of(self, shard: int) -> int:
-        return min(self.shard_size, self.corpus.n_utterances - (shard - 1) * self.shard_size)
+PLAN, SNAPSHOT, GRAMMAR = "job.json", "corpus.parquet", "grammar.zip"
+_STAGED = "staged"
 
 
 @dataclass(frozen=True)
 class Attempt:
     worker: str
     seconds: float
+    #: How many it finished.
+    utterances: int = 0
     memory_bytes: int | None = None
+    time_limit: float | None = None
+    memory_limit: float | None = None
+    #: The kinds of rows that it parsed again, as `--retry` names them.
+    retry: str | None = None
     error: str | None = None
 
 
 @dataclass(frozen=True)
 class Commit:
-    attempts: list[Attempt]
+    attempts: list[Attempt] = field(default_factory=list)
     #: Each table's size and CRC-32. Empty while every attempt has failed.
-    files: dict[str, list[int]]
+    files: dict[str, list[int]] = field(default_factory=dict)
+
+    def to_json(self) -> bytes:
+        return json.dumps(asdict(self)).encode()
 
 
-class JobFolder:
-    def __init__(self, path: Path, plan: Plan) -> None:
-        self.path = path
-        self.plan = plan
-
-    @staticmethod
-    def holds_a_job(path: Path) -> bool:
-        return os.path.isfile(path / _PLAN)
-
-    @classmethod
-    def create(cls, path: Path, plan: Plan, grammar_files: Mapping[str, bytes]) -> JobFolder:
-        with _writing(path):
-            if path.exists() and (not path.is_dir() or any(path.iterdir())):
-                raise JobError(f"{path}: holds something else; choose a new or empty folder")
-            folders = [path / name for name in ("grammar", "commits", *TABLES)]
-            folders[0].mkdir(parents=True)  # of two drivers that start at once, one fails here
-            try:
-                for folder in folders[1:]:
-                    folder.mkdir()
-                for name, content in grammar_files.items():
-                    # There may be thousands; their fingerprint vouches for them, not `fsync`.
-                    (folders[0] / name).parent.mkdir(parents=True, exist_ok=True)
-                    (folders[0] / name).write_bytes(content)
-                stored = {"format": _FORMAT, "version": FORMAT_VERSION, **asdict(plan)}
-                _write(path / _PLAN, json.dumps(stored, indent=1).encode())
-            except BaseException:  # half a folder could be neither resumed nor used again
-                for folder in folders:
-                    shutil.rmtree(folder, ignore_errors=True)
-                raise
-        return cls(path.resolve(), plan)
-
-    @classmethod
-    def open(cls, path: Path) -> JobFolder:
-        if not cls.holds_a_job(path):
-            problem = f"not a job folder (no {_PLAN})" if os.path.exists(path) else "no such folder"
-            raise JobError(f"{path}: {problem}")
-        try:
-            stored = json.loads((path / _PLAN).read_bytes())
-            if stored.pop("format") != _FORMAT:
-                raise ValueError
-            if (version := stored.pop("version")) != FORMAT_VERSION:
-                raise JobError(
-                    f"{path}: the job's format is version {version}, and this release reads"
-                    f" version {FORMAT_VERSION}; upgrade TFLEX"
-                )
-            corpus = stored.pop("corpus")
-            files = [CorpusFile(**file) for file in corpus.pop("files")]
-            plan = Plan(Corpus(files, **corpus), **stored)
-            if plan.shard_size < 1 or plan.n_shards < 0:
-                raise ValueError
-        except OSError as error:
-            raise JobError(f"{path / _PLAN}: {error.strerror}") from None
-        except (ValueError, KeyError, TypeError, AttributeError):
-            raise JobError(f"{path / _PLAN}: damaged, or not written by TFLEX") from None
-        return cls(path.resolve(), plan)
-
-    @property
-    def grammar_copy(self) -> Path:
-        return self.path / "grammar"
-
-    def file(self, table: str, shard: int) -> Path:
-        return self.path / table / f"{shard:06}.parquet"
-
-    def _commit_file(self, shard: int) -> Path:
-        return self.path / "commits" / f"{shard:06}.json"
-
-    def commits(self) -> dict[int, Commit]:
-        """By shard, in order. A commit that cannot be read counts as missing."""
-        found = {}
-        for shard in range(1, self.plan.n_shards + 1):
-            try:
-                stored = json.loads(self._commit_file(shard).read_bytes())
-                attempts = [Attempt(**attempt) for attempt in stored["attempts"]]
-                files = {table: stored["files"][table] for table in TABLES if stored["files"]}
-                found[shard] = Commit(attempts, files)
-            except (OSError, ValueError, KeyError, TypeError):
-                continue
-        return found
-
-    def is_done(self, shard: int, commit: Commit, *, read: bool) -> bool:
-        """Whether the commit's files are there: of the right size, and if `read`, unchanged."""
-        try:
-            for table, (size, checksum) in commit.files.items():
-                file = self.file(table, shard)
-                if file.stat().st_size != size or (
-                    read and zlib.crc32(file.read_bytes()) != checksum
-                ):
-                    return False
-        except (OSError, ValueError, TypeError):
-            return False
-        return bool(commit.files)
-
-    def commit(self, shard: int, attempts: list[Attempt], tables: Mapping[str, bytes]) -> None:
-        """Record a shard's Parquet files, or with no tables only its failed attempts."""
-        files = {table: [len(data), zlib.crc32(data)] for table, data in tables.items()}
-        with _writing(self.path):
-            for table, data in tables.items():
-                _write(self.file(table, shard), data)
-            _write(self._commit_file(shard), json.dumps(asdict(Commit(attempts, files))).encode())
-
-    @contextmanager
-    def driving(self) -> Iterator[None]:
-        """Be the folder's one driver. The system drops the lock when the process dies."""
-        with _writing(self.path):
-            lock = (self.path / _LOCK).open("a")
-        with lock:
-            deadline = time.monotonic() + _LOCK_PATIENCE
-            while not _try_lock(lock.fileno(), fcntl.LOCK_EX):
-                if time.monotonic() > deadline:
-                    raise JobError(f"{self.path}: another process is running this job")
-                time.sleep(0.02)
-            yield
-
-    def is_running(self) -> bool:
-        try:
-            with (self.path / _LOCK).open() as lock:
-                return not _try_lock(lock.fileno(), fcntl.LOCK_SH)
-        except OSError:
-            return False
+def file_name(table: str, shard: int) -> str:
+    return f"{table}/{shard:06}.parquet"
 
 
-def _try_lock(descriptor: int, kind: int) -> bool:
-    try:
-        fcntl.flock(descriptor, kind | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True
+def _commit_name(shard: int, folder: str = "commits") -> str:
+    return f"{folder}/{shard:06}.json"
+
+
+def _staged_name(table: str, shard: int) -> str:
+    return f"{_STAGED}/{shard:06}.{table}"
+
+
+def _describe(data: bytes) -> list[int]:
+    return [len(data), zlib.crc32(data)]
 
 
 @contextmanager
-def _writing(folder: Path) -> Iterator[None]:
+def accessing(store: Store, verb: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise JobError(f"{error.filename or folder}: cannot write: {error.strerror}") from None
+        cause = error.strerror or error
+        raise JobError(f"{error.filename or store.path}: cannot {verb}: {cause}") from None
 
 
-def _write(file: Path, data: bytes) -> None:
-    """All of it or nothing, even if the machine stops."""
-    file.parent.mkdir(exist_ok=True)
-    draft = file.with_name(f".{file.name}.draft")
+@contextmanager
+def driving(store: Store) -> Iterator[None]:
+    """Be the folder's one driver."""
+    with accessing(store, "write"):
+        if not store.lock.acquire():
+            raise JobError(f"{store.path}: another process is running this job")
     try:
-        draft.unlink(missing_ok=True)
-        with draft.open("xb") as opened:
-            opened.write(data)
-            opened.flush()
-            os.fsync(opened.fileno())
-        draft.replace(file)
+        yield
     finally:
-        draft.unlink(missing_ok=True)
+        store.lock.release()
+
+
+def check_usable(store: Store) -> bool:
+    """Whether it holds a job. Otherwise it must be empty, or hold the start of one that died."""
+    with accessing(store, "write"):
+        try:
+            names = {name.removeprefix(".").removesuffix(DRAFT): name for name in store.sizes()}
+        except NotADirectoryError:
+            names = {"a file": ""}
+    if names.get(PLAN) == PLAN:
+        return True
+    if names and not (LOCK in names and names.keys() <= {LOCK, PLAN, SNAPSHOT, GRAMMAR}):
+        raise JobError(f"{store.path}: holds something else; choose a new or empty folder")
+    return False
+
+
+class JobFolder:
+    def __init__(self, store: Store, plan: Plan) -> None:
+        self.store = store
+        self.path = store.path
+        self.plan = plan
+
+    @classmethod
+    def open(cls, store: Store) -> JobFolder:
+        with accessing(store, "read"):
+            try:
+                return cls(store, Plan.from_json(store.read(PLAN), f"{store.path}/{PLAN}"))
+            except NotADirectoryError:
+                problem = "not a job folder"
+            except FileNotFoundError:
+                problem = f"not a job folder (no {PLAN})" if store.sizes() else "no such folder"
+        raise JobError(f"{store.path}: {problem}")
+
+    def begin(self, plan: Plan, copies: Mapping[str, IO[bytes]]) -> None:
+        """Write the copies of its inputs, and then the plan that makes it a job."""
+        with accessing(self.store, "write"):
+            for name, source in copies.items():
+                source.seek(0)
+                self.store.copy(source, name)
+            self.store.write(PLAN, plan.to_json())
+        self.plan = plan
+
+    def is_running(self) -> bool:
+        with accessing(self.store, "read"):
+            return self.store.lock.is_held()
+
+    def commits(self, folder: str = "commits") -> dict[int, Commit]:
+        """By shard, in order. A commit that cannot be understood counts as missing."""
+        with accessing(self.store, "read"):
+            names = [re.fullmatch(r"\w+/([0-9]+)\.json", n) for n in self.store.sizes(folder)]
+            shards = sorted(int(name[1]) for name in names if name)
+            found = {n: self._commit(n, folder) for n in shards if 0 < n <= self.plan.n_shards}
+        return {shard: commit for shard, commit in found.items() if commit}
+
+    def _commit(self, shard: int, folder: str = "commits") -> Commit | None:
+        try:
+            stored = json.loads(self.store.read(_commit_name(shard, folder)))
+            attempts = [Attempt(**attempt) for attempt in stored["attempts"]]
+            to_table(SHARDS, [(shard, 0, 0, *vars(attempt).values()) for attempt in attempts])
+            files = {table: list(stored["files"][table]) for table in TABLES if stored["files"]}
+        except (FileNotFoundError, ValueError, KeyError, TypeError, OverflowError):
+            return None
+        return Commit(attempts, files)
+
+    def survey(self) -> tuple[dict[int, Commit], list[int]]:
+        """The commits, and the shards whose files are there in the right sizes."""
+        commits = self.commits()
+        with accessing(self.store, "read"):
+            sizes = {name: n for table in TABLES for name, n in self.store.sizes(table).items()}
+
+            def fits(shard: int, *versions: Commit | None) -> bool:
+                allowed = [version.files for version in versions if version and version.files]
+                return all(
+                    any(
+                        files[table][:1] == [sizes.get(file_name(table, shard))]
+                        for files in allowed
+                    )
+                    for table in TABLES
+                )
+
+            # While a shard is being replaced, each of its files is the old one or the new.
+            return commits, [
+                shard
+                for shard, commit in commits.items()
+                if fits(shard, commit)
+                or fits(shard, commit, self._commit(shard, _STAGED), self._commit(shard))
+            ]
+
+    def read_shard(self, shard: int, commit: Commit) -> dict[str, bytes] | None:
+        """Its Parquet files, if they are what the commit says."""
+        return self._verified({table: file_name(table, shard) for table in TABLES}, commit)
+
+    def _verified(self, names: dict[str, str], commit: Commit) -> dict[str, bytes] | None:
+        with accessing(self.store, "read"), suppress(FileNotFoundError, NotADirectoryError):
+            tables = {table: self.store.read(name) for table, name in names.items()}
+            if {table: _describe(data) for table, data in tables.items()} == commit.files:
+                return tables
+        return None
+
+    def commit(self, shard: int, commit: Commit, tables: Mapping[str, bytes] | None = None) -> None:
+        """Record attempts, and with `tables` the shard's new files.
+
+        If the commit has files already, the new ones are staged whole before any takes its place.
+        """
+        if self.store.lock.is_lost:
+            raise JobError(f"{self.path}: another process has taken over this job")
+        with accessing(self.store, "write"):
+            if tables is None:
+                self.store.write(_commit_name(shard), commit.to_json())
+                return
+            new = Commit(commit.attempts, {name: _describe(data) for name, data in tables.items()})
+            if commit.files:
+                for table, data in tables.items():
+                    self.store.write(_staged_name(table, shard), data)
+                self.store.write(_commit_name(shard, _STAGED), new.to_json())
+            self._put_in_place(shard, new, tables)
+            if commit.files:
+                self.store.delete(_commit_name(shard, _STAGED))
+                for table in tables:
+                    self.store.delete(_staged_name(table, shard))
+
+    def _put_in_place(self, shard: int, commit: Commit, tables: Mapping[str, bytes]) -> None:
+        for table, data in tables.items():
+            self.store.write(file_name(table, shard), data)
+        self.store.write(_commit_name(shard), commit.to_json())
+
+    def recover(self) -> None:
+        """Finish the replacements that a driver had staged when it died."""
+        with accessing(self.store, "write"):
+            for shard, commit in self.commits(_STAGED).items():
+                names = {table: _staged_name(table, shard) for table in TABLES}
+                if tables := self._verified(names, commit):
+                    self._put_in_place(shard, commit, tables)
+            for name in self.store.sizes(_STAGED):
+                self.store.delete(name)

@@ -58,8 +58,15 @@ SHARDS = _schema(
     attempts=_INT,
     worker=_TEXT,
     seconds=_REAL,
+    utterances=_INT,
     memory_bytes=_BIG,
+    time_limit=_REAL,
+    memory_limit=_REAL,
+    retry=_TEXT,
     error=_TEXT,
+)
+SNAPSHOT = _schema(
+    position=_BIG, id=_TEXT, text=_TEXT, others=pa.list_(_TEXT), error=_TEXT, words=pa.list_(_TEXT)
 )
 
 
@@ -76,3 +83,7 @@ def to_parquet(table: pa.Table) -> bytes:
     sink = pa.BufferOutputStream()
     pq.write_table(table, sink, compression="zstd", write_statistics=["position"])
     return bytes(sink.getvalue())
+
+
+def from_parquet(data: bytes, columns: list[str] | None = None) -> pa.Table:
+    return pq.ParquetFile(pa.BufferReader(data)).read(columns, use_threads=False)

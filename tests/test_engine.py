@@ -119,6 +119,21 @@ def test_a_limit_gives_fragments_and_leaves_the_parser_clean(parser_for, options
         assert (after.n_parses, after.limit_hit) == (5, None)
 
 
+@pytest.mark.parametrize(
+    ("options", "limit"), [({"time_limit": 2}, "time"), ({"memory_limit": 1}, "memory")]
+)
+def test_near_a_limit_the_parser_skims_and_still_finishes(parser_for, options, limit):
+    # Each bracketing has a signature of its own, so the whole search would never end.
+    grammar = """S -> T[t=?t] | T[t=?t] '=' T[t=?t]
+        T[t=[l=?l, r=?r]] -> T[t=?l] T[t=?r]
+        T[t=leaf] -> 'a'"""
+    parser = parser_for(grammar, **{"memory_limit": None, **options})
+    result = parser.parse("a " * 22)
+    assert (result.status, result.limit_hit) == ("complete", limit)
+    after = parser.parse("a a a a")
+    assert (after.n_parses, after.limit_hit) == (5, None)
+
+
 @pytest.mark.parametrize("text", ["a " * 10_000, "a" * 200_000])
 def test_a_line_past_the_length_limit_is_not_parsed(parser_for, text):
     result = parser_for(BINARY, ".cfg").parse(text)

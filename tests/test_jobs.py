@@ -2,18 +2,11 @@
 
 import csv
 import io
-import ipaddress
 import json
-import os
 import shutil
-import signal
-import subprocess
-import sys
-import time
 from pathlib import Path
 
 import duckdb
-import psutil
 import pyarrow.parquet as pq
 import pytest
 
@@ -183,65 +176,3 @@ def test_endless_rules_and_changed_inputs(write, tmp_path):
         changed.write_text(before)
     grammar.unlink()  # the job has its own copy
     assert job.resume().status().state == "done"
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-    return found
-
-
-def is_alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
-def test_a_running_job_stays_on_loopback_outlives_an_actor_and_stops_cleanly(
-    write, tmp_path, command
-):
-    grammar, corpus = write("g.cfg", "S -> S S | 'a'"), write("c.txt", ("a " * 1000 + "\n") * 60)
-    out = tmp_path / "job"
-    arguments = [corpus, "--out", out, "--grammar", grammar, "--time-limit", 0.1, "--shard-size", 2]
-    driver = psutil.Popen(
-        [sys.executable, "-m", "tflex", "run", *map(str, arguments), "--workers", "1"],
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    try:
-        wait_until((out / "commits" / "000001.json").exists)
-        job, family = tflex.Job.open(out), driver.children(recursive=True)
-        assert job.status().state == "running"
-        with pytest.raises(tflex.JobError, match="another process"):
-            job.resume()
-
-        sockets = [s for p in [driver, *family] if is_alive(p) for s in p.net_connections()]
-        addresses = {
-            ipaddress.ip_address(end.ip) for s in sockets for end in (s.laddr, s.raddr) if end
-        }
-        assert any(s.status == psutil.CONN_LISTEN for s in sockets)
-        assert all((getattr(a, "ipv4_mapped", None) or a).is_loopback for a in addresses)
-        settings = next(p for p in family if p.name() == "raylet").environ()
-        assert settings["RAY_USAGE_STATS_ENABLED"] == "0"
-        assert os.path.isfile(Path(settings["HOME"], "ray_bootstrap_config.yaml"))
-
-        ((worker,),) = job.sql("select worker from shards where shard = 1").fetchall()
-        next(p for p in family if p.pid == int(worker.split(":")[1])).kill()
-        wait_until(lambda: job.sql("from shards where attempt = 2 and error is null").fetchall())
-        family += driver.children(recursive=True)
-    finally:
-        driver.send_signal(signal.SIGINT)
-        _, errors = driver.communicate(timeout=120)
-    assert driver.returncode == 130
-    assert f"tflex resume {out}" in errors
-    assert "Traceback" not in errors
-    wait_until(lambda: not any(map(is_alive, family)))
-
-    assert job.status().state == "incomplete"
-    assert command("resume", out).returncode == 0
-    rows = job.sql("select position, limit_hit from utterances order by position").fetchall()
-    assert rows == [(n, "time") for n in range(1, 61)]

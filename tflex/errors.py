@@ -23,5 +23,9 @@ class JobError(TflexError):
     """A job folder cannot be made, opened or continued."""
 
 
+class StoppedError(JobError):
+    """A job had to stop, and can be resumed."""
+
+
 class QueryError(TflexError):
     """A SQL query was refused."""

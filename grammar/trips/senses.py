@@ -56,7 +56,7 @@ class Sense:
         in_ontology = not values.get("non-hierarchy-lf")
         if not isinstance(values.get("lf-parent" if in_ontology else "lf"), (str, list)):
             raise UnsupportedError("a sense needs an lf-parent, or an lf with non-hierarchy-lf")
-        if not 0 < (score := values.get("preference") or DEFAULT_SCORE):
+        if not (score := values.get("preference") or DEFAULT_SCORE) > 0:
             raise UnsupportedError("a preference is a number above 0")
         return cls(
             category,

@@ -65,6 +65,12 @@ def parse_options(arguments: Namespace) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None}
 
 
+def flags(arguments: Namespace, *names: str) -> list[str]:
+    """These options as they were given, for a command that continues the job."""
+    given = {name.replace("_", "-"): getattr(arguments, name) for name in names}
+    return [f"--{name}={value}" for name, value in given.items() if value is not None]
+
+
 def declare_cluster_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("cluster options").add_argument
     add("--workers", metavar="N", type=int, help="actors (one per core, as memory allows)")

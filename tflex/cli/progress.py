@@ -3,34 +3,37 @@
 from __future__ import annotations
 
 import shlex
+import signal
 import sys
 from collections.abc import Callable
-from pathlib import Path
-from typing import TYPE_CHECKING
+from contextlib import suppress
+from typing import TYPE_CHECKING, NoReturn
+
+import tflex
+from tflex.errors import StoppedError, TflexError
 
 if TYPE_CHECKING:
     from tflex.jobs.job import Job
 
 
-def see_through(path: str, work: Callable[[], Job]) -> int:
+def see_through(path: str, flags: list[str], work: Callable[[], Job]) -> int:
     """Do the work, say how the job stands and what to do next, and give the exit status."""
-    from tflex.storage.folder import JobFolder
-
     quoted = shlex.quote(f"./{path}" if path.startswith("-") else path)
+    advice = f"continue with: tflex resume {quoted} {shlex.join(flags)}".rstrip()
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, _stop)
     try:
         job = work()
-    except KeyboardInterrupt:
-        if JobFolder.holds_a_job(Path(path)):
-            print(f"\ntflex: stopped; continue with: tflex resume {quoted}", file=sys.stderr)
+    except StoppedError as error:
+        print(f"tflex: {error}; {advice}", file=sys.stderr)
+        return 1
+    except (KeyboardInterrupt, SystemExit):
+        with suppress(TflexError):
+            tflex.Job.open(path)
+            print(f"\ntflex: stopped; {advice}", file=sys.stderr)
         raise
     status = job.status()
-    if status.state != "done":
-        print(
-            f"tflex: {status.shards_total - status.shards_done} of {status.shards_total} shards are"
-            f" unfinished (the table `shards` says why); try again with: tflex resume {quoted}",
-            file=sys.stderr,
-        )
-        return 1
     counts = job.sql("select status, count(*) from utterances group by 1 order by 2 desc, 1")
     summary = "".join(f", {count} {name}" for name, count in counts.fetchall())
     print(
@@ -38,3 +41,7 @@ def see_through(path: str, work: Callable[[], Job]) -> int:
         file=sys.stderr,
     )
     return 0
+
+
+def _stop(number: int, _: object) -> NoReturn:
+    sys.exit(128 + number)

@@ -5,21 +5,30 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 import tflex
-from tflex.cli.options import declare_cluster_options, declare_parse_options, parse_options
+from tflex.cli.options import declare_cluster_options, declare_parse_options, flags, parse_options
 from tflex.cli.progress import see_through
 
 EXAMPLE = "tflex run corpus.csv --out job --grammar alvey.fcfg"
-_JOB_OPTIONS = ("workers", "address", "shard_size", "text_column", "id_column", "encoding")
+_JOB_OPTIONS = (
+    *("workers", "address", "shard_size"),
+    *("text_column", "id_column", "encoding", "corpus_format"),
+)
 
 
 def declare(parser: ArgumentParser) -> None:
-    parser.add_argument("corpus", metavar="CORPUS", nargs="+", help="text, CSV or TSV files")
+    parser.add_argument(
+        "corpus",
+        metavar="CORPUS",
+        nargs="+",
+        help="files, folders, globs or s3:// URLs; - is standard input",
+    )
     parser.add_argument("--out", metavar="JOB", required=True, help="a new or empty folder")
     declare_parse_options(parser)
     add = parser.add_argument_group("corpus options").add_argument
     add("--text-column", metavar="NAME", help="(text, utterance, sentence or transcript)")
     add("--id-column", metavar="NAME", help="(id; without one, the file name and line)")
     add("--encoding", metavar="NAME", help="(by byte-order mark, else UTF-8, else Windows-1252)")
+    add("--corpus-format", metavar="F", help="text, csv, tsv, excel, jsonl, parquet or conllu")
     add("--shard-size", metavar="N", type=int, help="utterances per shard (16 to 2000)")
     declare_cluster_options(parser)
 
@@ -28,6 +37,7 @@ def execute(arguments: Namespace) -> int:
     options = parse_options(arguments) | {name: getattr(arguments, name) for name in _JOB_OPTIONS}
     return see_through(
         arguments.out,
+        flags(arguments, "workers", "address"),
         lambda: tflex.run(
             arguments.corpus, arguments.out, arguments.grammar, progress=True, **options
         ),

@@ -27,6 +27,7 @@ def execute(arguments: Namespace) -> int:
     job = tflex.Job.open(arguments.job)
     status = job.status()
     connection = job.connect()
+    connection.execute("set lock_configuration = true")  # a SELECT can turn on logging to a file
     if status.state != "done":
         print(
             f"tflex: the job is {status.state}; the tables hold {status.utterances_done}"

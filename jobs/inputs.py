@@ -1,0 +1,126 @@
+"""A job's own copies of its corpus and grammar, and the checks that nothing has changed."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import os
+import tempfile
+import zipfile
+import zlib
+from dataclasses import replace
+from pathlib import Path
+from typing import IO
+
+from tflex.engine.options import ParseOptions
+from tflex.errors import JobError, OptionError
+from tflex.grammar.sources import BUNDLED, Source, fingerprint, read_sources
+from tflex.storage import corpus
+from tflex.storage.corpus_files import Found
+from tflex.storage.folder import GRAMMAR, PLAN, SNAPSHOT, JobFolder, accessing
+from tflex.storage.plan import Plan, options_fingerprint
+
+#: The options that name files which become part of the grammar.
+SOURCE_OPTIONS = ("grammar", "wordnet")
+
+
+def archive(sources: list[Source]) -> IO[bytes]:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as files:
+        for source in sources:
+            files.writestr(source.name, source.content)
+    return packed
+
+
+def digest(file: IO[bytes]) -> str:
+    file.seek(0)
+    found = hashlib.sha256()
+    while block := file.read(1 << 20):
+        found.update(block)
+    return found.hexdigest()
+
+
+def options_of(folder: JobFolder) -> ParseOptions:
+    plan = folder.plan
+    if options_fingerprint(plan.options, plan.shard_size) != plan.options_sha256:
+        raise JobError(f"{folder.path}/{PLAN}: the options have changed since the job began")
+    try:
+        return ParseOptions(**plan.options)
+    except (TypeError, OptionError) as error:
+        raise JobError(f"{folder.path}/{PLAN}: the options are damaged: {error}") from None
+
+
+def check_same(folder: JobFolder, plan: Plan) -> None:
+    """Of a `run` into a folder that holds a job."""
+    old = folder.plan
+    files = [[(file.name, file.sha256) for file in p.corpus.files] for p in (old, plan)]
+    differences = {
+        "corpus": files[0] != files[1]
+        or replace(old.corpus, files=plan.corpus.files) != plan.corpus,
+        "grammar": old.grammar_sha256 != plan.grammar_sha256,
+        "shard size": old.shard_size != plan.shard_size,
+        **{
+            name.replace("_", "-"): old.options.get(name, value) != value
+            for name, value in plan.options.items()
+        },
+    }
+    if changed := [name for name, differs in differences.items() if differs]:
+        raise JobError(
+            f"{folder.path}: holds a job with a different {' and '.join(changed)};"
+            " choose a new or empty folder"
+        )
+
+
+def grammar_of(folder: JobFolder) -> list[Source]:
+    """The originals if they are all there. A bundled grammar may have been upgraded since."""
+    plan, copy = folder.plan, _copied_grammar(folder)
+    named = {option: plan.sources[option] for option in SOURCE_OPTIONS if option in plan.sources}
+    are_there = all(os.path.isfile(path) or os.path.isdir(path) for path in named.values())
+    if are_there and named["grammar"] not in BUNDLED:
+        sources = read_sources(**named)
+        if fingerprint(sources) == plan.grammar_sha256:
+            return sources
+        kept = {(source.name, source.content) for source in copy}
+        changed = [source.path for source in sources if (source.name, source.content) not in kept]
+        raise JobError(
+            f"{changed[0] if changed else named['grammar']}: the grammar has changed since the"
+            f" job began; start a new job, or put back the copy in {folder.path}/{GRAMMAR}"
+        )
+    if fingerprint(copy) != plan.grammar_sha256:
+        raise JobError(
+            f"{folder.path}/{GRAMMAR}: the job's copy of its grammar is damaged or missing;"
+            " repeat the `run` command"
+        )
+    return copy
+
+
+def _copied_grammar(folder: JobFolder) -> list[Source]:
+    with accessing(folder.store, "read"):
+        try:
+            with zipfile.ZipFile(io.BytesIO(folder.store.read(GRAMMAR))) as files:
+                names = files.namelist()
+                return [Source(Path(GRAMMAR, name), files.read(name), name) for name in names]
+        except (FileNotFoundError, zipfile.BadZipFile, zlib.error, RuntimeError, ValueError):
+            return []
+
+
+def check_corpus(folder: JobFolder) -> None:
+    """A damaged copy is made anew, if the originals are still there."""
+    plan = folder.plan
+    plan.corpus.check_originals()
+    with accessing(folder.store, "read"):
+        try:
+            with folder.store.open(SNAPSHOT) as copy:
+                if digest(copy) == plan.snapshot_sha256:
+                    return
+        except FileNotFoundError:
+            pass
+    found = [Found(f.path, f.name) for f in plan.corpus.files if f.path and os.path.isfile(f.path)]
+    if len(found) < len(plan.corpus.files):
+        raise JobError(
+            f"{folder.path}/{SNAPSHOT}: the job's copy of its corpus is damaged or missing;"
+            " repeat the `run` command"
+        )
+    with tempfile.TemporaryFile() as copy:
+        check_same(folder, replace(plan, corpus=corpus.take_in(found, plan.corpus.choices, copy)))
+        folder.begin(replace(plan, snapshot_sha256=digest(copy)), {SNAPSHOT: copy})

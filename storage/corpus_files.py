@@ -1,0 +1,118 @@
+"""The files that a corpus's names stand for: files, folders, globs, URLs and standard input."""
+
+from __future__ import annotations
+
+import fnmatch
+import functools
+import glob
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from tflex.errors import CorpusError
+from tflex.storage import s3
+from tflex.storage.formats import SUFFIXES, suffix_of
+
+STANDARD_INPUT = "-"
+_PASSED_OVER = (".", "_", "~$")  # hidden files, Spark's markers, Excel's locks
+_WILDCARD = re.compile(r"[*?\[]")
+
+
+class Found(NamedTuple):
+    path: str
+    #: Its part of an utterance's id.
+    name: str
+    #: For what is not a regular file on this machine, and can be read only once.
+    stream: Callable[[], IO[bytes]] | None = None
+
+
+def find(given: str, ignored: list[str]) -> list[Found]:
+    """`ignored` gets the files in folders whose suffixes are not those of a corpus."""
+    if given == STANDARD_INPUT:
+        return [Found("standard input", "stdin", lambda: os.fdopen(os.dup(0), "rb"))]
+    found = _in_bucket(given, ignored) if s3.is_url(given) else _on_disk(given, ignored)
+    if not found:
+        raise CorpusError(f"{given}: cannot read the corpus: there is no corpus file there")
+    return found
+
+
+@contextmanager
+def on_this_machine(found: Found) -> Iterator[Path]:
+    """Its encoding and its format are found by reading it more than once."""
+    if found.stream is None:
+        yield Path(found.path)
+        return
+    if found.path == "standard input" and sys.stdin and sys.stdin.isatty():
+        print("tflex: reading the corpus from the terminal; end with Ctrl-D", file=sys.stderr)
+    with tempfile.NamedTemporaryFile(prefix="tflex-") as spool:
+        with found.stream() as stream:
+            shutil.copyfileobj(stream, spool, 1 << 20)
+        spool.flush()
+        yield Path(spool.name)
+
+
+def _on_disk(given: str, ignored: list[str]) -> list[Found]:
+    if os.path.lexists(given) or not _WILDCARD.search(given):
+        paths, root = [given], given if os.path.isdir(given) else os.path.dirname(given)
+    else:
+        paths, root = sorted(glob.glob(given, recursive=True)), _fixed_folder(given)
+    files: list[str] = []
+    for path in paths:
+        files += _corpus_files(list(_walk(path)), path, ignored) if os.path.isdir(path) else [path]
+    return [
+        Found(file, os.path.relpath(file, root or "."), _stream(file))
+        for file in dict.fromkeys(files)
+    ]
+
+
+def _stream(file: str) -> Callable[[], IO[bytes]] | None:
+    return None if os.path.isfile(file) else lambda: Path(file).open("rb")
+
+
+def _walk(folder: str) -> Iterator[str]:
+    def fail(error: OSError) -> None:
+        raise error
+
+    for parent, folders, files in os.walk(folder, onerror=fail):
+        if "driver.lock" in files:  # a job, perhaps this very one
+            folders.clear()
+        else:
+            yield from (os.path.join(parent, file) for file in files)
+
+
+def _in_bucket(url: str, ignored: list[str]) -> list[Found]:
+    bucket = s3.Bucket(url)
+    if bucket.size(bucket.path) is not None:
+        files, root = [bucket.path], os.path.dirname(bucket.path)
+    elif _WILDCARD.search(bucket.path):
+        root = _fixed_folder(bucket.path)
+        files = sorted(fnmatch.filter(bucket.sizes(root), bucket.path))
+    else:
+        files, root = (
+            _corpus_files(list(bucket.sizes(bucket.path)), bucket.path, ignored),
+            bucket.path,
+        )
+    return [
+        Found(f"s3://{file}", os.path.relpath(file, root), functools.partial(bucket.open, file))
+        for file in files
+    ]
+
+
+def _fixed_folder(pattern: str) -> str:
+    return os.path.dirname(_WILDCARD.split(pattern)[0])
+
+
+def _corpus_files(files: list[str], folder: str, ignored: list[str]) -> list[str]:
+    visible = [
+        file
+        for file in sorted(files)
+        if not any(part.startswith(_PASSED_OVER) for part in Path(file).relative_to(folder).parts)
+    ]
+    ignored += [file for file in visible if suffix_of(file) not in SUFFIXES]
+    return [file for file in visible if suffix_of(file) in SUFFIXES]

@@ -1,0 +1,139 @@
+"""One driver to a job folder, in a way that a dead driver cannot block."""
+
+from __future__ import annotations
+
+import contextlib
+import fcntl
+import json
+import os
+import socket
+import threading
+import time
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Protocol
+
+import psutil
+
+LOCK = "driver.lock"
+LEASE_SECONDS = 20.0
+_PATIENCE = 1.0  # seconds; `is_held` takes a file's lock for an instant
+_SETTLING = 0.5  # seconds in which a rival's write would show
+
+
+class Lock(Protocol):
+    #: Whether another driver has taken it from us.
+    is_lost: bool
+
+    def acquire(self) -> bool: ...
+    def release(self) -> None: ...
+    def is_held(self) -> bool: ...
+
+
+class FileLock:
+    """The system drops it when the process dies."""
+
+    is_lost = False
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def acquire(self) -> bool:
+        self._path.parent.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(self._path, os.O_WRONLY | os.O_CREAT | os.O_NOFOLLOW, 0o666)
+        deadline = time.monotonic() + _PATIENCE
+        while not _try_lock(descriptor, fcntl.LOCK_EX):
+            if time.monotonic() > deadline:
+                os.close(descriptor)
+                return False
+            time.sleep(0.02)
+        self._descriptor = descriptor
+        return True
+
+    def release(self) -> None:
+        os.close(self._descriptor)
+
+    def is_held(self) -> bool:
+        try:
+            with self._path.open() as lock:
+                return not _try_lock(lock.fileno(), fcntl.LOCK_SH)
+        except OSError:
+            return False
+
+
+def _try_lock(descriptor: int, kind: int) -> bool:
+    try:
+        fcntl.flock(descriptor, kind | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
+
+
+class Lease:
+    """For a bucket, which has no locks: a note that its holder keeps renewing."""
+
+    def __init__(self, read: Callable[[], bytes], write: Callable[[bytes], None]) -> None:
+        self._read, self._write = read, write
+        self._token = uuid.uuid4().hex
+        self._released = threading.Event()
+        self.is_lost = False
+
+    def acquire(self) -> bool:
+        seen = self._note()
+        deadline = time.monotonic() + LEASE_SECONDS
+        while _is_live(seen) and time.monotonic() < deadline:
+            if seen["host"] == socket.gethostname():
+                return False
+            time.sleep(_SETTLING)  # only waiting can tell whether another machine's driver lives
+            if self._note() not in (seen, {}):
+                return False
+        self._renew()
+        time.sleep(_SETTLING)
+        if self._note().get("token") != self._token:
+            return False
+        self.is_lost = False
+        self._released.clear()
+        self._keeper = threading.Thread(target=self._keep, daemon=True)
+        self._keeper.start()
+        return True
+
+    def release(self) -> None:
+        self._released.set()
+        self._keeper.join()
+        with contextlib.suppress(OSError):  # then it runs out by itself
+            if self._note().get("token") == self._token:
+                self._write(b"{}")
+
+    def is_held(self) -> bool:
+        return _is_live(self._note())
+
+    def _keep(self) -> None:
+        while not (self.is_lost or self._released.wait(LEASE_SECONDS / 5)):
+            with contextlib.suppress(OSError):  # the driver's own writes report the failure
+                self.is_lost = self._note().get("token") != self._token
+                if not self.is_lost:
+                    self._renew()
+
+    def _renew(self) -> None:
+        process = {"pid": os.getpid(), "started": psutil.Process().create_time()}
+        note = {"token": self._token, "time": time.time(), "host": socket.gethostname(), **process}
+        self._write(json.dumps(note).encode())
+
+    def _note(self) -> dict[str, Any]:
+        try:
+            return dict(json.loads(self._read()))
+        except (FileNotFoundError, TypeError, ValueError):
+            return {}
+
+
+def _is_live(note: dict[str, Any]) -> bool:
+    try:
+        if note["host"] == socket.gethostname():
+            process = psutil.Process(note["pid"])
+            is_same = abs(process.create_time() - note["started"]) < 2
+            if not is_same or process.status() == psutil.STATUS_ZOMBIE:
+                return False
+        return bool(time.time() - note["time"] < LEASE_SECONDS)
+    except (KeyError, TypeError, ValueError, psutil.Error):
+        return False

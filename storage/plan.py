@@ -1,0 +1,69 @@
+"""A job's plan, `job.json`: all that decides its rows."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from tflex.errors import JobError
+from tflex.storage.corpus import Corpus, CorpusFile
+from tflex.storage.formats.records import Choices
+
+FORMAT_VERSION = 1
+_FORMAT = "tflex-job"
+
+
+@dataclass(frozen=True)
+class Plan:
+    corpus: Corpus
+    #: Of the job's own copy of the corpus.
+    snapshot_sha256: str
+    #: By option: a bundled name or an absolute path. `grammar` is always among them.
+    sources: dict[str, str]
+    #: Of all the files that those name.
+    grammar_sha256: str
+    options: dict[str, Any]
+    options_sha256: str
+    shard_size: int
+
+    @property
+    def n_shards(self) -> int:
+        return -(-self.corpus.n_utterances // self.shard_size)
+
+    def size_of(self, shard: int) -> int:
+        return min(self.shard_size, self.corpus.n_utterances - (shard - 1) * self.shard_size)
+
+    def to_json(self) -> bytes:
+        stored = {"format": _FORMAT, "version": FORMAT_VERSION, **asdict(self)}
+        return json.dumps(stored, indent=1).encode()
+
+    @classmethod
+    def from_json(cls, data: bytes, place: str) -> Plan:
+        try:
+            stored = json.loads(data)
+            if stored.pop("format") != _FORMAT:
+                raise ValueError
+            if (version := stored.pop("version")) != FORMAT_VERSION:
+                raise JobError(
+                    f"{place}: the job's format is version {version}, and this release reads"
+                    f" version {FORMAT_VERSION}; upgrade TFLEX"
+                )
+            corpus = stored.pop("corpus")
+            files = [CorpusFile(**file) for file in corpus.pop("files")]
+            plan = cls(Corpus(files, Choices(**corpus.pop("choices")), **corpus), **stored)
+            texts = [*plan.corpus.columns, plan.sources["grammar"], *plan.sources.values()]
+            texts += [file.path or "" for file in files]
+            counts = [plan.shard_size - 1, plan.corpus.n_utterances]
+            if not all(isinstance(text, str) for text in texts):
+                raise ValueError
+            if not all(isinstance(count, int) and count >= 0 for count in counts):
+                raise ValueError
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            raise JobError(f"{place}: damaged, or not written by TFLEX") from None
+        return plan
+
+
+def options_fingerprint(options: dict[str, Any], shard_size: int) -> str:
+    return hashlib.sha256(json.dumps([options, shard_size], sort_keys=True).encode()).hexdigest()

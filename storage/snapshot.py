@@ -1,0 +1,69 @@
+"""A job's own copy of its corpus: the utterances as they were read, in one Parquet file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, Any, NamedTuple
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from tflex.storage.schemas import SNAPSHOT, to_table
+
+_GROUP_ROWS, _GROUP_CHARACTERS = 10_000, 1 << 24
+
+
+class Utterance(NamedTuple):
+    position: int
+    id: str
+    text: str
+    #: The values of the corpus's other columns. The last ones are left off where they are unknown.
+    others: Sequence[str | None]
+    error: str | None
+    #: The words that the corpus itself has split the text into.
+    words: list[str] | None
+
+
+def write(utterances: Iterable[Utterance], sink: IO[bytes]) -> int:
+    """Gives their number."""
+    group: list[Utterance] = []
+    count = characters = 0
+    with pq.ParquetWriter(sink, SNAPSHOT, compression="zstd", write_statistics=False) as writer:
+        for utterance in utterances:
+            if len(group) == _GROUP_ROWS or characters > _GROUP_CHARACTERS:
+                writer.write_table(_table(group))
+                group, characters = [], 0
+            group.append(utterance)
+            count, characters = count + 1, characters + len(utterance.text)
+        writer.write_table(_table(group))
+    return count
+
+
+def shards(source: IO[bytes], size: int) -> Iterator[pa.Table]:
+    """The utterances, `size` at a time."""
+    file = pq.ParquetFile(source)
+    held = SNAPSHOT.empty_table()
+    for group in range(file.num_row_groups):
+        held = pa.concat_tables(
+            [held, file.read_row_group(group, use_threads=False).cast(SNAPSHOT)]
+        )
+        while len(held) >= size:
+            yield held[:size]
+            held = held[size:]
+    if len(held):
+        yield held
+
+
+def _table(group: list[Utterance]) -> pa.Table:
+    try:
+        return to_table(SNAPSHOT, group)
+    except UnicodeError:  # JSON can spell half of a surrogate pair, and UTF-8 cannot
+        return to_table(SNAPSHOT, [tuple(map(_encodable, utterance)) for utterance in group])
+
+
+def _encodable(value: Any) -> Any:
+    if isinstance(value, (list, tuple)):
+        return list(map(_encodable, value))
+    if isinstance(value, str):
+        return value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return value

@@ -1,0 +1,151 @@
+"""Where a job folder's files are: on a disk, or in a bucket. Every failure is an `OSError`."""
+
+from __future__ import annotations
+
+import contextlib
+import glob
+import io
+import os
+import shutil
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import IO, TYPE_CHECKING
+
+import pyarrow as pa
+
+from tflex.storage import s3
+from tflex.storage.locks import LOCK, FileLock, Lease, Lock
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+DRAFT = ".draft"
+
+
+class Store(ABC):
+    """Names are relative to the folder, with `/` in them."""
+
+    path: Path | str
+    lock: Lock
+
+    @abstractmethod
+    def open(self, name: str) -> IO[bytes]: ...
+
+    @abstractmethod
+    def copy(self, source: IO[bytes], name: str) -> None:
+        """All of it or nothing, even if the machine stops."""
+
+    @abstractmethod
+    def delete(self, name: str) -> None:
+        """If it is there."""
+
+    @abstractmethod
+    def sizes(self, folder: str = "") -> dict[str, int]:
+        """Of what is in the folder, if it is there."""
+
+    @abstractmethod
+    def relation(
+        self, connection: DuckDBPyConnection, names: list[str], schema: pa.Schema
+    ) -> DuckDBPyRelation:
+        """The rows of these Parquet files."""
+
+    def read(self, name: str) -> bytes:
+        with self.open(name) as file:
+            return file.read()
+
+    def write(self, name: str, data: bytes) -> None:
+        self.copy(io.BytesIO(data), name)
+
+
+def store_at(path: str | os.PathLike[str]) -> Store:
+    name = os.fspath(path)
+    return _BucketStore(name) if s3.is_url(name) else _DiskStore(Path(name))
+
+
+class _DiskStore(Store):
+    def __init__(self, path: Path) -> None:
+        self.path = self._root = Path(os.path.realpath(path))
+        self.lock = FileLock(self._root / LOCK)
+
+    def open(self, name: str) -> IO[bytes]:
+        return (self._root / name).open("rb")
+
+    def copy(self, source: IO[bytes], name: str) -> None:
+        file = self._own(name)
+        file.parent.mkdir(exist_ok=True)
+        draft = file.with_name(f".{file.name}{DRAFT}")
+        try:
+            draft.unlink(missing_ok=True)
+            with draft.open("xb") as opened:
+                shutil.copyfileobj(source, opened, 1 << 20)
+                opened.flush()
+                os.fsync(opened.fileno())
+            draft.replace(file)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def delete(self, name: str) -> None:
+        self._own(name).unlink(missing_ok=True)
+
+    def _own(self, name: str) -> Path:
+        file = self._root / name
+        if file.parent.is_symlink():  # in somebody else's job it could lead to our own files
+            raise OSError(0, "a link, where the job needs a folder of its own", str(file.parent))
+        return file
+
+    def sizes(self, folder: str = "") -> dict[str, int]:
+        found = {}
+        with contextlib.suppress(FileNotFoundError), os.scandir(self._root / folder) as entries:
+            for entry in entries:
+                with contextlib.suppress(FileNotFoundError):  # a draft, renamed meanwhile
+                    found[f"{folder}/{entry.name}".lstrip("/")] = entry.stat().st_size
+        return found
+
+    def relation(
+        self, connection: DuckDBPyConnection, names: list[str], schema: pa.Schema
+    ) -> DuckDBPyRelation:
+        root = str(self._root)
+        if "\\" in root or not root.isprintable():  # DuckDB takes these for something else
+            return _dataset(connection, [f"{root}/{name}" for name in names], schema, None)
+        files = [f"{glob.escape(root)}/{name}" for name in names]
+        return connection.read_parquet(files, hive_partitioning=False)
+
+
+class _BucketStore(Store):
+    def __init__(self, url: str) -> None:
+        self.path = url
+        self._bucket = s3.Bucket(url)
+        self._root = self._bucket.path + "/"
+        self.lock = Lease(lambda: self.read(LOCK), lambda data: self.write(LOCK, data))
+
+    def open(self, name: str) -> IO[bytes]:
+        return self._bucket.open(self._root + name)
+
+    def copy(self, source: IO[bytes], name: str) -> None:
+        self._bucket.write(self._root + name, source)
+
+    def delete(self, name: str) -> None:
+        with contextlib.suppress(FileNotFoundError):
+            self._bucket.filesystem.delete_file(self._root + name)
+
+    def sizes(self, folder: str = "") -> dict[str, int]:
+        found = self._bucket.sizes((self._root + folder).rstrip("/"))
+        return {path.removeprefix(self._root): size for path, size in found.items()}
+
+    def relation(
+        self, connection: DuckDBPyConnection, names: list[str], schema: pa.Schema
+    ) -> DuckDBPyRelation:
+        # DuckDB's own S3 reader is an extension that it would have to download.
+        files = [self._root + name for name in names]
+        return _dataset(connection, files, schema, self._bucket.filesystem)
+
+
+def _dataset(
+    connection: DuckDBPyConnection, files: list[str], schema: pa.Schema, filesystem: object
+) -> DuckDBPyRelation:
+    from pyarrow import dataset, fs
+
+    found = dataset.FileSystemDataset.from_paths(
+        files, schema, dataset.ParquetFileFormat(), filesystem or fs.LocalFileSystem()
+    )
+    return connection.from_arrow(found)

@@ -1,0 +1,132 @@
+"""Drivers and Ray clusters as processes, for the tests that disturb them."""
+
+import contextlib
+import ipaddress
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+
+import tflex
+from tflex.jobs.cluster import loopback_settings
+from tflex.storage.schemas import TABLES
+
+SABOTAGE = {"PYTHONPATH": str(Path(__file__).parent / "saboteur")}
+RAY = str(Path(sys.executable).with_name("ray"))
+
+
+def rows_of(job):
+    """All that must not depend on how a job was run."""
+    job = job if isinstance(job, tflex.Job) else tflex.Job.open(job)
+    columns = "columns(lambda c: c not in ('wall_ms', 'cpu_ms', 'shard'))"
+    return {table: job.sql(f"select {columns} from {table}").fetchall() for table in TABLES}
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def kill(processes):
+    for process in processes:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process.kill()
+
+
+def family_of(process):
+    return [process, *process.children(recursive=True)]
+
+
+def assert_on_loopback(processes):
+    sockets = []
+    for process in processes:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            sockets += process.net_connections()
+    assert any(s.status == psutil.CONN_LISTEN for s in sockets)
+    for address in {ipaddress.ip_address(e.ip) for s in sockets for e in (s.laddr, s.raddr) if e}:
+        assert (getattr(address, "ipv4_mapped", None) or address).is_loopback
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def workers_of(path):
+    """The process ids of the actors that have finished a shard."""
+    if not (path / "commits").is_dir():
+        return []
+    rows = tflex.Job.open(path).sql("select worker from shards where error is null").fetchall()
+    return list(dict.fromkeys(int(w.split(":")[1]) for (names,) in rows for w in names.split()))
+
+
+@contextlib.contextmanager
+def driver(*arguments, env=SABOTAGE):
+    process = psutil.Popen(
+        [sys.executable, "-m", "tflex", *map(str, arguments)],
+        stderr=subprocess.PIPE,
+        text=True,
+        env=os.environ | env,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        yield process
+    finally:
+        if process.poll() is None:
+            kill(family_of(process))
+        process.communicate()
+
+
+def ending_of(process):
+    """Its exit status and its messages."""
+    errors = process.communicate(timeout=240)[1]
+    assert "Traceback" not in errors
+    return process.returncode, errors
+
+
+@contextlib.contextmanager
+def ray_cluster(dashboard=False):
+    """A head without CPUs, on loopback. Gives its address, environment, nodes and `add_node`."""
+    nodes, port = [], free_port()
+    address = f"127.0.0.1:{port}"
+    with loopback_settings() as settings:
+        env = SABOTAGE | settings | {"RAY_AUTH_MODE": "token", "TFLEX_CACHE": settings["HOME"]}
+        env["RAY_API_SERVER_ADDRESS"] = f"http://127.0.0.1:{(dashboard_port := free_port())}"
+
+        def start(*arguments):
+            small = ["--num-gpus=0", '--resources={"TPU": 0}', "--object-store-memory=100000000"]
+            process = psutil.Popen(
+                [RAY, "start", "--block", "--node-ip-address=127.0.0.1", *small, *arguments],
+                env=os.environ | env | {"PYTHONUNBUFFERED": "1"},
+                stdout=subprocess.PIPE,
+                text=True,
+            )
+            nodes.append(process)
+            assert any("Ray runtime started" in line for line in process.stdout)
+            return process
+
+        try:
+            head = ["--head", f"--port={port}", "--num-cpus=0", f"--temp-dir={settings['HOME']}"]
+            head += [f"--include-dashboard={dashboard}", f"--dashboard-port={dashboard_port}"]
+            start(*head, f"--ray-client-server-port={free_port()}")
+            yield address, env, nodes, lambda: start(f"--address={address}", "--num-cpus=1")
+        finally:
+            for node in filter(is_alive, nodes):
+                kill(family_of(node))
+            for node in nodes:
+                node.wait()

@@ -3,30 +3,16 @@
 from __future__ import annotations
 
 import argparse
-import csv
-import random
 import tempfile
 from pathlib import Path
 
 from tabulate import tabulate
 
 import tflex
-from benchmarks.suites import read_suite
+from benchmarks.suites import dialogue_texts, read_suite, varied
 
-EXAMPLES = Path(__file__).parents[1] / "examples" / "dialogues.csv"
 SHARD_SIZE = 1000
 PARTS = 5
-
-
-def varied(texts: list[str], count: int) -> list[str]:
-    """Half as they are, half spliced from two, so that new structures keep coming."""
-    rng = random.Random(0)
-
-    def spliced() -> str:
-        first, second = rng.choice(texts).split(), rng.choice(texts).split()
-        return " ".join(first[: rng.randint(1, len(first))] + second[rng.randrange(len(second)) :])
-
-    return [spliced() if n % 2 else rng.choice(texts) for n in range(count)]
 
 
 def measure(grammar: str | Path, texts: list[str]) -> list[object]:
@@ -47,10 +33,8 @@ def main() -> None:
     options.add_argument("--utterances", type=int, default=100_000)
     arguments = options.parse_args()
     count, alvey = max(arguments.utterances, PARTS * SHARD_SIZE), arguments.folder / "alvey.fcfg"
-    with EXAMPLES.open() as file:
-        dialogue = [row["text"] for row in csv.DictReader(file)]
     rows = [
-        measure("english", varied(dialogue, count)),
+        measure("english", varied(dialogue_texts(), count)),
         measure(alvey, varied([text for _, text in read_suite(alvey)], count)),
     ]
     parts = [f"MB to {count * n // PARTS:,}" for n in range(1, PARTS + 1)]

@@ -1,7 +1,9 @@
-"""The large outside grammars and their test sentences."""
+"""The sentences that benchmarks parse."""
 
 from __future__ import annotations
 
+import csv
+import random
 from pathlib import Path
 
 LARGE_GRAMMARS = ("alvey.fcfg", "atis.cfg", "commandtalk.cfg")
@@ -12,3 +14,19 @@ def read_suite(grammar: Path) -> list[tuple[int, str]]:
     lines = grammar.with_name(f"{grammar.stem}_sentences.txt").read_text("latin-1").split("\n")
     pairs = [line.split(":", 1) for line in lines if line[:1].isdigit()]
     return [(int(count), text.strip()) for count, text in pairs]
+
+
+def dialogue_texts() -> list[str]:
+    with (Path(__file__).parents[1] / "examples" / "dialogues.csv").open() as file:
+        return [row["text"] for row in csv.DictReader(file)]
+
+
+def varied(texts: list[str], count: int) -> list[str]:
+    """Half as they are, half spliced from two, so that new structures keep coming."""
+    rng = random.Random(0)
+
+    def spliced() -> str:
+        first, second = rng.choice(texts).split(), rng.choice(texts).split()
+        return " ".join(first[: rng.randint(1, len(first))] + second[rng.randrange(len(second)) :])
+
+    return [spliced() if n % 2 else rng.choice(texts) for n in range(count)]

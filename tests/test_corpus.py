@@ -1,19 +1,75 @@
 """Reading corpora."""
 
+import datetime
+import gzip
+import io
+import json
+import os
+import threading
+
+import openpyxl
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 import tflex
-from tflex.storage.corpus import Corpus
+from tflex.storage import snapshot
+from tflex.storage.corpus import find_files, take_in
+from tflex.storage.formats.records import LONGEST_LINE, Choices
 
 CLEAN = 'id,speaker,text\n007,NA,"caf\xe9, please"\nb,null,"two\nlines"\nc,,\n'
 ROWS = [("007", "caf\xe9, please", ("NA",)), ("b", "two\nlines", ("null",)), ("c", "", ("",))]
+OBJECTS = [{"id": key, "speaker": others[0], "text": text} for key, text, others in ROWS]
 
 
-def rows(*paths, **options):
-    corpus = Corpus.inspect(paths, **options)
-    utterances = list(corpus)
-    assert [u.position for u in utterances] == list(range(1, corpus.n_utterances + 1))
-    return [(u.id, u.text, u.error or u.others) for u in utterances]
+def read(*paths, **choices):
+    sink = io.BytesIO()
+    corpus = take_in(find_files(list(map(str, paths)), []), Choices(**choices), sink)
+    found = [row for shard in snapshot.shards(sink, 2) for row in shard.to_pylist()]
+    assert [row["position"] for row in found] == list(range(1, corpus.n_utterances + 1))
+    return corpus, found
+
+
+def rows(*paths, **choices):
+    found = read(*paths, **choices)[1]
+    return [(row["id"], row["text"], row["error"] or tuple(row["others"])) for row in found]
+
+
+def workbook(**sheets):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for title, lines in sheets.items():
+        sheet = book.create_sheet(title)
+        for line in lines:
+            sheet.append(line)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def parquet(objects):
+    saved = io.BytesIO()
+    pq.write_table(pa.Table.from_pylist(objects), saved)
+    return saved.getvalue()
+
+
+def word_lines(*words):
+    return "".join(f"{number}\t{form}" + "\t_" * 8 + "\n" for number, form in words)
+
+
+FORMATS = {
+    "csv": CLEAN.encode(),
+    "tsv": CLEAN.replace(",", "\t").replace("\t ", ", ").encode(),
+    "jsonl": "".join(json.dumps(one) + "\n" for one in OBJECTS).encode(),
+    "parquet": parquet(OBJECTS),
+    "xlsx": workbook(calls=[["Calls in May"], [], [*OBJECTS[0]], *[[*o.values()] for o in OBJECTS]]),
+}
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_every_format_gives_the_same_rows_packed_or_not_and_named_or_not(write, suffix):
+    content = FORMATS[suffix]
+    assert rows(write(f"c.{suffix}", content)) == ROWS
+    assert rows(write(f"C.{suffix.upper()}.gz", gzip.compress(content))) == ROWS
+    assert rows(write("no suffix", content)) == ROWS
 
 
 @pytest.mark.parametrize(
@@ -51,11 +107,72 @@ def test_quotation_marks_in_plain_tsv_are_text(write):
     assert rows(write("c.tsv", 'id\ttext\n1\t"no" he said\n')) == [("1", '"no" he said', ())]
 
 
+def test_a_line_past_the_limit_is_an_error_of_its_own(write):
+    found = rows(write("c.txt", "a " * LONGEST_LINE + "\nnext"))
+    assert "c.txt:1: the line is longer than the limit" in found[0][2]
+    assert found[1:] == [("c.txt:2", "next", ())]
+
+
+def test_json_lines_may_differ_in_their_keys_or_be_broken(write):
+    lines = ['{"text": "a", "n": 1}', "{oops", "", '{"tags": ["x"], "Text": "\\ud83d"}', "[1]"]
+    found = rows(write("c.jsonl", "\n".join([*lines, "[" * 10**5])))
+    assert found[0] == ("c.jsonl:1", "a", ("1",))
+    assert found[1][2].startswith("c.jsonl:2: not JSON at column 2")
+    assert found[2] == ("c.jsonl:4", "\ufffd", (None, '["x"]'))
+    assert [row[2] for row in found[3:]] == [
+        "c.jsonl:5: not an object",
+        "c.jsonl:6: nested too deeply",
+    ]
+
+
+def test_excel_cells_are_read_as_they_are_shown_and_from_every_sheet(write):
+    first = [["text", "when", "ok"], [12, datetime.datetime(2020, 5, 1), True], [], ["NA"]]
+    path = write("c.xlsx", workbook(one=first, notes=[["to do"]], two=[["Text"], ["hi"]]))
+    assert rows(path) == [
+        ("c.xlsx:2", "12", ("2020-05-01", "TRUE")),
+        ("c.xlsx:4", "NA", ("", "")),
+        ("c.xlsx:two:2", "hi", ()),
+    ]
+
+
+def test_conllu_keeps_its_own_words(write):
+    first = "# sent_id = s1\n# speaker = A\n# text = don't\n"
+    first += word_lines(("1-2", "don't"), (1, "do"), (2, "n't"))
+    content = "\n".join([first, word_lines((1, "a"), (3, "b")), word_lines((1, "New York"))])
+    corpus, found = read(write("c.conllu", content))
+    assert corpus.columns == ["speaker"]
+    assert [(row["id"], row["text"], row["words"], row["error"]) for row in found] == [
+        ("s1", "don't", ["do", "n't"], None),
+        ("c.conllu:9", "a", ["a"], "c.conllu:9: expected word 2"),
+        ("c.conllu:11", "New York", ["New York"], None),
+    ]
+
+
+def test_folders_and_globs(write, tmp_path):
+    for name in ("b.txt", "a [1]/c.txt", ".hidden.txt", "~$lock.xlsx", "notes.pdf"):
+        write(f"in/{name}", name)
+    ids = ["a [1]/c.txt:1", "b.txt:1"]
+    assert [row[0] for row in rows(tmp_path / "in")] == ids
+    assert [row[0] for row in rows(tmp_path / "in/**/*.txt")] == ids
+    assert [row[0] for row in rows(tmp_path / "in/a [1]")] == ["c.txt:1"]
+    ignored = []
+    find_files([str(tmp_path / "in")], ignored)
+    assert ignored == [str(tmp_path / "in/notes.pdf")]
+    with pytest.raises(tflex.CorpusError, match="no corpus file there"):
+        rows(tmp_path / "in/*.csv")
+
+
+def test_a_pipe_is_read_once(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    threading.Thread(target=pipe.write_bytes, args=[CLEAN.encode("cp1252")], daemon=True).start()
+    assert rows(pipe) == ROWS
+
+
 def test_columns_of_several_files_are_lined_up_and_kept_apart_from_ours(write):
     paths = [write("a.csv", "text,Status,x,X\nhi,1,2,3\n"), write("b.csv", "y,x,text\n4,5,ho\n")]
-    assert Corpus.inspect(paths).columns == ["corpus_Status", "x", "X_2", "y"]
+    assert read(*paths)[0].columns == ["corpus_Status", "x", "X_2", "y"]
     assert [others for _, _, others in rows(*paths)] == [
-        ("1", "2", "3", None),
+        ("1", "2", "3"),
         (None, "5", None, "4"),
     ]
 
@@ -71,14 +188,23 @@ def test_columns_and_encoding_can_be_named(write):
     [
         ("c.csv", "a,b\n1,2\n", {}, "--text-column: 'a', 'b'"),
         ("c.csv", "text\nx\n", {"id_column": "key"}, "no column is called key"),
-        ("c.csv", "text,Text\nx,y\n", {}, "2 columns are called"),
+        ("c.csv", "text,Text\nx,y\n", {}, "c.csv:1: the text could be in 'text' or 'Text'"),
+        ("c.csv", "utterance,text\nx,y\n", {}, "choose with --text-column"),
+        ("c.csv", "text" + ",x" * 1001, {}, "limit of 1000 columns"),
         ("c.csv", "", {}, "empty"),
         ("c.txt", "ok\n\u043d\u0435\u0442".encode("cp1251"), {}, "c.txt:2: not UTF-8.*--encoding"),
         ("c.txt", "\xe9\n".encode() + b"\xe9\n", {}, "c.txt:2: not UTF-8"),
         ("c.txt", "hello".encode("utf-16-le"), {}, "utf-16-le"),
         ("c.txt", "x", {"encoding": "klingon"}, "klingon"),
-        ("c.jsonl", "{}", {}, "cannot read .jsonl"),
+        ("c.txt", "x", {"corpus_format": "xml"}, "one of: text, csv"),
+        ("c.jsonl", '{"said": "x"}', {}, "--text-column: 'said'"),
+        ("c.json", '[\n{"text": "x"},\n{"text": "y"},\n]', {}, "c.json:1: not JSON Lines"),
+        ("c.xlsx", FORMATS["xlsx"][:200], {}, "c.xlsx: not an Excel workbook"),
+        ("c.xls", b"\xd0\xcf\x11\xe0", {}, "save it as .xlsx"),
+        ("c.parquet", FORMATS["parquet"][:-9], {}, "c.parquet: cannot read it as Parquet"),
+        ("c.txt.gz", gzip.compress(b"x" * 99)[:-9], {}, "c.txt.gz: cannot read the corpus"),
     ],
+    ids=lambda value: value[:12] if isinstance(value, str) else "",
 )
 def test_what_cannot_be_read_is_refused_with_the_way_out(write, name, content, options, message):
     with pytest.raises(tflex.TflexError, match=message):

@@ -96,6 +96,8 @@ def test_sql_refuses_to_write(copy, command):
     before = file.read_bytes()
     for prefix in ("", "explain analyze "):
         assert command("sql", copy, f"{prefix}copy (select 1) to '{file}'").returncode == 2
+    for query in ("from enable_logging(storage='file', storage_path='{}')", "attach '{}/new'"):
+        assert command("sql", copy, query.format(copy / "words")).returncode == 2
     assert file.read_bytes() == before
     wrong = command("sql", copy, "select nothing from utterances")
     assert (wrong.returncode, wrong.stdout) == (2, "")
@@ -130,16 +132,25 @@ def test_a_later_format_is_refused(copy):
 
 
 def test_a_version_1_folder_opens_and_resumes(tmp_path):
-    folder = shutil.copytree(FIXTURES / "job-v1", tmp_path / "job")
-    plan = json.loads((folder / "job.json").read_text())
-    plan["corpus"]["files"][0]["path"] = str(FIXTURES / "corpus.csv")
-    (folder / "job.json").write_text(json.dumps(plan))
-    job = tflex.Job.open(folder)
+    job = tflex.Job.open(shutil.copytree(FIXTURES / "job-v1", tmp_path / "job"))
     query = "select id, speaker, status from utterances order by position"
     assert job.sql(query).fetchall() == [("u1", "A", "complete")]
     for table in ("parses", "constituents", "words", "terms", "roles", "shards"):
         assert job.sql(f"from {table}").fetchall()
     assert job.resume().sql(query).fetchall() == [("u1", "A", "complete"), ("u2", "B", "fragments")]
+
+
+def test_a_folder_from_somebody_else_runs_no_sql_and_writes_nowhere_else(copy, tmp_path):
+    plan = json.loads((copy / "job.json").read_text())
+    plan["corpus"]["columns"] = [name := f"x\"); copy (select 1) to '{tmp_path}/made'; --"]
+    (copy / "job.json").write_text(json.dumps(plan))
+    shutil.rmtree(copy / "commits")
+    assert tflex.Job.open(copy).sql("from utterances").columns[-1] == name
+    (copy / "words").rename(tmp_path / "mine")
+    (copy / "words").symlink_to(tmp_path / "mine")
+    with pytest.raises(tflex.JobError, match="a link, where the job needs a folder"):
+        tflex.Job.open(copy).resume(workers=1)
+    assert not (tmp_path / "made").exists()
 
 
 def test_another_job_is_not_overwritten(job):
@@ -161,18 +172,13 @@ def test_an_empty_corpus_is_a_finished_job(write, tmp_path):
     ]
 
 
-def test_endless_rules_and_changed_inputs(write, tmp_path):
-    rules = "S -> A[f=?x] A[f=?x] | 'b'\nA[f=end] -> 'a'\nA[f=[g=?x]] -> A[f=?x]"
-    grammar, corpus = write("g.fcfg", rules), write("c.txt", "b\na a\nb\n")
-    job = tflex.run(corpus, tmp_path / "job", grammar)
-    rows = job.sql("select status, error like '%never end%g.fcfg:3' from utterances").fetchall()
-    assert rows == [("complete", None), ("error", True), ("complete", None)]
-    (job.path / "commits" / "000001.json").unlink()
-    for name, changed in [("grammar", grammar), ("corpus", corpus)]:
-        before = changed.read_text()
-        changed.write_text(before + "\n#")
-        with pytest.raises(tflex.TflexError, match=f"the {name} has changed"):
-            job.resume()
-        changed.write_text(before)
-    grammar.unlink()  # the job has its own copy
-    assert job.resume().status().state == "done"
+def test_endless_rules_get_a_row_from_standard_input(write, tmp_path, command):
+    grammar = write("g.fcfg", "S -> A[f=?x] A[f=?x] | 'b'\nA[f=end] -> 'a'\nA[f=[g=?x]] -> A[f=?x]")
+    done = command("run", "-", "--out", tmp_path / "job", "--grammar", grammar, stdin="b\na a\nb\n")
+    assert done.returncode == 0
+    query = "select id, status, error like '%never end%g.fcfg:3' from utterances"
+    assert tflex.Job.open(tmp_path / "job").sql(query).fetchall() == [
+        ("stdin:1", "complete", None),
+        ("stdin:2", "error", True),
+        ("stdin:3", "complete", None),
+    ]

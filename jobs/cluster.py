@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import logging
 import os
+import re
 import secrets
 import signal
 import site
 import socket
+import subprocess
 import tempfile
 import threading
 import time
@@ -31,6 +33,7 @@ _OBJECT_STORE = 512 << 20
 _CONNECT_SECONDS = 5.0
 _LOOK_SECONDS = 2.0
 _SUBMITTED = "RAY_JOB_CONFIG_JSON_ENV_VAR"  # set by `ray job submit`
+_AGENT = re.compile(r"^ray::\w+Agent|agent(/main)?\.py")  # once it has renamed itself, and before
 
 
 def local_workers(chart_megabytes: float | None) -> int:
@@ -87,6 +90,8 @@ def connection(address: str | None, workers: int) -> Iterator[Cluster]:
             action = f"reach Ray at {address}" if address else "start Ray"
             cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
             raise JobError(f"cannot {action}: {cause}") from None
+        if not address:
+            stack.enter_context(_helpers_die_with_us())
         yield Cluster(is_ours=not address)
 
 
@@ -102,18 +107,44 @@ def _signals_kept(handler: signal.Handlers | None = None) -> Iterator[None]:
         yield
 
 
+def _helpers() -> list[psutil.Process]:
+    """What the processes of our own Ray have started in their turn."""
+    node: Any = ray._private.worker._global_node
+    helpers: list[psutil.Process] = []
+    for kind in node.all_processes.values() if node else []:
+        for started in kind:
+            with suppress(psutil.Error):
+                helpers += psutil.Process(started.process.pid).children(recursive=True)
+    return helpers
+
+
+@contextmanager
+def _helpers_die_with_us() -> Iterator[None]:
+    """After a SIGKILL, Ray's agents would hold our standard error open for over a minute."""
+    agents = []
+    for helper in _helpers():
+        with suppress(psutil.Error):
+            agents += [str(helper.pid)] * (
+                _AGENT.search(" ".join(helper.cmdline()[:3])) is not None
+            )
+    with subprocess.Popen(
+        ["/bin/sh", "-c", 'read line; kill -9 "$@"', "sh", *agents],
+        stdin=subprocess.PIPE,  # it ends when we do
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    ) as guard:
+        try:
+            yield
+        finally:
+            guard.kill()
+
+
 def _shut_down() -> None:
     """Ray's helpers would outlive it by seconds, and a frozen actor for ever."""
     with _signals_kept(signal.SIG_IGN):  # a second Ctrl-C must not cut this short
-        node: Any = ray._private.worker._global_node
-        family: list[psutil.Process] = []
-        for started in [
-            one for kind in (node.all_processes.values() if node else []) for one in kind
-        ]:
-            with suppress(psutil.Error):
-                family += psutil.Process(started.process.pid).children(recursive=True)
+        helpers = _helpers()
         ray.shutdown()
-        for process in family:
+        for process in helpers:
             with suppress(psutil.Error):
                 process.kill()
 

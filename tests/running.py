@@ -17,6 +17,7 @@ from tflex.jobs.cluster import loopback_settings
 from tflex.storage.schemas import TABLES
 
 SABOTAGE = {"PYTHONPATH": str(Path(__file__).parent / "saboteur")}
+NODE = Path(__file__).with_name("ray_node.py")
 RAY = str(Path(sys.executable).with_name("ray"))
 
 
@@ -108,10 +109,9 @@ def ray_cluster(dashboard=False):
         env = SABOTAGE | settings | {"RAY_AUTH_MODE": "token", "TFLEX_CACHE": settings["HOME"]}
         env["RAY_API_SERVER_ADDRESS"] = f"http://127.0.0.1:{(dashboard_port := free_port())}"
 
-        def start(*arguments):
-            small = ["--num-gpus=0", '--resources={"TPU": 0}', "--object-store-memory=100000000"]
+        def start(*command):
             process = psutil.Popen(
-                [RAY, "start", "--block", "--node-ip-address=127.0.0.1", *small, *arguments],
+                command,
                 env=os.environ | env | {"PYTHONUNBUFFERED": "1"},
                 stdout=subprocess.PIPE,
                 text=True,
@@ -123,8 +123,10 @@ def ray_cluster(dashboard=False):
         try:
             head = ["--head", f"--port={port}", "--num-cpus=0", f"--temp-dir={settings['HOME']}"]
             head += [f"--include-dashboard={dashboard}", f"--dashboard-port={dashboard_port}"]
-            start(*head, f"--ray-client-server-port={free_port()}")
-            yield address, env, nodes, lambda: start(f"--address={address}", "--num-cpus=1")
+            head += ["--num-gpus=0", '--resources={"TPU": 0}', "--object-store-memory=100000000"]
+            head += ["--node-ip-address=127.0.0.1", f"--ray-client-server-port={free_port()}"]
+            start(RAY, "start", "--block", *head, f"--dashboard-agent-listen-port={free_port()}")
+            yield address, env, nodes, lambda: start(sys.executable, NODE, address)
         finally:
             for node in filter(is_alive, nodes):
                 kill(family_of(node))

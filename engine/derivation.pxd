@@ -14,6 +14,10 @@ cdef enum:
     UNKNOWN_WORD = -4
     STRAY_WORD = -5
 
+cdef struct Span:  # a finished constituent
+    int head  # a word, counted from 1; 0 if it has none
+    int size
+
 
 @cython.final
 cdef class Replayer:
@@ -23,12 +27,16 @@ cdef class Replayer:
     cdef bint gathers  # the meaning is spread over all constituents, not held by the top one
     cdef vector[Cell] mothers  # all that were built, the top one last
     cdef vector[Cell] built  # constituents that wait for their mother; at the end, the fragments
+    cdef vector[Cell] clauses  # by step: its rule as unified, if it has one
+    cdef bint has_relations
     cdef list openings
     cdef dict names
 
     cdef int replay(self, const Step* steps, size_t size, list notes, bint meanings) except -1
     cdef object meaning(self, Cell constituent)
     cdef bytes gathered(self)
+    cdef Cell link(self, size_t step, int n_daughters, int index) noexcept
+    cdef object atom(self, Cell value)
     cdef str category(self, int symbol)
     cdef str opening(self, int symbol)
 
@@ -42,4 +50,5 @@ cdef class Derivation:
     cdef readonly list meanings
 
     cdef int check(self) except -1
+    cdef int _head_daughter(self, const Step* step, const Span* daughters) noexcept
     cdef str _rule_name(self, int at, list daughters)

@@ -6,10 +6,12 @@ analysis that is asked for (Kasper and Krieger 1996).
 
 cimport cython
 
-from tflex.engine.cells cimport ABSENT, ITEMS, resolve
+from tflex.engine.cells cimport ABSENT, ITEMS, is_reference, kind_of, resolve, size_in
 from tflex.engine.forest cimport LEAF
 from tflex.engine.tables cimport LEFT_OUT
 from tflex.engine.unifier cimport item, load_clause, packed_bytes
+
+from tflex.grammar.model import NEXT
 
 cdef dict PSEUDO_CATEGORIES = {FRAGMENTS: "FRAGMENTS", UNKNOWN_WORD: "UNKNOWN", STRAY_WORD: "WORD"}
 
@@ -23,6 +25,21 @@ cdef str escaped(str text):
     return text
 
 
+cdef int write_leaf(leaf, list parts, list passed, bint has_begun) except -1:
+    """What was passed over before the first word goes just inside the root."""
+    cdef int at, first = leaf.first, last = leaf.last
+    for at, token in enumerate(leaf.tokens):
+        if first <= at < last:
+            parts.append(" " + escaped(token))
+            continue
+        node = f" ({leaf.relations[at]} {escaped(token)})"
+        if at >= last:
+            passed.append(node)
+        else:
+            parts.insert(len(parts) - 1 if has_begun else 1 + at, node)
+    return 0
+
+
 @cython.final
 cdef class Replayer:
     def __init__(self, Matcher matcher):
@@ -31,6 +48,7 @@ cdef class Replayer:
         self.matcher = matcher
         self.heap = matcher.heap
         self.gathers = tables.compiled.header["gathers_semantics"]
+        self.has_relations = tables.compiled.header["has_relations"]
         self.openings = [None] * tables.n_symbols
         self.names = tables.compiled.header["rule_names"]
 
@@ -43,12 +61,14 @@ cdef class Replayer:
         self.heap.terms.size = 0
         self.built.clear()
         self.mothers.clear()
+        self.clauses.assign(size, ABSENT)
         for at in reversed(range(size)):
             step, note = &steps[at], None
             if step.symbol > LEFT_OUT:
                 clause = load_clause(
                     self.heap, self.tables.cells, self.tables.rules[step.rule].clause
                 )
+                self.clauses[at] = clause
                 for daughter in range(step.n_daughters):
                     if not self.matcher.match(
                         item(self.heap, clause, 1 + daughter), self.built.back()
@@ -97,6 +117,20 @@ cdef class Replayer:
         self.heap.pack(holder, -1)
         return packed_bytes(self.heap)
 
+    cdef Cell link(self, size_t step, int n_daughters, int index) noexcept:
+        """After a replay: a daughter's relation, or the rule's anchor for the index -1."""
+        if not self.has_relations or self.clauses[step] == ABSENT:
+            return ABSENT
+        cdef Cell clause = self.clauses[step]
+        if size_in(self.heap.terms.cells[clause >> 1]) == <Cell>n_daughters + 1:
+            return ABSENT
+        return resolve(self.heap.terms.cells, item(self.heap, clause, n_daughters + 2 + index))
+
+    cdef object atom(self, Cell value):
+        if value == ABSENT or is_reference(value):
+            return None
+        return str(self.tables.vocabulary.atoms[value >> 2])
+
     cdef str category(self, int symbol):
         return self.tables.symbol_names[symbol] if symbol >= 0 else PSEUDO_CATEGORIES[symbol]
 
@@ -132,13 +166,17 @@ cdef class Derivation:
     def tree(self):
         cdef vector[int] unwritten  # for each open bracket, how many daughters
         cdef const Step* step
-        cdef list parts = []
+        cdef list parts = [], passed = []  # passed-over tokens wait until their phrase is closed
+        cdef bint has_begun = False
         cdef size_t at
         for at in range(self.steps.size()):
             step = &self.steps[at]
             if not unwritten.empty():
                 unwritten[unwritten.size() - 1] -= 1
-            if step.symbol == LEAF:
+            if step.symbol == LEAF and self.lattice.leaves is not None:
+                write_leaf(self.lattice.leaves[step.rule], parts, passed, has_begun)
+                has_begun = True
+            elif step.symbol == LEAF:
                 parts.append(" ")
                 parts.append(escaped(self.lattice.forms[step.rule]))
             elif step.symbol != LEFT_OUT:
@@ -147,46 +185,104 @@ cdef class Derivation:
             while not unwritten.empty() and unwritten.back() == 0:
                 parts.append(")")
                 unwritten.pop_back()
+            if passed:
+                parts.insert(len(parts) - unwritten.empty(), "".join(passed))
+                passed.clear()
         parts[0] = parts[0][1:]
         return "".join(parts)
 
     def words(self):
         cdef size_t at
+        if self.lattice.leaves is not None:
+            return [token for leaf in self.leaves() for token in leaf.tokens]
         return [
             self.lattice.forms[self.steps[at].rule]
             for at in range(self.steps.size())
             if self.steps[at].symbol == LEAF
         ]
 
-    def heads(self):
-        """For each word, the number from 1 of the word it depends on; 0 for the root.
+    def leaves(self):
+        cdef size_t at
+        if self.lattice.leaves is None:
+            return None
+        return [
+            self.lattice.leaves[self.steps[at].rule]
+            for at in range(self.steps.size())
+            if self.steps[at].symbol == LEAF
+        ]
 
-        The head of a rule that marks none is its last daughter that has words. Later fragments
-        depend on the first.
+    def dependencies(self):
+        """For each leaf, its head's number from 1 (0 for the root) and its relation; then moves.
+
+        A daughter's relation is an atom; `(NEXT RELATION)`; `(RELATION ANCHOR)`, to depend on the
+        head of the rule with that anchor; or `(instead RELATION ANCHOR)`, to take that head's
+        place and have it as a dependent. The last two are left to `dependencies.move_words`.
         """
-        cdef vector[int] stack  # the head words of finished constituents, the leftmost on top
+        cdef Replayer replayer = self.replayer
+        cdef vector[Span] stack  # the leftmost on top
         cdef const Step* step
-        cdef int daughter, head, marked, word = 0
-        cdef size_t at, first
+        cdef Span mother, daughter
+        cdef Cell link
+        cdef int index, word = 0
+        cdef size_t at, first, size
         for at in range(self.steps.size()):
             word += self.steps[at].symbol == LEAF
-        cdef list heads = [0] * word
+        cdef list heads = [0] * word, relations = ["root"] * word, moves = [], values
+        cdef dict anchors = {}
+        if replayer.has_relations:
+            replayer.replay(self.steps.data(), self.steps.size(), None, False)
         for at in reversed(range(self.steps.size())):
-            step, head = &self.steps[at], 0
+            step, mother = &self.steps[at], Span(0, 0)
             first = stack.size() - step.n_daughters
             if step.symbol == LEAF:
-                head, word = word, word - 1
-            marked = self.replayer.tables.rules[step.rule].head if step.symbol > LEFT_OUT else 0
-            if 0 <= marked < step.n_daughters:
-                head = stack[stack.size() - 1 - marked]
-            for daughter in range(step.n_daughters):
-                head = head or stack[first + daughter]
-            for daughter in range(step.n_daughters):
-                if stack[first + daughter] not in (0, head):
-                    heads[stack[first + daughter] - 1] = head
+                mother, word = Span(word, 1), word - 1
+            elif step.n_daughters:
+                mother.head = stack[first + self._head_daughter(step, &stack[first])].head
+                anchors[replayer.link(at, step.n_daughters, -1)] = mother.head
+            for index in range(step.n_daughters):
+                daughter = stack[stack.size() - 1 - index]
+                mother.size += daughter.size
+                if daughter.head in (0, mother.head):
+                    continue
+                heads[daughter.head - 1] = mother.head
+                link = replayer.link(at, step.n_daughters, index)
+                if kind_of(replayer.heap.terms.cells, link) == ITEMS:
+                    size = size_in(replayer.heap.terms.cells[link >> 1])
+                    values = [
+                        resolve(replayer.heap.terms.cells, item(replayer.heap, link, n))
+                        for n in range(size)
+                    ]
+                    if size == 2 and replayer.atom(values[0]) == NEXT:
+                        link = values[1]
+                        if index + 1 < step.n_daughters and stack[stack.size() - 2 - index].head:
+                            heads[daughter.head - 1] = stack[stack.size() - 2 - index].head
+                    elif size >= 2:
+                        link = values[size - 2]
+                        moves.append((daughter.head, values[size - 1], size > 2))
+                relations[daughter.head - 1] = replayer.atom(link) or "dep"
             stack.resize(first)
-            stack.push_back(head)
-        return heads
+            stack.push_back(mother)
+        anchors.pop(ABSENT, None)
+        return heads, relations, [(w, anchors[s], r) for w, s, r in moves if anchors.get(s)]
+
+    cdef int _head_daughter(self, const Step* step, const Span* daughters) noexcept:
+        """Its index from the right: the marked daughter, or else the last that has words.
+
+        Of fragments it is the first, or the longest if the grammar gives relations.
+        """
+        cdef int at, best = step.n_daughters - 1
+        if step.symbol > LEFT_OUT:
+            best -= self.replayer.tables.rules[step.rule].head
+        elif self.replayer.has_relations:
+            for at in reversed(range(step.n_daughters)):
+                if daughters[at].size > daughters[best].size:
+                    best = at
+        if best < step.n_daughters and daughters[best].head:
+            return best
+        for at in range(step.n_daughters):
+            if daughters[at].head:
+                return at
+        return 0
 
     def constituents(self, bint meanings):
         """In preorder: [category, rule, start, end, parent, packed features, packed meaning]."""

@@ -10,6 +10,7 @@ cdef struct Edge:
 @cython.final
 cdef class Lattice:
     cdef readonly list forms  # by edge
+    cdef readonly list leaves  # by edge, if edges stand for several tokens; else None
     cdef readonly int size  # the last vertex
     cdef vector[Edge] edges  # by their ends, then the shortest first
     cdef vector[int] first_leaving, next_leaving  # lists of edges, by the vertex they start at

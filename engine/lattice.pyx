@@ -39,6 +39,14 @@ cdef class Lattice:
         lattice._index()
         return lattice
 
+    @staticmethod
+    def of_leaves(edges):
+        """Like `of_edges`, with a `Leaf` in place of each form."""
+        cdef Lattice lattice = Lattice.of_edges(edges)
+        lattice.leaves = lattice.forms
+        lattice.forms = [leaf.form for leaf in lattice.leaves]
+        return lattice
+
     cdef int _add(self, int start, int end, int word, double score) except -1:
         self.edges.push_back(Edge(start, end, word, score))
         self.size = end

@@ -14,6 +14,7 @@ from tflex.engine.options import DEFAULT_CHART_LIMITS, ParseOptions
 from tflex.engine.results import Analysis, Describer, Result
 from tflex.engine.search import Search
 from tflex.engine.tables import Tables
+from tflex.engine.text_lattice import TextLattices
 from tflex.engine.tokenizer import Tokenizer
 from tflex.grammar.compiled import CompiledGrammar
 from tflex.grammar.expressions import EndlessReductionError
@@ -38,6 +39,8 @@ class Engine:
         )
         tables, language = Tables(compiled), language_of(compiled.header)
         self.lexicon = OpenLexicon(tables, language) if language else None
+        has_templates = language is None and compiled.header["open_lexicon"] is not None
+        self._lattices = TextLattices(tables) if has_templates else None
         # Without scores that were meant for it, a cutoff would prune at random.
         own_cutoff = compiled.header["cutoff"]
         self.search = Search(
@@ -57,6 +60,8 @@ class Engine:
             wall, cpu = perf_counter(), thread_time()
             if len(text) > MOST_CHARACTERS:
                 result = _too_long(text, text.split())
+            elif self._lattices is not None:
+                result = self._parse_text(text, words, self._lattices)
             elif self.lexicon is None:
                 result = self._parse_words(text, words)
             else:
@@ -91,18 +96,32 @@ class Engine:
         result.words = result.best.words if result.best else forms
         return result
 
+    def _parse_text(self, text: str, given: Sequence[str] | None, lattices: TextLattices) -> Result:
+        tokens = lattices.tokens(text, text.split() if given is None and self._exact else given)
+        forms = [token.form for token in tokens]
+        if len(forms) > MOST_WORDS:
+            return _too_long(text, forms)
+        lattice, unknown = lattices.lattice(tokens)
+        result = self.analyse(text, forms if lattice.size else [], unknown, lattice)
+        result.words = result.best.words if result.best else forms
+        return result
+
     def parse_lattice(self, edges: Iterable[tuple[int, int, str, float]]) -> Result:
         """Parse all paths of (start, end, word, log score) edges at once."""
-        numbers = self._tokenizer.numbers
-        lattice = Lattice.of_edges(
-            [(start, end, form, numbers.get(form, -1), score) for start, end, form, score in edges]
-        )
-        unknown = _unknown(lattice.forms, [numbers.get(form, -1) for form in lattice.forms])
         with self._describer.lock:
+            lattice = Lattice.of_edges(
+                [(start, end, form, self._number(form), score) for start, end, form, score in edges]
+            )
+            unknown = _unknown(lattice.forms, list(map(self._number, lattice.forms)))
             result = self.analyse("", lattice.forms, unknown, lattice)
         result.words = result.best.words if result.best else []
         result.text = " ".join(result.words)
         return result
+
+    def _number(self, form: str) -> int:
+        if self._lattices is not None:
+            return self._lattices.number(form)
+        return self._tokenizer.numbers.get(form, -1)
 
     def analyse(self, text: str, forms: list[str], unknown: list[str], lattice: Lattice) -> Result:
         if len(lattice.forms) > MOST_EDGES or lattice.size > MOST_VERTICES:

@@ -8,7 +8,9 @@ from dataclasses import dataclass, field
 from threading import Lock
 from typing import TYPE_CHECKING, NamedTuple
 
+from tflex.engine import dependencies
 from tflex.engine.derivation import Derivation
+from tflex.engine.leaves import token_spans
 from tflex.engine.logical_form import Flattener, LogicalTerm
 from tflex.engine.tables import Tables
 from tflex.engine.tokenizer import is_punctuation
@@ -41,6 +43,7 @@ class Describer:
         self._language = language
         self.lock = Lock()  # for the engine, which serves one thread at a time
         self.has_heads: bool = tables.compiled.header["has_heads"]
+        self.has_relations: bool = tables.compiled.header["has_relations"]
         self._vocabulary = tables.vocabulary
         self._conjunction = tables.compiled.header["conjunction"]
         self._show = PRINTERS[tables.compiled.header["notation"]]
@@ -76,11 +79,12 @@ class Describer:
 class Analysis:
     """One reading of an utterance: a complete parse, or a sequence of fragments."""
 
-    __slots__ = ("_derivation", "_describer", "score", "semantics", "terms", "tree")
+    __slots__ = ("_derivation", "_describer", "_links", "score", "semantics", "terms", "tree")
 
     def __init__(self, derivation: Derivation, describer: Describer) -> None:
         self._derivation = derivation
         self._describer = describer
+        self._links: tuple[list[int], list[str]] | None = None
         #: Penn-style brackets.
         self.tree: str = derivation.tree()
         #: The natural logarithm of the product of its rules' and words' scores.
@@ -101,13 +105,32 @@ class Analysis:
     @property
     def heads(self) -> list[int] | None:
         """Each word's head, counted from 1, or 0 for the root; None if the grammar marks none."""
-        return self._derivation.heads() if self._describer.has_heads else None
+        return list(self._dependencies()[0]) if self._describer.has_heads else None
+
+    @property
+    def relations(self) -> list[str] | None:
+        """Each word's relation to its head; None if the grammar gives none."""
+        describer = self._describer
+        if not (describer.has_heads and describer.has_relations):
+            return None
+        return list(self._dependencies()[1])
+
+    def _dependencies(self) -> tuple[list[int], list[str]]:
+        if self._links is None:
+            with self._describer.lock:
+                heads, relations, moves = self._derivation.dependencies()
+            dependencies.move_words(heads, relations, moves)
+            leaves = self._derivation.leaves()
+            self._links = (
+                dependencies.of_tokens(heads, relations, leaves) if leaves else (heads, relations)
+            )
+        return self._links
 
     def constituents(self, *, semantics: bool = True) -> list[Constituent]:
         """The tree's nodes in preorder, with their unified features."""
         describer = self._describer
         with describer.lock:
-            return [
+            nodes = [
                 Constituent(
                     *row[:5],
                     describer.features(row[5]) if row[5] else None,
@@ -115,6 +138,16 @@ class Analysis:
                 )
                 for row in self._derivation.constituents(semantics)
             ]
+        leaves = self._derivation.leaves()
+        if not leaves or len(leaves) == sum(len(leaf.tokens) for leaf in leaves):
+            return nodes
+        spans = token_spans(leaves)
+        ends = [0, *[end for _, end in spans]]
+        starts = [*[start for start, _ in spans], ends[-1]]
+        return [
+            node._replace(start=min(starts[node.start], ends[node.end]), end=ends[node.end])
+            for node in nodes
+        ]
 
 
 @dataclass(slots=True)

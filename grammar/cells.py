@@ -134,10 +134,16 @@ class Vocabulary:
         return self
 
     def encode(
-        self, root: Term, constraints: Constraints = UNCONSTRAINED, *, named: bool = False
+        self,
+        root: Term,
+        constraints: Constraints = UNCONSTRAINED,
+        *,
+        named: bool = False,
+        given: Mapping[str, int] | None = None,
     ) -> list[int]:
-        """The cells of `root`. Variables keep their names only if `named`."""
+        """The cells of `root`. Variables keep their names only if `named`; `given` has some cells."""
         encoder = _Encoder(self, constraints, named)
+        encoder.variables.update(given or {})
         encoder.cell(root)
         return encoder.cells
 

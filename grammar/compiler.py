@@ -4,7 +4,8 @@ Whatever the engine unifies is a clause, a list of terms that share variables:
 
     a branch       (values before, daughter, values after)
     a completion   (values before, mother)
-    a whole rule   (mother, *daughters), with local features, for replay
+    a whole rule   (mother, *daughters), with local features, for replay; then (anchor, *relations)
+                   if it has relations
     a twin         (copy of the rule, *daughters), to see what the rule comes out as
 """
 
@@ -44,7 +45,7 @@ def compile_grammar(grammar: Grammar) -> CompiledGrammar:
 
 
 def _is_plain_rule(rule: Rule) -> bool:
-    return is_plain(rule.mother) and all(map(is_plain, rule.daughters))
+    return is_plain(rule.mother) and all(map(is_plain, rule.daughters)) and not rule.relations
 
 
 def _computes(term: Term) -> bool:
@@ -61,7 +62,9 @@ class _Compiler:
         self.backbone = Backbone(self.rules, grammar.start, grammar.predicates)
         self.quick_check = QuickCheck(self.vocabulary)
         self.closed = isinstance(first := self.rules[0].mother, Record) and first.closed
-        self.has_features = not all(map(_is_plain_rule, [*self.rules, grammar.start]))
+        self.has_features = bool(grammar.sample_entries) or not all(
+            map(_is_plain_rule, [*self.rules, grammar.start])
+        )
         self.twins = Twins()
         self.restriction = Restriction(None, [])
         self.restricted, self.start = self.rules, grammar.start
@@ -99,6 +102,7 @@ class _Compiler:
             "has_features": self.has_features,
             "has_overrides": bool(grammar.local or grammar.collectors),
             "has_heads": any(rule.head >= 0 for rule in self.rules),
+            "has_relations": any(rule.relations for rule in self.rules),
             "merges_roots": any(map(refers_to_itself, [*self.rules, grammar.start])),
             "computes": self.has_features
             and any(
@@ -265,7 +269,9 @@ class _Compiler:
             clause = first_twin = 0
             if self.has_features:
                 daughters = [ABSENT if isinstance(d, str) else d for d in rule.daughters]
-                clause = self._clause([rule.mother, *daughters], rule.constraints, named=True)
+                links = [rule.anchor, *rule.relations] if rule.relations else []
+                terms = [rule.mother, *daughters, *links]
+                clause = self._clause(terms, rule.constraints, named=True)
                 if index in self.twins.earlier:
                     first_twin = len(twins)
                     twins += [self._twin(n) for n in (index, *self.twins.earlier[index])]

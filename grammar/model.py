@@ -22,6 +22,8 @@ SENSE = ":*"
 OPTIONAL = "*optional*"
 #: In a mother: lists of a target, its default, and values of which it takes the first not absent.
 FOOT = "*foot*"
+#: Opens `(NEXT RELATION)`: the daughter depends on the one after it, and not on the head.
+NEXT = "*next*"
 
 
 class Variable(NamedTuple):
@@ -88,6 +90,10 @@ class Rule(NamedTuple):
     constraints: Constraints = UNCONSTRAINED
     name: str = ""
     head: int = -1  # the head daughter's index, if the rule marks one
+    #: How each daughter depends on the head, if the rule says so for any; see `engine.derivation`.
+    relations: tuple[Term, ...] = ()
+    #: A variable by which relations elsewhere can name this rule's head word.
+    anchor: Term = ABSENT
 
     @property
     def is_lexical(self) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import hashlib
 import os
+import re
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -26,7 +27,11 @@ TRIPS_FILES = {
     "words": [_LEXICON + "new/*.lisp"],
 }
 _TRIPS_EXTRAS = "src/WordFinder/wordnet/*list.txt"
-WORDNET_FOLDER = "wordnet/"
+WORDNET_FOLDER, VERBNET_FOLDER, USER_FOLDER = "wordnet/", "verbnet/", "lexicon/"
+#: Opens the name of a lexicon file that lies beside the grammar's rules.
+OWN_FOLDER = "words/"
+LEXICON_SUFFIX = ".lex"
+_TEMPLATE = re.compile(r"^[^;\n]*\(template\s", re.IGNORECASE | re.MULTILINE)
 WORDNET_FILES = [
     name
     for part in ("noun", "verb", "adj", "adv")
@@ -53,7 +58,7 @@ class Source(NamedTuple):
                 continue
             if "\0" not in text:
                 return text.replace("\r\n", "\n").replace("\r", "\n")
-        raise GrammarError(f"{self.path}: not a text file; save the grammar as UTF-8")
+        raise GrammarError(f"{self.path}: not a text file; save it as UTF-8")
 
     def error(self, line: int, column: int, problem: str) -> GrammarError:
         """An error that shows its line and points at the column. Both count from 1."""
@@ -72,19 +77,46 @@ def locate(grammar: str | os.PathLike[str]) -> Path:
 
 
 def read_sources(
-    grammar: str | os.PathLike[str], wordnet: str | os.PathLike[str] | None = None
+    grammar: str | os.PathLike[str],
+    wordnet: str | os.PathLike[str] | None = None,
+    verbnet: str | os.PathLike[str] | None = None,
+    lexicon: str | os.PathLike[str] | None = None,
 ) -> list[Source]:
-    """The grammar's files, and WordNet's after them."""
+    """The grammar's files; after them WordNet's, VerbNet's and the user's lexicon."""
     sources = _read_grammar(grammar)
-    if wordnet is None:
-        return sources
-    if not is_trips(sources):
-        raise OptionError("wordnet works with a TRIPS checkout only")
-    try:
+    options = {"wordnet": wordnet, "verbnet": verbnet, "lexicon": lexicon}
+    for option, path in options.items():
+        takes_it = path is None or (option == "wordnet" and is_trips(sources))
+        if not takes_it and not _has_templates(sources):
+            trips = "a TRIPS checkout, or with " if option == "wordnet" else ""
+            raise OptionError(f"{option} works with {trips}english or another grammar with templates")
+    if wordnet is not None:
         files = [Path(wordnet, name) for name in WORDNET_FILES]
-        return sources + [Source(f, f.read_bytes(), WORDNET_FOLDER + f.name) for f in files]
+        sources += _read_files(files, WORDNET_FOLDER, "WordNet")
+    if verbnet is not None:
+        files = sorted(Path(verbnet).glob("[!.]*.xml"))
+        if not files:
+            raise GrammarError(f"{verbnet}: cannot read VerbNet: not a folder with .xml files")
+        sources += _read_files(files, VERBNET_FOLDER, "VerbNet")
+    if lexicon is not None:
+        sources += _read_files([Path(lexicon)], USER_FOLDER, "the lexicon")
+    return sources
+
+
+def _read_files(files: list[Path], folder: str, what: str) -> list[Source]:
+    try:
+        return [Source(file, file.read_bytes(), folder + file.name) for file in files]
     except OSError as error:
-        raise GrammarError(f"{error.filename}: cannot read WordNet: {error.strerror}") from None
+        raise GrammarError(f"{error.filename}: cannot read {what}: {error.strerror}") from None
+
+
+def _has_templates(sources: list[Source]) -> bool:
+    return any(s.path.suffix.lower() == ".tfg" and _TEMPLATE.search(s.text()) for s in sources)
+
+
+def is_lexical(source: Source) -> bool:
+    """Whether it has words for a grammar's templates, and no rules."""
+    return source.name.startswith((OWN_FOLDER, WORDNET_FOLDER, VERBNET_FOLDER, USER_FOLDER))
 
 
 def is_trips(sources: list[Source]) -> bool:
@@ -120,7 +152,11 @@ def _read_grammar(grammar: str | os.PathLike[str]) -> list[Source]:
         )
         if not files:
             return _read_checkout(path)
-        return [Source(file, file.read_bytes(), file.name) for file in files]
+        sources = [Source(file, file.read_bytes(), file.name) for file in files]
+        files = sorted(path.glob(f"[!.]*{LEXICON_SUFFIX}"))
+        if files and _has_templates(sources):
+            sources += _read_files(files, OWN_FOLDER, "the lexicon")
+        return sources
     except FileNotFoundError as error:
         raise GrammarError(
             f"{error.filename or grammar}: no such grammar file or folder"

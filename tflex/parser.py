@@ -27,10 +27,12 @@ class Parser:
         grammar: str | os.PathLike[str] = "english",
         *,
         wordnet: str | os.PathLike[str] | None = None,
+        verbnet: str | os.PathLike[str] | None = None,
+        lexicon: str | os.PathLike[str] | None = None,
         **options: Any,
     ) -> None:
         checked = ParseOptions.from_keywords(options)
-        compiled = cache.load(read_sources(grammar, wordnet))
+        compiled = cache.load(read_sources(grammar, wordnet, verbnet, lexicon))
         self._engine = Engine(compiled, checked)
         #: What the grammar's files hold that could not be read, each as "file:line: cause".
         self.problems: list[str] = list(compiled.header["problems"])

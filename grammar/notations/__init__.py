@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from tflex.errors import GrammarError
 from tflex.grammar.model import Grammar, Term
 from tflex.grammar.notations import cfg, fcfg, nltk_text, tfg, tfg_text
-from tflex.grammar.sources import Source, is_trips
+from tflex.grammar.sources import Source, is_lexical, is_trips
 
 if TYPE_CHECKING:
     from tflex.grammar.trips.language import Language
@@ -30,7 +30,7 @@ PRINTERS: dict[str, Callable[[Term], str]] = {
 
 def language_of(header: dict[str, Any]) -> Language | None:
     """The code that a compiled grammar needs beside its tables, if it needs any."""
-    if header["open_lexicon"] is None:
+    if header["notation"] != "trips":
         return None
     from tflex.grammar.trips.language import Language
 
@@ -42,7 +42,7 @@ def read_grammar(sources: list[Source]) -> Grammar:
         from tflex.grammar.trips import checkout
 
         return checkout.read(sources)
-    suffixes = sorted({_suffix(source) for source in sources})
+    suffixes = sorted({_suffix(source) for source in sources if not is_lexical(source)})
     if len(suffixes) > 1:
         raise GrammarError(
             f"{sources[0].path.parent}: a grammar folder holds one notation,"

@@ -7,9 +7,13 @@ import re
 from collections.abc import Sequence
 
 from tflex.errors import GrammarError
+from tflex.grammar.lexicon.files import read_lexicon
+from tflex.grammar.lexicon.inflection import FORMS
+from tflex.grammar.lexicon.templates import SLOT, Template
 from tflex.grammar.model import (
     ABSENT,
     CONJUNCTION,
+    NEXT,
     Choice,
     Daughter,
     Grammar,
@@ -21,29 +25,33 @@ from tflex.grammar.model import (
     variable_uses,
 )
 from tflex.grammar.notations.sexpr import Form, Node, Quoted, Symbol, read_nodes
-from tflex.grammar.sources import Source
+from tflex.grammar.sources import Source, is_lexical
 
 _NUMBER = re.compile(r"\d+\.?\d*|\.\d+")
 _INTEGER = re.compile(r"-?\d{1,1000}")
+_PREFERENCE = "$"  # the category and the one feature of a soft record
 _LISTS = ("start", "semantics", "local", "non-local", "fragments")
 _KEYWORDS = (*_LISTS, "types", "head-features", "define")
+#: Keywords that give way to a grammar's own macro of the same name.
+_WEAK_KEYWORDS = ("clash", "sorts", "template")
 
 
 def read(sources: list[Source]) -> Grammar:
-    forms = [_form(node, "a rule or a declaration") for s in sources for node in read_nodes(s)]
+    nodes = [node for source in sources if not is_lexical(source) for node in read_nodes(source)]
+    forms = [_form(node, "a rule or a declaration") for node in nodes]
     reader = _GrammarReader()
     # Declarations hold for the whole grammar, whichever file has them.
     for form in forms:
         if form.keyword in _KEYWORDS:
             reader.declare(form)
-    for form in forms:
-        if form.keyword not in _KEYWORDS:
-            reader.add(form, form, ())
+    forms = [form for form in forms if form.keyword not in _KEYWORDS]
+    for form in [form for form in forms if not reader.declare_weak(form)]:
+        reader.add(form, form, ())
     if not reader.rules:
         raise GrammarError(f"{sources[0].path}: the grammar has no rules")
     lists, first = reader.lists, reader.rules[0]
     start = Record(lists["start"][0] if lists["start"] else first.mother[0], (), True)
-    return Grammar(
+    grammar = Grammar(
         "tfg",
         reader.rules,
         Rule(start, (start,), first.file, first.line),
@@ -52,7 +60,14 @@ def read(sources: list[Source]) -> Grammar:
         local=frozenset(lists["local"]),
         non_local=frozenset(lists["non-local"]),
         fragments=tuple(lists["fragments"]),
+        clash_score=reader.clash or 0.0,
     )
+    if reader.templates:
+        grammar.sample_entries = [template.sample() for template in reader.templates]
+        grammar.open_lexicon = read_lexicon(
+            list(filter(is_lexical, sources)), reader.templates, reader.subtypes, reader.sorts
+        )
+    return grammar
 
 
 def _form(node: Node, what: str) -> Form:
@@ -67,8 +82,22 @@ def _name(node: Node, what: str) -> str:
     return node.name
 
 
+def _names_a_variable(form: Form) -> bool:
+    last = form.items[-1]
+    return len(form.items) == 2 and isinstance(last, Symbol) and last.name[0] == "?"
+
+
+def _score(node: Node) -> float:
+    if not (isinstance(node, Symbol) and _NUMBER.fullmatch(node.name) and float(node.name) > 0):
+        raise node.place.expected("a score above 0")
+    return math.log(float(node.name))
+
+
 class _GrammarReader:
     def __init__(self) -> None:
+        self.templates: list[Template] = []
+        self.sorts: list[str] = []
+        self.clash: float | None = None
         self.rules: list[Rule] = []
         self.lists: dict[str, list[str]] = {keyword: [] for keyword in _LISTS}
         self.subtypes: dict[str, list[str]] = {}
@@ -94,6 +123,18 @@ class _GrammarReader:
         else:
             self._define(_form(arguments[0], "the macro's name and parameters"), arguments[1:])
 
+    def declare_weak(self, form: Form) -> bool:
+        """Whether the form is a declaration after all."""
+        if form.keyword not in ("clash", "sorts") or form.keyword in self.macros:
+            return False
+        if form.keyword == "sorts":
+            self.sorts += [_name(node, "a type's name") for node in form.items[1:]]
+        elif len(form.items) != 2:
+            raise form.place.expected("(clash SCORE)")
+        else:
+            self.clash = _score(form.items[1])
+        return True
+
     def _type(self, node: Node) -> str:
         first, *below = node.items if isinstance(node, Form) and node.items else (node,)
         name = _name(first, "a type's name")
@@ -118,11 +159,15 @@ class _GrammarReader:
         """Add a rule, or what a macro call stands for. `origin` is the form in the file."""
         name = form.keyword
         if name is None:
-            self.rules.append(_RuleReader(self.head_features).rule(form, origin))
+            self.rules.append(_RuleReader(self).rule(form, origin))
+            return
+        if name == "template" and name not in self.macros:
+            self.templates.append(_RuleReader(self).template(form))
             return
         if name not in self.macros:
+            keywords = ", ".join(_KEYWORDS + _WEAK_KEYWORDS)
             raise form.items[0].place.expected(
-                f"a rule's mother in brackets, a macro, or one of {', '.join(_KEYWORDS)}"
+                f"a rule's mother in brackets, a macro, or one of {keywords}"
             )
         if name in expanding:
             raise form.place.expected(f"an end; the macro {name} calls itself")
@@ -156,9 +201,32 @@ def _expanded(nodes: Sequence[Node], arguments: dict[str, Node]) -> tuple[Node, 
 
 
 class _RuleReader:
-    def __init__(self, head_features: dict[str, list[str]]) -> None:
-        self.head_features = head_features
+    def __init__(self, grammar: _GrammarReader) -> None:
+        self.head_features = grammar.head_features
+        self.has_soft_values = grammar.clash is not None
         self.constraints: dict[str, Term] = {}
+        self.relations: dict[int, Term] = {}
+        self.anchor: Term = ABSENT
+        self.slots: dict[str, str] | None = None  # with their defaults, while reading a template
+
+    def template(self, form: Form) -> Template:
+        if len(form.items) not in (4, 5):
+            raise form.place.expected("(template NAME FORM SCORE MOTHER), or that without SCORE")
+        _, name, inflection, *score, body = form.items
+        self.slots = {}
+        mother = self._constituent(_form(body, "the entry's constituent"))
+        if not isinstance(mother.category, str):
+            raise body.place.expected("a category")
+        if _name(inflection, "a form") not in FORMS:
+            raise inflection.place.expected(f"one of the forms {', '.join(FORMS)}")
+        return Template(
+            _name(name, "the template's name"),
+            _name(inflection, "a form"),
+            sum(map(_score, score)),
+            mother,
+            self.constraints,
+            self.slots,
+        )
 
     def rule(self, form: Form, origin: Form) -> Rule:
         first, *rest = form.items
@@ -168,10 +236,7 @@ class _RuleReader:
             name = rest[0].name.strip("->")
             del rest[0]
         if rest and isinstance(rest[0], Symbol) and _NUMBER.fullmatch(rest[0].name):
-            if not float(rest[0].name) > 0:
-                raise rest[0].place.expected("a score above 0")
-            score = math.log(float(rest[0].name))
-            del rest[0]
+            score = _score(rest.pop(0))
         daughters, head = self._daughters(rest)
         if not name and not daughters:  # a lexical entry in the paper's form, which needs its word
             raise form.place.expected("a word in quotes, or a rule name such as -gap>")
@@ -183,12 +248,24 @@ class _RuleReader:
         if head >= 0 and isinstance(daughter := daughters[head], Record):
             mother, daughters[head] = self._share_head_features(mother, daughter)
         file, line = origin.place.source.path.name, origin.place.line
-        return Rule(mother, tuple(daughters), file, line, score, self.constraints, name, head)
+        rule = Rule(mother, tuple(daughters), file, line, score, self.constraints, name, head)
+        if not self.relations and self.anchor == ABSENT:
+            return rule
+        relations = tuple(self.relations.get(at, ABSENT) for at in range(len(daughters)))
+        return rule._replace(relations=relations, anchor=self.anchor)
 
     def _daughters(self, nodes: list[Node]) -> tuple[list[Daughter], int]:
         daughters: list[Daughter] = []
         head = -1
+        label: Symbol | None = None
         for node in nodes:
+            first = len(daughters)
+            if isinstance(node, Symbol) and node.name[0] == ":" and not label:
+                label = node
+                continue
+            if isinstance(node, Form) and node.keyword == "anchor" and _names_a_variable(node):
+                self.anchor = self._value(node.items[1])
+                continue
             if isinstance(node, Form) and node.keyword == "head":
                 if head >= 0 or len(node.items) != 2:
                     raise node.place.expected("one (head DAUGHTER) in a rule")
@@ -206,7 +283,19 @@ class _RuleReader:
                 if variable.name not in variable_uses(Items(tuple(daughters))):
                     raise node.place.expected("a variable that an earlier daughter binds")
                 daughters.append(variable)
+            if label:
+                self.relations |= dict.fromkeys(range(first, len(daughters)), self._relation(label))
+                label = None
+        if label:
+            raise label.place.expected("a daughter after its relation")
         return daughters, head
+
+    def _relation(self, label: Symbol) -> Term:
+        name = label.name[1:].removesuffix(">")
+        if not name:
+            raise label.place.expected("a relation such as :obj or :?relation")
+        relation = self._value(label._replace(name=name))
+        return Items((NEXT, relation)) if label.name.endswith(">") else relation
 
     def _share_head_features(self, mother: Record, head: Record) -> tuple[Record, Record]:
         given = {name for name, _ in mother.features}
@@ -235,6 +324,11 @@ class _RuleReader:
         if isinstance(node, Quoted):
             return node.text
         if isinstance(node, Symbol):
+            if self.slots is not None and node.name[0] == SLOT:
+                slot, _, default = node.name[1:].partition("=")
+                if default or slot not in self.slots:
+                    self.slots[slot] = default or ABSENT
+                return Variable(SLOT + slot)
             if node.name.startswith("?!"):
                 return self._constrain(node, "?" + node.name[2:], Choice(frozenset([ABSENT]), True))
             if node.name[0] == "?":
@@ -242,6 +336,10 @@ class _RuleReader:
             return int(node.name) if _INTEGER.fullmatch(node.name) else node.name
         if node.keyword == "?":
             return self._choice(node)
+        if node.keyword == "$" and self.has_soft_values:
+            if len(node.items) != 2:
+                raise node.place.expected("($ TYPE)")
+            return Record(_PREFERENCE, ((_PREFERENCE, self._value(node.items[1])),), soft=True)
         if node.keyword == "&":
             return Items((CONJUNCTION, *map(self._conjunct, node.items[1:])))
         pairs = all(isinstance(item, Form) and len(item.items) == 2 for item in node.items[1:])

@@ -15,6 +15,8 @@ def show(term: Term) -> str:
     >>> show(Record("np", (("agr", "3s"), ("gap", "-")), closed=True))
     '(np (agr 3s))'
     """
+    if isinstance(term, Record) and term.soft and term.category == "$":
+        return f"({' '.join(['$', *[show(value) for _, value in term.features]])})"
     if isinstance(term, Record):
         features = [f" ({name} {show(value)})" for name, value in term.features if value != ABSENT]
         return f"({show(term.category)}{''.join(sorted(features))})"

@@ -1,0 +1,158 @@
+"""Coverage, attachment and speed of `english`, beside Link Grammar.
+
+python -m benchmarks.english ../shared/data
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import random
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import tflex
+from tflex.grammar.lexicon.usage import Row, read_treebank
+
+#: Calls from this one on were not read while the grammar was written.
+FIRST_HELD_OUT = "sw13"
+_PAPER = "we have a heart attack victim at marketplace mall"
+_CLASSES = ("1-5", "6-10", "11-15", "16-20", "over 20")
+_REPEATS = 5
+
+
+def read_utterances(data: Path) -> list[dict[str, str]]:
+    with (data / "switchboard" / "utterances.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def unpunctuated(text: str) -> str:
+    return " ".join(re.sub(r'[,.?!;:"]|--', " ", text).split())
+
+
+def by_length(texts: Iterable[str]) -> list[list[str]]:
+    classes: list[list[str]] = [[] for _ in _CLASSES]
+    for text in filter(None, texts):
+        classes[min((len(text.split()) - 1) // 5, len(classes) - 1)].append(text)
+    return classes
+
+
+def shuffled(texts: Iterable[str], each: int) -> list[str]:
+    """`each` lines of every length class but the shortest, as in `shuffled.txt`."""
+    dice = random.Random(1)
+    lines = [text for group in by_length(texts)[1:] for text in dice.choices(group, k=each)]
+    return [" ".join(dice.sample(line.split(), len(line.split()))) for line in lines]
+
+
+def attachment(parser: tflex.Parser, sentences: Iterable[list[Row]]) -> tuple[float, float, float]:
+    """Percent complete; and of words other than punctuation, with the right head, and relation."""
+    complete, heads, relations = [], [], []
+    for rows in sentences:
+        forms = [row.form for row in rows]
+        result = parser._engine.parse(" ".join(forms), forms)
+        complete.append(result.status == "complete")
+        best = result.best
+        links = list(zip(best.heads or (), best.relations or (), strict=True)) if best else []
+        for row, (head, relation) in zip(rows, links or [(-1, "")] * len(rows), strict=True):
+            if row.tag != "PUNCT":
+                is_named_right = relation.partition(":")[0] == row.relation.partition(":")[0]
+                heads.append(head == row.head)
+                relations.append(head == row.head and is_named_right)
+    return _percent(complete), _percent(heads), _percent(relations)
+
+
+def _percent(answers: Sequence[bool]) -> float:
+    return 100 * sum(answers) / len(answers)
+
+
+def _complete(parser: tflex.Parser, texts: Sequence[str]) -> str:
+    answers = [parser.parse(text).status == "complete" for text in texts]
+    return f"{sum(answers)} of {len(answers)} ({_percent(answers):.1f}%)"
+
+
+def _lines(data: Path, name: str) -> list[str]:
+    return (data / "switchboard" / name).read_text(encoding="utf-8").splitlines()
+
+
+def report_coverage(data: Path) -> None:
+    parser, rows, lines = tflex.Parser(), read_utterances(data), _lines(data, "by-length.txt")
+    classes = [_complete(parser, lines[at : at + 40]) for at in range(0, len(lines), 40)]
+    print(f"by-length.txt: {_complete(parser, lines)}; by class: {', '.join(classes)}")
+    print("shuffled.txt:", _complete(parser, _lines(data, "shuffled.txt")))
+    for column in ("text", "spoken"):
+        print(f"utterances.csv, {column}:", _complete(parser, [row[column] for row in rows]))
+    for name, is_held_out in [("tuning calls", False), ("held-out calls", True)]:
+        texts = [row["text"] for row in rows if (row["id"] >= FIRST_HELD_OUT) == is_held_out]
+        bare = list(map(unpunctuated, texts))
+        print(f"{name}, text:", _complete(parser, texts))
+        print("  unpunctuated:", ", ".join(_complete(parser, group) for group in by_length(bare)))
+        print("  shuffled:", _complete(parser, shuffled(bare, 200)))
+
+
+def report_attachment(data: Path) -> None:
+    parser = tflex.Parser()
+    for file in sorted((data / "treebanks").glob("*.conllu")):
+        complete, heads, relations = attachment(parser, read_treebank(file))
+        print(f"{file.stem}: {complete:.1f}% complete, UAS {heads:.1f}, LAS {relations:.1f}")
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def _first_pass(texts: Sequence[str]) -> float:
+    """With a new parser, which has met no word and remembers no unification."""
+    parser = tflex.Parser()
+    return _seconds(lambda: [parser.parse(text).best for text in texts])
+
+
+def _link_grammar(texts: Sequence[str]) -> tuple[float, int]:
+    """Its seconds without the time to start, and how many it finds complete."""
+    command = ["link-parser", "en", "-null=0", "-graphics=0", "-spell=0", "-panic=0"]
+    outputs: list[str] = []
+
+    def run(lines: Sequence[str]) -> float:
+        text = "".join(f"{line}\n" for line in lines)
+        options = {"input": text, "text": True, "stderr": subprocess.STDOUT}
+        return _seconds(lambda: outputs.append(subprocess.check_output(command, **options)))  # type: ignore[call-overload]
+
+    seconds = run(texts) - run([])
+    return seconds, len(re.findall(r"\bLinkage 1,|Unique linkage", outputs[0]))
+
+
+def report_speed(data: Path) -> None:
+    texts, lines = [row["text"] for row in read_utterances(data)], _lines(data, "by-length.txt")
+    seconds = statistics.median(_first_pass(texts) for _ in range(_REPEATS))
+    print(f"utterances.csv: {len(texts) / seconds:.0f} utterances a second")
+    seconds = statistics.median(_first_pass(lines) for _ in range(_REPEATS))
+    print(f"by-length.txt: {seconds:.2f} s")
+    if shutil.which("link-parser"):
+        seconds, complete = statistics.median_low(_link_grammar(lines) for _ in range(_REPEATS))
+        print(f"by-length.txt, Link Grammar: {seconds:.2f} s, {complete} complete")
+    else:
+        print("Link Grammar is left out: there is no link-parser (Debian's link-grammar)")
+    command = [sys.executable, "-m", "tflex", "parse", _PAPER]
+    starts = [_seconds(lambda: subprocess.check_output(command)) for _ in range(_REPEATS)]
+    print(f"tflex parse, from a cold start: {statistics.median(starts):.2f} s")
+
+
+def main() -> None:
+    reports = {"coverage": report_coverage, "attachment": report_attachment, "speed": report_speed}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder with switchboard/ and treebanks/")
+    parser.add_argument("--only", choices=reports)
+    arguments = parser.parse_args()
+    for name in [arguments.only] if arguments.only else reports:
+        reports[name](arguments.data)
+
+
+if __name__ == "__main__":
+    main()

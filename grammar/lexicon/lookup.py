@@ -1,0 +1,144 @@
+"""From a word's spelling to its lexical entries: by the lexicon, its reserve, or a guess."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from tflex.grammar.lexicon.inflection import BASE, possible_lemmas
+from tflex.grammar.lexicon.senses import INNER, read_senses
+from tflex.grammar.lexicon.templates import Template
+
+#: Opens a lemma that stands for all unknown ones that end so, such as `*ly`.
+ANY_STEM = "*"
+_LONGEST_SUFFIX = 6
+_SHORTEST_STEM = 3
+_PREFIX_SCORE = math.log(0.5)
+
+
+class Entry(NamedTuple):
+    #: Its number in `Lexicon.templates`.
+    template: int
+    #: For each of the template's slots but `lemma`, which may be left to the word.
+    values: tuple[tuple[str, str], ...]
+    score: float
+    #: The relations within a phrase, if the lexicon gives them.
+    inner: str
+
+
+class Reading(NamedTuple):
+    lemma: str
+    entries: list[Entry]
+    score: float = 0.0
+
+
+class Lexicon:
+    """`data` is what `files.read_lexicon` returns."""
+
+    def __init__(self, data: Mapping[str, Any]) -> None:
+        self._stored: list[list[Any]] = data["templates"]
+        self._numbers: dict[tuple[str, str], list[int]] = {}
+        for number, (name, form, *_) in enumerate(self._stored):
+            self._numbers.setdefault((name, form), []).append(number)
+        self._sorts: dict[str, str] = data["sorts"]
+        self._words: dict[str, str] = data["words"]
+        self._reserve: dict[str, str] = data["reserve"]
+        self._irregular: dict[str, dict[str, str]] = data["irregular"]
+        self._lemmas_of: dict[str, list[tuple[str, str]]] = {}
+        for lemma, forms in self._irregular.items():
+            for form, spellings in forms.items():
+                for spelling in spellings.split("/"):
+                    self._lemmas_of.setdefault(spelling, []).append((lemma, form))
+        #: The first words of phrases: "as" and "as well" for "as well as".
+        self.openings = frozenset(data["openings"])
+        self.template = functools.cache(self._template)
+        self._entries = functools.cache(self._read_entries)
+
+    def _template(self, number: int) -> Template:
+        return Template.from_json(self._stored[number])
+
+    def readings(self, spelling: str) -> list[Reading]:
+        if spelling[0] in "*<" and len(spelling) > 1:  # how the lexicon writes suffixes and shapes
+            return []
+        lemmas = self._lemmas(spelling)
+        for words in (self._words, self._reserve):
+            found = [
+                Reading(lemma, entries)
+                for lemma, form in lemmas
+                if lemma in words and (entries := self._entries(words[lemma], form))
+            ]
+            if found:
+                return found
+        return []
+
+    def shaped(self, shape: str, lemma: str) -> list[Reading]:
+        """The entries that the lexicon has for all words of a shape, such as `<number>`."""
+        description = self._words.get(f"<{shape}>")
+        return [Reading(lemma, self._entries(description, BASE))] if description else []
+
+    def guesses(self, spelling: str) -> list[Reading]:
+        """By a known word after a prefix or a hyphen, or else by the suffix."""
+        stems = [
+            (spelling[:at], spelling[at:])
+            for at in range(2, min(_LONGEST_SUFFIX, len(spelling) - _SHORTEST_STEM))
+            if spelling[:at] + ANY_STEM in self._words
+        ]
+        before, hyphen, last = spelling.rpartition("-")
+        for prefix, stem in [(before + hyphen, last)] if before and last else stems:
+            found = [
+                Reading(prefix + reading.lemma, entries, _PREFIX_SCORE)
+                for reading in self.readings(stem)
+                if (entries := [entry for entry in reading.entries if self._is_open(entry)])
+            ]
+            if found:
+                return found
+        return self._by_suffix(spelling)
+
+    def _is_open(self, entry: Entry) -> bool:
+        """Whether its category takes new words, as those of the guesses do."""
+        return self.template(entry.template).mother.category in self._open_categories
+
+    @functools.cached_property
+    def _open_categories(self) -> set[object]:
+        entries = self._entries(self._words.get(ANY_STEM, ""), BASE)
+        return {self.template(entry.template).mother.category for entry in entries}
+
+    def _by_suffix(self, spelling: str) -> list[Reading]:
+        found: dict[str, Reading] = {}
+        lemmas = self._lemmas(spelling)
+        for lemma, form in lemmas:
+            longest = min(_LONGEST_SUFFIX, len(lemma) - _SHORTEST_STEM)
+            suffixes = [lemma[-size:] for size in range(longest, 0, -1)]
+            key = next((key for s in suffixes if (key := ANY_STEM + s) in self._words), ANY_STEM)
+            if entries := self._entries(self._words.get(key, ""), form):
+                # A word that looks inflected probably is.
+                unlikely = form == BASE and key == ANY_STEM and len(lemmas) > 1
+                found.setdefault(form, Reading(lemma, entries, math.log(0.1) * unlikely))
+        return list(found.values())
+
+    def _lemmas(self, spelling: str) -> list[tuple[str, str]]:
+        regular = [
+            (lemma, form)
+            for lemma, forms in possible_lemmas(spelling)
+            for form in forms
+            if form not in self._irregular.get(lemma, ())
+        ]
+        return regular + self._lemmas_of.get(spelling, [])
+
+    def _read_entries(self, description: str, form: str) -> list[Entry]:
+        entries = []
+        for sense in read_senses(description):
+            for name, factor in sense.templates.items():
+                for number in self._numbers.get((name, form), ()):
+                    template = self.template(number)
+                    values = {s: sense.slots.get(s, value) for s, value in template.slots.items()}
+                    if "sort" in values and "sort" not in sense.slots:
+                        values["sort"] = self._sorts.get(values.get("class", ""), values["sort"])
+                    if "lemma" not in sense.slots:
+                        values.pop("lemma", None)
+                    score = template.score + math.log(factor)
+                    inner = sense.slots.get(INNER, "")
+                    entries.append(Entry(number, tuple(values.items()), score, inner))
+        return entries

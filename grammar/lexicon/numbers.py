@@ -1,0 +1,133 @@
+"""Numbers in digits and in words, with their values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+_SMALL = (
+    "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen"
+    " fifteen sixteen seventeen eighteen nineteen"
+)
+_TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
+_SCALES = {"hundred": 100, "thousand": 10**3, "million": 10**6, "billion": 10**9}
+_SCALES |= {"trillion": 10**12, "dozen": 12}
+_CARDINALS = {word: value for value, word in enumerate(_SMALL.split())}
+_CARDINALS |= {word: 10 * tens for tens, word in enumerate(_TENS.split(), 2)}
+_ODD_ORDINALS = {"one": "first", "two": "second", "three": "third", "five": "fifth"}
+_ODD_ORDINALS |= {"eight": "eighth", "nine": "ninth", "twelve": "twelfth"}
+_ORDINALS = {
+    _ODD_ORDINALS.get(word) or re.sub("y$", "ie", word) + "th": word
+    for word in [*_CARDINALS, *_SCALES]
+}
+_DIGITS = re.compile(r"(?:[0-9]{1,3}(?:,[0-9]{3}){1,8}|[0-9]{1,30})(?:\.[0-9]{1,30})?|\.[0-9]{1,30}")
+_SHAPES = {
+    "ordinal": re.compile(r"([0-9]+)(?:st|nd|rd|th)"),
+    "time": re.compile(r"([0-9]{1,2}(?::[0-9]{2}){1,2}|[0-9]{1,2}(?::[0-9]{2})?[ap]\.?m\.?)"),
+    "decade": re.compile(r"('?[0-9]{1,3}0'?s)"),
+    "date": re.compile(r"([0-9]{1,4}[/.-][0-9]{1,2}[/.-][0-9]{2,4})"),
+    "number": re.compile(r"([0-9]+(?:[.,/-][0-9]+)*[km]?)"),
+}
+_LONGEST = 12  # words in a number
+
+
+def may_begin_number(spelling: str) -> bool:
+    first = spelling.partition("-")[0]
+    return (
+        first in _CARDINALS
+        or first in _ORDINALS
+        or first in _SCALES
+        or first == "a"
+        or any(character.isdigit() for character in first[:2])
+    )
+
+
+def numbers_at(spellings: Sequence[str], start: int) -> Iterator[tuple[int, str, str]]:
+    """For each number that starts there: where it ends, its shape, and its value.
+
+    >>> list(numbers_at(["nineteen", "fifty-nine"], 0))
+    [(1, 'hour', '19'), (2, 'year', '1959')]
+    """
+    if not _DIGITS.fullmatch(spellings[start]):
+        for shape, pattern in _SHAPES.items():
+            if match := pattern.fullmatch(spellings[start]):
+                yield start + 1, shape, match[1]
+                return
+    words: list[str] = []
+    for end in range(start + 1, min(start + _LONGEST, len(spellings)) + 1):
+        words += spellings[end - 1].split("-")
+        last = _ORDINALS.get(words[-1])
+        value = _value([*words[:-1], last] if last else words)
+        if value is not None:
+            yield end, "ordinal" if last else _shape(value, words), f"{value.normalize():f}"
+        elif not last and (pair := _pair(words)):
+            yield end, *pair
+        elif words[-1] not in ("and", "point", "oh") and words != ["a"]:
+            return
+        if last:
+            return
+
+
+def _shape(value: Decimal, words: list[str]) -> str:
+    if value == 1:
+        return "one"
+    if value == int(value) and 1 < value <= 24:
+        return "hour"
+    return "year" if len(words[0]) == 4 and 1000 < value < 2100 and len(words) == 1 else "number"
+
+
+def _value(words: list[str]) -> Decimal | None:
+    """Of a well-formed cardinal such as "two hundred and five" or "2.5 million"."""
+    if words[0] == "a":
+        return _value(["one", *words[1:]]) if words[1:2] and words[1] in _SCALES else None
+    total, group, ceiling, at = Decimal(0), Decimal(0), 10**15, 0
+    while at < len(words):
+        word = words[at]
+        if word in _SCALES and _SCALES[word] < ceiling and (group or not at):
+            group, at = (group or Decimal(1)) * _SCALES[word], at + 1
+            if _SCALES[word] >= 1000:
+                total, group, ceiling = total + group, Decimal(0), _SCALES[word]
+        elif word == "point" and at and (decimals := _decimals(words[at + 1 :])):
+            group, at = group + Decimal("." + decimals), at + 1 + len(decimals)
+        elif not at and _DIGITS.fullmatch(word):
+            group, at = Decimal(word.replace(",", "")), 1
+        elif not at or words[at - 1] in _SCALES:
+            first = at + (word == "and" and at > 0)
+            below, size = _below_hundred(words[first:])
+            if not size:
+                return None
+            group, at = group + below, first + size
+        else:
+            return None
+    return total + group
+
+
+def _decimals(words: list[str]) -> str:
+    digits = ""
+    for word in words:
+        if _CARDINALS.get(word, 10) > 9:
+            break
+        digits += str(_CARDINALS[word])
+    return digits
+
+
+def _below_hundred(words: list[str]) -> tuple[int, int]:
+    """The value that the words open with, and how many it takes."""
+    values = [_CARDINALS.get(word, -1) for word in words[:2]]
+    if len(values) == 2 and values[0] >= 20 and 0 < values[1] < 10:
+        return values[0] + values[1], 2
+    return (values[0], 1) if values and values[0] >= 0 else (0, 0)
+
+
+def _pair(words: list[str]) -> tuple[str, str] | None:
+    """Two numbers said as one: "five thirty", "nineteen eighty-four", "two oh one"."""
+    first, size = _below_hundred(words)
+    rest = words[size:]
+    has_zero = rest[:1] == ["oh"]
+    second, taken = _below_hundred(rest[has_zero:])
+    if not (size and taken) or has_zero + taken < len(rest) or has_zero != (second < 10):
+        return None
+    if first <= 12 and second < 60:
+        return "time", f"{first}:{second:02}"
+    return "year" if 12 < first <= 20 else "number", f"{first}{second:02}"

@@ -1,0 +1,131 @@
+"""How often words have each part of speech, sense and frame, for the derived lexicon's scores."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+_PARTS = {"NOUN": "noun", "VERB": "verb", "ADJ": "adj", "ADV": "adv", "PROPN": "name"}
+_SYNSET_PARTS = {"1": "noun", "2": "verb", "3": "adj", "4": "adv", "5": "adj"}
+_MAKES_DEFINITE = {"det", "nmod:poss", "nummod"}
+_ARGUMENTS = {"nsubj", "nsubj:pass", "obj", "obl", "nmod"}
+
+
+class Row(NamedTuple):
+    """A word of a treebank."""
+
+    number: int
+    form: str
+    lemma: str
+    tag: str
+    features: str
+    head: int
+    relation: str
+
+
+def read_treebank(file: Path) -> Iterator[list[Row]]:
+    for block in file.read_text(encoding="utf-8").strip().split("\n\n"):
+        lines = [line.split("\t") for line in block.split("\n")]
+        yield [
+            Row(int(cells[0]), cells[1], cells[2], cells[3], cells[5], int(cells[6]), cells[7])
+            for cells in lines
+            if cells[0].isdigit()
+        ]
+
+
+class Usage:
+    """Counts by lemma. They are all empty for the words that are added while parsing."""
+
+    def __init__(self) -> None:
+        self.parts: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        #: In WordNet's tagged texts, by part of speech and `wordnet.Meaning.key`.
+        self.senses: defaultdict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
+        #: By template and particle.
+        self.frames: defaultdict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
+        #: By the template that it extends, or `adjective`, and the preposition.
+        self.prepositions: defaultdict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
+        #: Singular nouns that head an argument, by whether they lack a determiner.
+        self.bare: defaultdict[str, Counter[bool]] = defaultdict(Counter)
+        #: The adverbs that stood before an adjective.
+        self.grading: Counter[str] = Counter()
+        #: Names of one word or more, as they are spelled.
+        self.names: Counter[str] = Counter()
+
+    def add_sense_counts(self, file: Path) -> None:
+        """From WordNet's `cntlist.rev`."""
+        for line in file.read_text(encoding="ascii").splitlines():
+            key, _, count = line.split()
+            lemma, _, place = key.partition("%")
+            self.senses[lemma][_SYNSET_PARTS[place[0]], place[2:7]] += int(count)
+
+    def add_treebank(self, file: Path) -> None:
+        for rows in read_treebank(file):
+            below: defaultdict[int, list[Row]] = defaultdict(list)
+            for row in rows:
+                below[row.head].append(row)
+            for row in rows:
+                if row.tag in _PARTS and "Typo" not in row.features:
+                    self._add_word(row, rows, below)
+
+    def _add_word(self, row: Row, rows: list[Row], below: dict[int, list[Row]]) -> None:
+        lemma, dependents = row.lemma.lower(), below[row.number]
+        if row.tag == "PROPN":
+            self._add_name(row, rows, dependents)
+            return
+        self.parts[lemma][_PARTS[row.tag]] += 1
+        template = "adjective"
+        if row.tag == "NOUN" and row.form.lower() == lemma and row.relation in _ARGUMENTS:
+            self.bare[lemma][not any(d.relation in _MAKES_DEFINITE for d in dependents)] += 1
+        elif row.tag == "ADV" and row.head == row.number + 1 and rows[row.number].tag == "ADJ":
+            self.grading[lemma] += 1
+        elif row.tag == "VERB" and row.relation not in ("amod", "case", "acl:relcl", "compound"):
+            template = _template(row, below)
+            particles = [d.lemma.lower() for d in dependents if d.relation == "compound:prt"]
+            self.frames[lemma][template, "".join(particles[:1])] += 1
+        obliques = [d for d in dependents if d.relation == "obl" and d.number > row.number]
+        for marker in below[obliques[0].number] if obliques else ():
+            if marker.relation == "case" and marker.lemma.isalpha():
+                self.prepositions[lemma][template, marker.lemma.lower()] += 1
+
+    def _add_name(self, row: Row, rows: list[Row], dependents: list[Row]) -> None:
+        joined = ("flat", "compound", "amod")
+        if row.relation in joined and rows[row.head - 1].tag == "PROPN":
+            return
+        numbers = sorted([row.number, *[d.number for d in dependents if d.relation in joined]])
+        words = rows[numbers[0] - 1 : numbers[-1]]
+        if len(words) == len(numbers) and all(word.lemma[0].isupper() for word in words):
+            spelled = [w.lemma if w.lemma.lower() == w.form.lower() else w.form for w in words]
+            self.names[" ".join(spelled)] += 1
+            self.parts[" ".join(spelled).lower()]["name"] += 1
+
+
+def _template(verb: Row, below: dict[int, list[Row]]) -> str:
+    dependents = {row.relation: row for row in below[verb.number]}
+    objects = ("obj" in dependents) + ("iobj" in dependents)
+    is_participle = "Tense=Past|VerbForm=Part" in verb.features and "aux" not in dependents
+    objects += "aux:pass" in dependents or is_participle
+    kinds = ["v", *["np"] * min(objects, 2)]
+    clause = dependents.get("xcomp") or dependents.get("ccomp")
+    if clause and objects < 2:
+        kind = _complement(clause, below)
+        kinds.append("clause" if objects and kind == "that" else kind)
+    return "-".join(kinds)
+
+
+def _complement(head: Row, below: dict[int, list[Row]]) -> str:
+    dependents = below[head.number]
+    marks = {row.lemma for row in dependents if row.relation == "mark"}
+    if head.relation == "ccomp":
+        opening = [head, dependents[0], *below[dependents[0].number]] if dependents else [head]
+        if marks & {"if", "whether"} or any("PronType=Int" in row.features for row in opening):
+            return "wh"
+        return "that" if "that" in marks else "clause"
+    if "to" in marks:
+        return "to"
+    if head.tag != "VERB":
+        return "adj" if head.tag == "ADJ" else "noun"
+    if head.form.endswith("ing"):
+        return "ing"
+    return "base" if "VerbForm=Inf" in head.features else "passive"

@@ -68,7 +68,9 @@ def bare_loop(grammar: str | Path, texts: list[str]) -> float:
     return time.perf_counter() - started
 
 
-def throughput(scratch: Path, grammar: str | Path, texts: list[str], seconds: float) -> list[object]:
+def throughput(
+    scratch: Path, grammar: str | Path, texts: list[str], seconds: float
+) -> list[object]:
     count = int(2 * seconds * 4000 / bare_loop(grammar, varied(texts, 4000)))
     texts, name = varied(texts, count), Path(grammar).stem
     halves = [(grammar, texts[: count // 2]), (grammar, texts[count // 2 :])]

@@ -74,7 +74,9 @@ class _Builder:
             self.opening = []
             self._place(tokens, passes_fillers=False)
         self.spellings = [place.token.spelling for place in self.places]
-        self.has_lower_case = any(not token.form.isupper() for token in tokens if token.form.isalpha())
+        self.has_lower_case = any(
+            not token.form.isupper() for token in tokens if token.form.isalpha()
+        )
         self._number_vertices()
 
     def _place(self, tokens: list[Token], passes_fillers: bool) -> None:
@@ -145,7 +147,9 @@ class _Builder:
             if place.mark:
                 first, word = place.mark
                 forms, relations = zip(*place.passed, strict=True)
-                leaf = Leaf(forms, (*relations[:first], "", *relations[first + 1 :]), first, first + 1)
+                leaf = Leaf(
+                    forms, (*relations[:first], "", *relations[first + 1 :]), first, first + 1
+                )
                 edges.append((place.end - 1, place.end, leaf, word.number, 0.0))
         if self.opening:
             forms, relations = zip(*self.opening, strict=True)
@@ -243,7 +247,9 @@ class _Builder:
         named = [
             at
             for at, place in enumerate(self.places)
-            if place.word is NO_WORD and at not in lacking and place.token.form[0].isupper()
+            if place.word is NO_WORD
+            and at not in lacking
+            and place.token.form[0].isupper()
             and not may_begin_number(self.spellings[at])
         ]
         strange = [at for at in lacking if not self._pieces(self.places[at])]

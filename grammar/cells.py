@@ -141,7 +141,7 @@ class Vocabulary:
         named: bool = False,
         given: Mapping[str, int] | None = None,
     ) -> list[int]:
-        """The cells of `root`. Variables keep their names only if `named`; `given` has some cells."""
+        """`root` in cells. Variables keep names only if `named`; `given` has cells for some."""
         encoder = _Encoder(self, constraints, named)
         encoder.variables.update(given or {})
         encoder.cell(root)

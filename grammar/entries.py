@@ -98,10 +98,14 @@ class EntryCompiler:
         first, last = sizes["entries"], sizes["entries"] + len(entries) // 3
         rows = {
             "cells": self._cells.tobytes(),
-            "words": array("i", [terminal, first, last, sizes["sets"], sizes["sets"] + 1]).tobytes(),
+            "words": array(
+                "i", [terminal, first, last, sizes["sets"], sizes["sets"] + 1]
+            ).tobytes(),
             "entries": entries.tobytes(),
             "rules": rules.tobytes(),
-            "sets": b"".join(bits.to_bytes(self._set_bytes, "little") for bits in (begins, follows)),
+            "sets": b"".join(
+                bits.to_bytes(self._set_bytes, "little") for bits in (begins, follows)
+            ),
         }
         self._cells = array("I")
         for name, added in rows.items():

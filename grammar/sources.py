@@ -89,7 +89,9 @@ def read_sources(
         takes_it = path is None or (option == "wordnet" and is_trips(sources))
         if not takes_it and not _has_templates(sources):
             trips = "a TRIPS checkout, or with " if option == "wordnet" else ""
-            raise OptionError(f"{option} works with {trips}english or another grammar with templates")
+            raise OptionError(
+                f"{option} works with {trips}english or another grammar with templates"
+            )
     if wordnet is not None:
         files = [Path(wordnet, name) for name in WORDNET_FILES]
         sources += _read_files(files, WORDNET_FOLDER, "WordNet")

@@ -21,7 +21,7 @@ from tflex.storage.folder import GRAMMAR, PLAN, SNAPSHOT, JobFolder, accessing
 from tflex.storage.plan import Plan, options_fingerprint
 
 #: The options that name files which become part of the grammar.
-SOURCE_OPTIONS = ("grammar", "wordnet")
+SOURCE_OPTIONS = ("grammar", "wordnet", "verbnet", "lexicon")
 
 
 def archive(sources: list[Source]) -> IO[bytes]:

@@ -62,11 +62,14 @@ def _rows(utterance: Utterance, result: Result, last_columns: tuple[Any, ...]) -
     )
     words = [] if result.limit_hit == "length" else result.words
     heads: list[int] | list[None] = (best and best.heads) or [None] * len(words)
+    relations: Sequence[str | None] = (best and best.relations) or [
+        None if head is None else "dep" if head else "root" for head in heads
+    ]
     rows: Rows = {
         "utterances": [row],
         "words": [
-            (position, index, form, head, None if head is None else "dep" if head else "root")
-            for index, (form, head) in enumerate(zip(words, heads, strict=True), 1)
+            (position, index, *word)
+            for index, word in enumerate(zip(words, heads, relations, strict=True), 1)
         ],
     }
     if best is None:

@@ -21,5 +21,7 @@ def test_it_fits_the_schema():
 
 
 def test_its_image_has_a_ray_that_we_accept():
-    (ray,) = [r for r in map(Requirement, requires("tflex-parser")) if r.name == "ray" and not r.marker]
+    (ray,) = [
+        r for r in map(Requirement, requires("tflex-parser")) if r.name == "ray" and not r.marker
+    ]
     assert CONFIG["docker"]["image"].split(":")[1].split("-")[0] in ray.specifier

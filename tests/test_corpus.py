@@ -60,7 +60,9 @@ FORMATS = {
     "tsv": CLEAN.replace(",", "\t").replace("\t ", ", ").encode(),
     "jsonl": "".join(json.dumps(one) + "\n" for one in OBJECTS).encode(),
     "parquet": parquet(OBJECTS),
-    "xlsx": workbook(calls=[["Calls in May"], [], [*OBJECTS[0]], *[[*o.values()] for o in OBJECTS]]),
+    "xlsx": workbook(
+        calls=[["Calls in May"], [], [*OBJECTS[0]], *[[*o.values()] for o in OBJECTS]]
+    ),
 }
 
 

@@ -45,7 +45,7 @@ def test_each_utterance_has_its_row(job):
     assert job.sql(query).fetchall()[:4] == [
         ("complete", None, [], 4),
         ("none", None, [], 0),
-        ("fragments", None, ["zzz"], 3),
+        ("complete", None, ["zzz"], 3),
         ("none", "length", [], 10_000),
     ]
 
@@ -64,7 +64,7 @@ def test_the_tables_hold_what_the_parser_gives(job):
         node[:6] for node in result.best.constituents()
     ]
     assert rows("word_index, form, head, relation", "words")[:2] == [
-        (1, "we", 2, "dep"),
+        (1, "we", 2, "nsubj"),
         (2, "saw", 0, "root"),
     ]
     assert ("v2", "f", "perceive", "see") in rows("term, spec, type, word", "terms")

@@ -66,7 +66,9 @@ def test_the_folder_alone_is_enough(unfinished, tmp_path):
     assert rows_of(tflex.Job.open(job.path.rename(tmp_path / "moved")).resume()) == expected
 
 
-@pytest.mark.parametrize(("copy", "original"), [("corpus.parquet", "c.txt"), ("grammar.zip", "g.cfg")])
+@pytest.mark.parametrize(
+    ("copy", "original"), [("corpus.parquet", "c.txt"), ("grammar.zip", "g.cfg")]
+)
 def test_a_damaged_copy_needs_its_original(unfinished, tmp_path, copy, original):
     job, expected = unfinished
     (job.path / copy).write_bytes(b"PAR1")

@@ -102,7 +102,8 @@ class _Deriver:
         for lemma, frequencies in self.frequencies.items():
             written = {_part_of(name) for name in self.written.get(lemma, ())}
             best = max([self.inflections.get(lemma, 0), *frequencies.values()])
-            senses, forms = [], {}
+            senses: list[Sense] = []
+            forms: dict[str, str] = {}
             for part, frequency in frequencies.items():
                 if part not in written:
                     is_short = len(lemma) < 3 and frequency < 3

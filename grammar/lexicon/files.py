@@ -41,7 +41,9 @@ def read_lexicon(
         "words": reader.words,
         "reserve": reserve,
         "irregular": reader.irregular,
-        "openings": sorted({n[: m.start()] for n in names if " " in n for m in re.finditer(" ", n)}),
+        "openings": sorted(
+            {n[: m.start()] for n in names if " " in n for m in re.finditer(" ", n)}
+        ),
     }
 
 

@@ -21,7 +21,9 @@ _ORDINALS = {
     _ODD_ORDINALS.get(word) or re.sub("y$", "ie", word) + "th": word
     for word in [*_CARDINALS, *_SCALES]
 }
-_DIGITS = re.compile(r"(?:[0-9]{1,3}(?:,[0-9]{3}){1,8}|[0-9]{1,30})(?:\.[0-9]{1,30})?|\.[0-9]{1,30}")
+_DIGITS = re.compile(
+    r"(?:[0-9]{1,3}(?:,[0-9]{3}){1,8}|[0-9]{1,30})(?:\.[0-9]{1,30})?|\.[0-9]{1,30}"
+)
 _SHAPES = {
     "ordinal": re.compile(r"([0-9]+)(?:st|nd|rd|th)"),
     "time": re.compile(r"([0-9]{1,2}(?::[0-9]{2}){1,2}|[0-9]{1,2}(?::[0-9]{2})?[ap]\.?m\.?)"),

@@ -123,7 +123,9 @@ class OpenClasses:
     def _verb(self, lemma: str) -> list[Sense]:
         senses = self._frames(lemma, "")
         seen = {particle for _, particle in self.usage.frames.get(lemma, ()) if particle}
-        for particle in sorted(seen.intersection(_PARTICLES.split()) | self._particles.get(lemma, set())):
+        for particle in sorted(
+            seen.intersection(_PARTICLES.split()) | self._particles.get(lemma, set())
+        ):
             # Unless it was seen, WordNet's "particle" may well be a preposition.
             is_sure = particle in seen or particle in ("up", "out", "off", "down", "away", "back")
             for sense in self._frames(lemma, particle):
@@ -207,7 +209,9 @@ def _with_roles(template: str, score: float, classes: list[Membership], usual: s
     """The frame in the verb's commonest class, and in one more that wants another object."""
     found = _first_frames(template, classes) or _first_frames(_SIMILAR.get(template, ""), classes)
     if not found:
-        return [Sense({template: score}, {"class": classes[0].semantic_class if classes else usual})]
+        return [
+            Sense({template: score}, {"class": classes[0].semantic_class if classes else usual})
+        ]
     wanted = found[0][1].slots.get("object-is")
     others = [pair for pair in found if pair[1].slots.get("object-is") != wanted]
     return [

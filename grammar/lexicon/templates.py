@@ -40,7 +40,9 @@ class Template(NamedTuple):
         name, form, score, mother, constraints, slots = stored
         record = _loaded(mother)
         assert isinstance(record, Record)
-        return cls(name, form, score, record, {n: _loaded(t) for n, t in constraints.items()}, slots)
+        return cls(
+            name, form, score, record, {n: _loaded(t) for n, t in constraints.items()}, slots
+        )
 
 
 def _dumped(term: Term) -> Any:

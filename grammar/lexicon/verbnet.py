@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -99,7 +100,7 @@ def _frame(syntax: list[Element], sorts: dict[str, str]) -> Frame | None:
         return None
     slots = {"subject": _role(syntax[0]), "subject-is": sorts.get(syntax[0].get("value", ""), "")}
     kinds: list[str] = []
-    for before, node in zip(syntax[1:], syntax[2:], strict=False):
+    for before, node in pairwise(syntax[1:]):
         kind = _kind(node)
         if node.tag == "PREP":
             slots["prep"] = "/".join(re.findall("[a-z]+", node.get("value", "")))

@@ -18,7 +18,9 @@ def declare_parse_options(parser: ArgumentParser) -> None:
         default="english",
         help="a .cfg, .pcfg, .fcfg or .tfg file, a folder of them, a TRIPS checkout, or english",
     )
-    add("--wordnet", metavar="DIR", help="where to look up words that a TRIPS lexicon lacks")
+    add("--lexicon", metavar="FILE", help="your own words, in lines such as `yurt: noun`")
+    add("--verbnet", metavar="DIR", help="where to look up verbs that the lexicon lacks")
+    add("--wordnet", metavar="DIR", help="where to look up words that the lexicon lacks")
     add(
         "--beam",
         metavar="N",
@@ -61,7 +63,7 @@ def declare_parse_options(parser: ArgumentParser) -> None:
 
 def parse_options(arguments: Namespace) -> dict[str, Any]:
     given = {option.name: getattr(arguments, option.name) for option in fields(ParseOptions)}
-    given["wordnet"] = arguments.wordnet
+    given |= {name: getattr(arguments, name) for name in ("lexicon", "verbnet", "wordnet")}
     return {name: value for name, value in given.items() if value is not None}
 
 

@@ -26,7 +26,12 @@ _LONGEST_NAME = 6
 _GUESSABLE = re.compile(r"[a-z\u00df-\u024f][a-z\u00df-\u024f'_.-]*")
 _CODE = re.compile(r"(?=.*[0-9&])[a-z0-9&'_.:/,-]+")
 _OPEN_CLASSES = frozenset(["n", "name", "v", "adj", "filler"])
+_SENTENCE_ENDS = [[(mark, "punct")] for mark in '.?!:"\u201c']
+#: The share of unknown words from which a text counts as foreign; and if it has a function word.
+_FOREIGN_SHARE, _FOREIGN_SHARE_WITH_GRAMMAR = 0.5, 0.58
 
+#: The last place of a word, the word, and its score.
+_Reading = tuple[int, Word, float]
 Edge = tuple[int, int, Leaf, int, float]
 
 
@@ -67,6 +72,8 @@ class _Builder:
     def __init__(self, words: TemplateWords, tokens: list[Token]) -> None:
         self.words = words
         self.unknown: dict[str, None] = {}
+        self.covered: set[int] = set()  # places in a phrase of the lexicon, or in a number
+        self.shaped: set[int] = set()  # places that are a number or an address on their own
         self.opening: list[tuple[str, str]] = []
         self.places: list[_Place] = []
         self._place(tokens, passes_fillers=True)
@@ -133,9 +140,8 @@ class _Builder:
 
     def edges(self) -> list[Edge]:
         found = [list(self._readings(at)) for at in range(len(self.places))]
-        lacking = [at for at, readings in enumerate(found) if not any(r[0] == at for r in readings)]
-        if lacking or any(place.word is NO_WORD for place in self.places):
-            self._guess(found, lacking)
+        if any(place.word is NO_WORD for place in self.places):
+            self._guess(found)
         edges: list[Edge] = []
         for at, place in enumerate(self.places):
             for last, word, score in found[at]:
@@ -187,8 +193,8 @@ class _Builder:
                 leaf = Leaf((piece.form,), ("",), 0, 1)
                 edges.append((start, start + 1, leaf, word.number, _OTHER_SPLIT))
 
-    def _readings(self, at: int) -> Iterator[tuple[int, Word, float]]:
-        """The words that start at a place: the last place of each, itself, and its score."""
+    def _readings(self, at: int) -> Iterator[_Reading]:
+        """The words that start at a place."""
         words, place, phrase = self.words, self.places[at], self.spellings[at]
         if place.word is not NO_WORD:
             yield at, place.word, 0.0
@@ -197,21 +203,24 @@ class _Builder:
             last += 1
             phrase += " " + self.spellings[last]
             if (word := words.known(phrase)) is not NO_WORD:
+                self.covered.update(range(at, last + 1))
                 yield last, word, 0.0
         if may_begin_number(self.spellings[at]):
             for end, shape, value in numbers_at(self.spellings, at):
                 if all(map(self._runs_on, range(at, end - 1))):
+                    (self.shaped if end == at + 1 else self.covered).update(range(at, end))
                     yield end - 1, words.shaped(shape, value), 0.0
-        if place.token.form[0].isupper():
-            yield from self._names(at)
-        elif place.word is NO_WORD and ADDRESS.fullmatch(self.spellings[at]):
+        if place.word is NO_WORD and ADDRESS.fullmatch(self.spellings[at]):
+            self.shaped.add(at)
             yield at, words.shaped("address", place.token.form), 0.0
+        elif place.token.form[0].isupper():
+            yield from self._names(at)
 
     def _runs_on(self, at: int) -> bool:
         """Whether a phrase can go on to the next place."""
         return at + 1 < len(self.places) and not self.places[at].passed
 
-    def _names(self, at: int) -> Iterator[tuple[int, Word, float]]:
+    def _names(self, at: int) -> Iterator[_Reading]:
         """Runs of capitalized words."""
         score = 0.0
         for last in range(at, at + _LONGEST_NAME):
@@ -242,38 +251,41 @@ class _Builder:
     def _is_capitalized(self, at: int) -> bool:
         return self._runs_on(at - 1) and self.places[at].token.form[0].isupper()
 
-    def _guess(self, found: list[list[tuple[int, Word, float]]], lacking: list[int]) -> None:
+    def _guess(self, found: list[list[_Reading]]) -> None:
         """Give unknown words their entries, unless the text does not look like English."""
-        named = [
+        lacking = [
             at
             for at, place in enumerate(self.places)
-            if place.word is NO_WORD
-            and at not in lacking
-            and place.token.form[0].isupper()
-            and not may_begin_number(self.spellings[at])
+            if place.word is NO_WORD and at not in self.shaped
         ]
-        strange = [at for at in lacking if not self._pieces(self.places[at])]
-        unknown = sorted({*strange, *named})
+        unknown = [
+            at for at in lacking if at not in self.covered and not self._pieces(self.places[at])
+        ]
         self.unknown = {self.places[at].token.form: None for at in unknown}
-        words = [at for at in strange if not _CODE.fullmatch(self.spellings[at])]
+        is_foreign = self._is_foreign(unknown)
+        for at in lacking:
+            spelling, form, word = self.spellings[at], self.places[at].token.form, NO_WORD
+            is_named = any(last == at for last, _, _ in found[at])
+            if _CODE.fullmatch(spelling) and not is_named:
+                word = self.words.shaped("code", form)
+            elif _GUESSABLE.fullmatch(spelling) and not (is_named and at > 0) and not is_foreign:
+                word = self.words.guessed(spelling)
+            if word is not NO_WORD or not is_named:
+                found[at].append((at, word, _OTHER_SPLIT * (is_named or at not in unknown)))
+
+    def _is_foreign(self, unknown: list[int]) -> bool:
+        """Capitalized words may be names, so they only count in a run of unknown words."""
+        words = [
+            at
+            for at in unknown
+            if not (_CODE.fullmatch(self.spellings[at]) or self.places[at].token.form[0].isupper())
+        ]
         has_grammar = any(not place.word.categories <= _OPEN_CLASSES for place in self.places)
-        is_foreign = len(words) >= len(self.places) * (0.65 if has_grammar else 0.5) or any(
-            {at + 1, at + 2} <= set(unknown) for at in words
+        share = _FOREIGN_SHARE_WITH_GRAMMAR if has_grammar else _FOREIGN_SHARE
+        strange = set(unknown)
+        return len(words) >= len(self.places) * share or any(
+            {at + 1, at + 2} <= strange or {at - 1, at + 1} <= strange for at in words
         )
-        for at in lacking + named[:1] * (named[:1] == [0]):
-            spelling, word = self.spellings[at], NO_WORD
-            if _GUESSABLE.fullmatch(spelling):
-                if not is_foreign or at not in unknown:
-                    word = self.words.guessed(spelling)
-            elif _CODE.fullmatch(spelling):
-                word = self.words.shaped("code", self.places[at].token.form)
-            if is_foreign and words and at in named:
-                continue
-            if word is not NO_WORD or at in strange:
-                found[at].append((at, word, _OTHER_SPLIT * (at not in strange)))
-
-
-_SENTENCE_ENDS = [[(mark, "punct")] for mark in '.?!:"\u201c']
 
 
 def _relations(inner: str, size: int) -> tuple[str, ...]:

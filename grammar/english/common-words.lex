@@ -44,7 +44,7 @@ park, lake, river, beach, county, city, university, square, bay, island, valley:
 kind, sort, type: noun class=abstract
 thing: noun class=entity
 lot: noun*0.3 class=place
-fever, flu, headache, cough, pain, injury, illness, disease, cancer, infection, stroke: mass-noun class=condition
+fever, flu, headache, cough, pain, injury, illness, disease, cancer, infection, stroke: mass-noun class=ailment
 flight: noun class=event
 
 # ---- Adjectives

@@ -1,6 +1,6 @@
 # The commonest verbs, whose frames matter most. Model-written.
 
-have: v-np class=possess subject=pivot | v-np*0.9 class=undergo subject=experiencer object-is=condition
+have: v-np class=possess subject=pivot object-is=animate/thing/food/place/time/abstract | v-np*0.9 class=undergo subject=experiencer object-is=ailment
 have: v-raising class=obligation | v-np-passive*0.05 v-np-base*0.02 v-np-ing*0.03 class=cause
 have: v-np*0.05 particle=on class=wear
 have: forms third=has past=had participle=had

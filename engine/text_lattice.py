@@ -27,8 +27,7 @@ _GUESSABLE = re.compile(r"[a-z\u00df-\u024f][a-z\u00df-\u024f'_.-]*")
 _CODE = re.compile(r"(?=.*[0-9&])[a-z0-9&'_.:/,-]+")
 _OPEN_CLASSES = frozenset(["n", "name", "v", "adj", "filler"])
 _SENTENCE_ENDS = [[(mark, "punct")] for mark in '.?!:"\u201c']
-#: The share of unknown words from which a text counts as foreign; and if it has a function word.
-_FOREIGN_SHARE, _FOREIGN_SHARE_WITH_GRAMMAR = 0.5, 0.58
+_ENGLISH_SHAPE = re.compile(rf"{_CODE.pattern}|[a-z-]{{3,}}(?:ed|ing|ly|ness|ful|ish|[^aeiou]y)")
 
 #: The last place of a word, the word, and its score.
 _Reading = tuple[int, Word, float]
@@ -274,18 +273,16 @@ class _Builder:
                 found[at].append((at, word, _OTHER_SPLIT * (is_named or at not in unknown)))
 
     def _is_foreign(self, unknown: list[int]) -> bool:
-        """Capitalized words may be names, so they only count in a run of unknown words."""
-        words = [
-            at
-            for at in unknown
-            if not (_CODE.fullmatch(self.spellings[at]) or self.places[at].token.form[0].isupper())
-        ]
-        has_grammar = any(not place.word.categories <= _OPEN_CLASSES for place in self.places)
-        share = _FOREIGN_SHARE_WITH_GRAMMAR if has_grammar else _FOREIGN_SHARE
-        strange = set(unknown)
-        return len(words) >= len(self.places) * share or any(
-            {at + 1, at + 2} <= strange or {at - 1, at + 1} <= strange for at in words
-        )
+        """Whether unknown words make a run, or outnumber both the rest and the function words.
+
+        Capitalized ones may be names, so they only count in a run.
+        """
+        strange = {at for at in unknown if not _ENGLISH_SHAPE.fullmatch(self.spellings[at])}
+        words = [at for at in strange if not self.places[at].token.form[0].isupper()]
+        if any({at + 1, at + 2} <= strange or {at - 1, at + 1} <= strange for at in words):
+            return True
+        function_words = sum(not place.word.categories <= _OPEN_CLASSES for place in self.places)
+        return len(words) > function_words and 2 * len(strange) >= len(self.places)
 
 
 def _relations(inner: str, size: int) -> tuple[str, ...]:

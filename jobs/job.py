@@ -54,6 +54,11 @@ class Job:
         """A string if it is a URL."""
         return self._folder.path
 
+    @property
+    def plan(self) -> Plan:
+        """For TFLEX's own tools; no part of the public API."""
+        return self._folder.plan
+
     def __repr__(self) -> str:
         return f"Job.open({str(self.path)!r})"
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import tflex
+from tflex.cli import main
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -63,3 +64,26 @@ def command():
         return done
 
     return command
+
+
+@pytest.fixture
+def call(capsys):
+    """As `command`, but quicker: in this process."""
+
+    def call(*arguments):
+        status = main(list(map(str, arguments)))
+        return subprocess.CompletedProcess(arguments, status, *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def job_of(write, tmp_path):
+    """The folder of a job over a corpus's text."""
+    from tests.quick_jobs import GRAMMAR, quick_job
+
+    def job_of(corpus, name="corpus.txt", grammar=GRAMMAR, suffix=".tfg", out="job", **options):
+        files = write(f"{out}-inputs/{name}", corpus), write(f"{out}-inputs/g{suffix}", grammar)
+        return quick_job(files[0], tmp_path / out, files[1], **options).path
+
+    return job_of

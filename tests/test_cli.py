@@ -76,6 +76,7 @@ def test_a_wrong_call_is_one_line_and_changes_nothing(
     [
         "tflex",
         "tflex.parser",
+        "tflex.trees",
         "tflex.grammar.expressions",
         "tflex.grammar.notations.nltk_text",
         "tflex.grammar.notations.tfg_text",

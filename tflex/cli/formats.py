@@ -5,25 +5,22 @@ from __future__ import annotations
 import csv
 import json
 import math
+import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from decimal import Decimal
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from tflex.cli.text import printable
+from tflex.tools.reading import rows_of
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-_BATCH = 2048
 _MOST_TABLE_ROWS = 10_000
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-def _rows(answer: DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
-    while batch := answer.fetchmany(_BATCH):
-        yield from batch
+_FORMULA = re.compile(r"[\t\r]|\s*[=+@-]")  # some spreadsheets trim a cell first
+_json = json.JSONEncoder(ensure_ascii=False).encode
 
 
 def _columns(answer: DuckDBPyConnection) -> list[str]:
@@ -32,26 +29,28 @@ def _columns(answer: DuckDBPyConnection) -> list[str]:
 
 def _plain(value: Any) -> Any:
     """As JSON can hold it."""
+    if value is None or isinstance(value, (str, int)):
+        return value
     if isinstance(value, (list, tuple)):
         return [_plain(item) for item in value]
     if isinstance(value, dict):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, (float, Decimal)):
         return float(value) if math.isfinite(value) else str(value)
-    return value if value is None or isinstance(value, (str, int)) else str(value)
+    return str(value)
 
 
 def _cell(value: Any) -> str:
     value = _plain(value)
     if value is None:
         return ""
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return value if isinstance(value, str) else _json(value)
 
 
 def _write_table(answer: DuckDBPyConnection) -> None:
     from tabulate import tabulate
 
-    rows = list(islice(_rows(answer), _MOST_TABLE_ROWS + 1))
+    rows = list(islice(rows_of(answer), _MOST_TABLE_ROWS + 1))
     cells = [
         [f"{v:.6g}" if isinstance(v, float) and abs(v) < 1e5 else printable(_cell(v)) for v in row]
         for row in rows[:_MOST_TABLE_ROWS]
@@ -69,15 +68,22 @@ def _write_table(answer: DuckDBPyConnection) -> None:
         )
 
 
-def _write_csv(answer: DuckDBPyConnection) -> None:
-    def cell(value: Any) -> str:
-        # A spreadsheet would run such a text as a formula.
-        is_formula = isinstance(value, str) and value.startswith(_FORMULA_STARTS)
-        return "'" + value if is_formula else _cell(value)
+class _LineFeeds:
+    """`csv` quotes a cell with a carriage return only if that is how it ends its lines."""
 
-    writer = csv.writer(sys.stdout, lineterminator="\n")
+    def write(self, line: str) -> None:
+        sys.stdout.write(line[:-2] + "\n")
+
+
+def _write_csv(answer: DuckDBPyConnection) -> None:
+    def cell(value: Any) -> object:
+        if isinstance(value, str):  # a spreadsheet must not run it as a formula
+            return "'" + value if _FORMULA.match(value) else value
+        return value if value is None or type(value) in (int, float) else _cell(value)
+
+    writer = csv.writer(_LineFeeds(), lineterminator="\r\n")
     writer.writerow(map(cell, _columns(answer)))
-    writer.writerows(map(cell, row) for row in _rows(answer))
+    writer.writerows(map(cell, row) for row in rows_of(answer))
 
 
 def _write_jsonl(answer: DuckDBPyConnection) -> None:
@@ -86,7 +92,7 @@ def _write_jsonl(answer: DuckDBPyConnection) -> None:
         while name in names:
             name += "_"
         names.append(name)
-    for row in _rows(answer):
+    for row in rows_of(answer):
         print(json.dumps(dict(zip(names, _plain(row), strict=True))))
 
 

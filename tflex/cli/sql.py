@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import tflex
 from tflex.cli.formats import WRITERS
 from tflex.errors import QueryError
+from tflex.tools.reading import unfinished
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -25,15 +26,10 @@ def declare(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> int:
     job = tflex.Job.open(arguments.job)
-    status = job.status()
     connection = job.connect()
     connection.execute("set lock_configuration = true")  # a SELECT can turn on logging to a file
-    if status.state != "done":
-        print(
-            f"tflex: the job is {status.state}; the tables hold {status.utterances_done}"
-            f" of {status.utterances_total} utterances",
-            file=sys.stderr,
-        )
+    if warning := unfinished(job):
+        print(f"tflex: {warning}", file=sys.stderr)
     if arguments.query is not None:
         _answer(connection, arguments.query, arguments.format)
     elif sys.stdin.isatty():

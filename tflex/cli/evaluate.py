@@ -1,0 +1,72 @@
+"""Score a job against a treebank: coverage, attachment and brackets, by length."""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+import tflex
+from tflex.storage.treebanks import read_treebank
+from tflex.tools.evaluation import evaluate
+from tflex.tools.reading import querying, unfinished
+
+EXAMPLE = "tflex run dev.conllu --out job && tflex evaluate job --gold dev.conllu"
+_ROWS = {
+    "coverage": "complete parses",
+    "uas": "unlabelled attachment",
+    "uas_no_punct": "  without punctuation",
+    "las": "labelled attachment",
+    "las_no_punct": "  without punctuation",
+    "words": "words split alike",
+    "brackets": "bracket",
+    "labelled_brackets": "labelled bracket",
+    "no_crossing": "complete, no crossing bracket",
+}
+
+
+def declare(parser: ArgumentParser) -> None:
+    parser.add_argument("job", metavar="JOB")
+    parser.add_argument(
+        "--gold",
+        metavar="FILE",
+        required=True,
+        help="the job's utterances as CoNLL-U, Penn-style trees or partly bracketed sentences",
+    )
+    parser.add_argument("--encoding", metavar="NAME", help="of that file, if it is not evident")
+    parser.add_argument("--json", action="store_true", help="one JSON object")
+
+
+def execute(arguments: Namespace) -> int:
+    job = tflex.Job.open(arguments.job)
+    treebank = read_treebank(arguments.gold, arguments.encoding)
+    if warning := unfinished(job):
+        print(f"tflex: {warning}; only a finished job can be scored", file=sys.stderr)
+        return 1
+    with querying(job):
+        scores = evaluate(job, treebank, arguments.gold)
+    print(json.dumps(scores) if arguments.json else _table(scores))
+    return 0
+
+
+def _table(scores: dict[str, Any]) -> str:
+    import tabulate
+
+    columns = {"all": scores, **scores["by_length"]}
+    rows = [["sentences", *(f"{column['sentences']}" for column in columns.values())]]
+    for key, name in _ROWS.items():
+        values = [column[key] for column in columns.values()]
+        parts = {name: values}
+        if isinstance(values[0], dict):
+            parts = {f"{name} {part}": [value[part] for value in values] for part in values[0]}
+        for title, numbers in parts.items():
+            if numbers[0] is not None:
+                rows.append([title, *("-" if n is None else f"{n:.2f}" for n in numbers)])
+    return tabulate.tabulate(
+        rows,
+        ["% by words in the sentence", *columns],
+        colalign=["left", *["right"] * len(columns)],
+        disable_numparse=True,
+        preserve_whitespace=True,
+    )

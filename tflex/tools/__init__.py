@@ -1,0 +1,1 @@
+"""The grammar engineer's tools: what reads finished jobs and examines grammars."""

@@ -1,0 +1,83 @@
+"""A job's rows, streamed in corpus order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from tflex.errors import JobError
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+    from tflex.jobs.job import Job
+
+_BATCH = 2048
+
+
+class Parsed(NamedTuple):
+    """An utterance with its best analysis."""
+
+    position: int
+    id: str
+    text: str
+    status: str
+    tree: str | None
+    #: The values of the corpus's other columns.
+    others: Sequence[str | None]
+    words: Sequence[str] = ()
+    heads: Sequence[int | None] = ()
+    relations: Sequence[str | None] = ()
+
+
+def rows_of(answer: DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
+    while batch := answer.fetchmany(_BATCH):
+        yield from batch
+
+
+@contextmanager
+def querying(*jobs: Job) -> Iterator[None]:
+    """Damage within a file shows only when its rows are read."""
+    import duckdb
+
+    try:
+        yield
+    except duckdb.Error as error:
+        paths = " or ".join(str(job.path) for job in jobs)
+        cause = str(error).strip().splitlines()[0]
+        raise JobError(f"{paths}: {cause}; `tflex resume` parses damaged shards again") from None
+    except RuntimeError as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):  # how DuckDB reports Ctrl-C
+            raise KeyboardInterrupt from None
+        raise
+
+
+def unfinished(job: Job) -> str | None:
+    """What to tell a user who reads a job that is not done."""
+    status = job.status()
+    if status.state == "done":
+        return None
+    return (
+        f"the job is {status.state}; the tables hold {status.utterances_done}"
+        f" of {status.utterances_total} utterances"
+    )
+
+
+def parsed_utterances(job: Job) -> Iterator[Parsed]:
+    # Shards are in corpus order, and so are their rows. Sorting or joining would hold them all.
+    connection = job.connect()
+    names = ["position", "id", "text", "status", "tree", *job.plan.corpus.columns]
+    chosen = ", ".join('"' + name.replace('"', '""') + '"' for name in names)
+    utterances = connection.cursor().execute(f"select {chosen} from utterances")
+    words = connection.cursor().execute("select position, form, head, relation from words")
+    groups = groupby(rows_of(words), itemgetter(0))
+    group = next(groups, None)
+    for position, given_id, text, status, tree, *others in rows_of(utterances):
+        columns: list[Any] = []
+        if group and group[0] == position:
+            _, *columns = zip(*group[1], strict=True)
+            group = next(groups, None)
+        yield Parsed(position, given_id, text, status, tree, others, *columns)

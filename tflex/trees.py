@@ -1,0 +1,56 @@
+"""The bracketed trees that results hold, read back. Every package may import this module."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+#: Stand for what is no constituent of the grammar.
+PSEUDO_CATEGORIES = frozenset({"FRAGMENTS", "UNKNOWN", "WORD"})
+_PIECE = re.compile(r"\([^\s()]*|\)|[^\s()]+")
+
+
+@dataclass(slots=True)
+class Node:
+    """A constituent or a word. It covers the words from `start` to before `end`."""
+
+    label: str
+    is_word: bool
+    start: int
+    end: int
+    depth: int
+    daughters: list[Node] = field(default_factory=list)
+
+    @property
+    def is_preterminal(self) -> bool:
+        return len(self.daughters) == 1 and self.daughters[0].is_word
+
+
+def read_tree(tree: str) -> list[Node]:
+    """Its nodes in preorder. Trees may be deeper than Python's stack, so walk this list.
+
+    >>> [(node.label, node.start, node.end) for node in read_tree("(S (A -LRB-) b)")]
+    [('S', 0, 2), ('A', 0, 1), ('(', 0, 1), ('b', 1, 2)]
+    """
+    nodes: list[Node] = []
+    opened: list[Node] = []
+    count = 0
+    for piece in _PIECE.findall(tree):
+        if piece == ")":
+            if opened:
+                opened.pop().end = count
+            continue
+        is_word = piece[0] != "("
+        label = piece.removeprefix("(").replace("-LRB-", "(").replace("-RRB-", ")")
+        nodes.append(node := Node(label, is_word, count, count + is_word, len(opened)))
+        if opened:
+            opened[-1].daughters.append(node)
+        if not is_word:
+            opened.append(node)
+        count += is_word
+    return nodes
+
+
+def escaped(word: str) -> str:
+    """As a tree spells it."""
+    return "_".join(word.split()).replace("(", "-LRB-").replace(")", "-RRB-")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tflex.engine.lattice import Lattice
+from tflex.engine.open_lexicon import OpenLexicon
 from tflex.engine.options import ParseOptions
 from tflex.engine.parser import Engine
 from tflex.grammar.compiled import CompiledGrammar
@@ -61,7 +62,7 @@ class Replayer:
     def replay(self, tree: Tree, text: str) -> Replay:
         """Parse its words in their senses, with each rule allowed only where the tree has it."""
         lexicon = self.engine.lexicon
-        assert lexicon is not None
+        assert isinstance(lexicon, OpenLexicon)
         forms, words = [], []
         for leaf in leaves(tree):
             # The original prints "do" as "do-", and nothing for some phrases.

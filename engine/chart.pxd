@@ -1,20 +1,26 @@
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from tflex.engine.automaton cimport Automaton
 from tflex.engine.budget cimport Budget
 from tflex.engine.forest cimport Forest, Link
 from tflex.engine.intmap cimport IntMap
+from tflex.engine.kbest cimport KBest
 from tflex.engine.lattice cimport Lattice
 from tflex.engine.prediction cimport Prediction
 from tflex.engine.pruning cimport Pruner
 from tflex.engine.quickcheck cimport Check
+from tflex.engine.ranking cimport Ranker
 from tflex.engine.tables cimport Tables
 
 cdef struct Waiting:  # a partial rule waiting for a daughter, or an empty constituent on offer
     Check bits
     int node, branch, start, next
+
+cdef struct Mark:  # how far the chart had grown at a vertex
+    size_t nodes, links, waiting
+    int64_t bytes
 
 
 @cython.final
@@ -25,6 +31,10 @@ cdef class Chart:
     cdef Forest forest
     cdef Prediction prediction
     cdef Pruner pruner
+    cdef Ranker ranker  # None without a model
+    cdef KBest kbest
+    cdef int n_interleaved  # analyses of each constituent that are built whole at once
+    cdef vector[Mark] marks  # by vertex, while the lattice may still grow
     cdef Lattice lattice
     cdef int deepest
     cdef public bint packs  # off only to measure what packing buys
@@ -40,9 +50,14 @@ cdef class Chart:
     cdef IntMap first_waiting  # by vertex and symbol
 
     cdef int fill(self, bint top_down) except -1 nogil
+    cdef int fill_after(self, int vertex) except -1 nogil
     cdef int goal(self) except -2 nogil
     cdef int fall_back_on_words(self) except -1 nogil
 
+    cdef int _clear(self, bint top_down) except -1 nogil
+    cdef int _look_at_lattice(self) except -1 nogil
+    cdef int _mark(self) except -1 nogil
+    cdef int _go_back(self, int vertex) except -1 nogil
     cdef inline int _build_empties(self) except -1 nogil
     cdef inline int _build_spans_to(self, int end, int edge) except -1 nogil
     cdef inline int _add_word(self, int edge) except -1 nogil
@@ -60,7 +75,9 @@ cdef class Chart:
     ) except -1 nogil
     cdef inline int _wait(self, int vertex, int symbol, Waiting entry) except -1 nogil
     cdef inline int _advance(self, Link link, int state) except -1 nogil
-    cdef inline int _add_constituent(self, int signature, Link link) except -1 nogil
+    cdef inline int _add_constituent(self, int signature, Link link, int word) except -1 nogil
     cdef inline int _attach(self, int node, Link link) except -1 nogil
-    cdef inline int _add_node(self, int symbol, int key, Link link) except -1 nogil
+    cdef inline int _node_for(
+        self, vector[int]* hints, int symbol, int key, int view, Link link
+    ) except -1 nogil
     cdef int _never_ends(self, int rule) except -1 with gil

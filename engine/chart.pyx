@@ -11,12 +11,15 @@ from tflex.engine.automaton cimport (
     wish_of,
 )
 from tflex.engine.budget cimport charge, tick
+from tflex.engine.features cimport NOTHING
 from tflex.engine.forest cimport (
     LEAF, NO_LINK, PARTIAL, UNIT, Link, Node, add_goal, attach, new_link, new_node, release_link,
 )
 from tflex.engine.intmap cimport map_clear, map_get, map_reset, map_slot, pair_key
+from tflex.engine.kbest cimport WHOLE
 from tflex.engine.lattice cimport Edge
 from tflex.engine.prediction cimport Outlook, expected_at, leads_to, outlook_of
+from tflex.engine.ranking cimport Outcome
 from tflex.engine.tables cimport ANY, LEFT_OUT, ROOT, Completion, Prefix, Word, contains
 
 cdef enum:
@@ -35,7 +38,8 @@ class EndlessRulesError(Exception):
 
 @cython.final
 cdef class Chart:
-    def __init__(self, Automaton automaton, Forest forest, Pruner pruner):
+    def __init__(self, Automaton automaton, Forest forest, Pruner pruner, KBest kbest):
+        self.kbest = kbest
         self.pruner = pruner
         self.packs = True
         self.automaton = automaton
@@ -43,6 +47,8 @@ cdef class Chart:
         self.budget = automaton.budget
         self.forest = forest
         self.prediction = Prediction(self.tables)
+        if "weights" in self.tables.arrays:
+            self.ranker = Ranker(self.tables, self.budget)
         self.deepest = self.tables.n_symbols + MOST_TURNS
         self.node_of_signature.resize(self.tables.n_symbols)
         self.node_of_state.resize(self.tables.n_prefixes)
@@ -51,22 +57,80 @@ cdef class Chart:
     cdef int fill(self, bint top_down) except -1 nogil:
         """Build the forest of `lattice`: what a complete analysis could use, or else everything."""
         cdef int end, edge = 0
-        self.forest.clear()
+        self.prediction.is_open_ended = False
+        self._clear(top_down)
+        for end in range(1, self.lattice.size + 1):
+            edge = self._build_spans_to(end, edge)
+        return 0
+
+    cdef int fill_after(self, int vertex) except -1 nogil:
+        """Build everything, for a lattice that is the same as the last call's up to `vertex`."""
+        cdef int end, edge = 0
+        self.prediction.is_open_ended = True
+        if self.marks.empty():
+            self._clear(False)
+            self._mark()
+        else:
+            self._go_back(min(vertex, <int>self.marks.size() - 1))
+        while <size_t>edge < self.lattice.edges.size() and (
+            <size_t>self.lattice.edges[edge].end < self.marks.size()
+        ):
+            edge += 1
+        for end in range(<int>self.marks.size(), self.lattice.size + 1):
+            edge = self._build_spans_to(end, edge)
+            self._mark()
+        return 0
+
+    cdef int _mark(self) except -1 nogil:
+        self.forest.free_link = NO_LINK  # so that all later links lie after the mark
+        self.marks.push_back(Mark(
+            self.forest.nodes.size(), self.forest.links.size(), self.waiting.size(),
+            self.budget.bytes,
+        ))
+        return 0
+
+    cdef int _go_back(self, int vertex) except -1 nogil:
+        cdef Mark mark = self.marks[vertex]
+        cdef int later, symbol
+        # One vertex more, in case a limit came while that was being built.
+        for later in range(vertex + 1, <int>self.marks.size() + 1):
+            for symbol in range(self.tables.n_symbols):
+                if map_get(&self.first_waiting, pair_key(later, symbol)) >= 0:
+                    map_slot(&self.first_waiting, pair_key(later, symbol))[0] = -1
+        self.marks.resize(vertex + 1)
+        self.forest.nodes.resize(mark.nodes)
+        self.forest.links.resize(mark.links)
+        self.forest.free_link = NO_LINK
+        self.waiting.resize(mark.waiting)
+        self.budget.bytes = mark.bytes
+        return self._look_at_lattice()
+
+    cdef int _look_at_lattice(self) except -1 nogil:
         self.first_node = self.forest.nodes.size()
+        self.forest.scores = self.tables.scores  # new words may have moved them
         self.automaton.begin_parse()
         self.agenda.clear()
         self.pruner.begin_parse()
+        self.pending.assign(self.lattice.size + 1, NO_LINK)
+        if self.ranker is not None:
+            with gil:
+                self.ranker.look_at(self.lattice)
+        return 0
+
+    cdef int _clear(self, bint top_down) except -1 nogil:
+        self.forest.clear()
+        self.marks.clear()
+        self.first_node = self.forest.nodes.size()
+        if self.ranker is not None:
+            self.ranker.begin()
+        self._look_at_lattice()
         self.waiting.clear()
         if self.waiting.capacity() > KEPT_WAITING:
             self.waiting.shrink_to_fit()
             map_reset(&self.first_waiting, FIRST_WAITING)
         map_clear(&self.first_waiting)
-        self.pending.assign(self.lattice.size + 1, NO_LINK)
         self.prediction.reset(self.lattice, top_down)
-        self._build_empties()
-        for end in range(1, self.lattice.size + 1):
-            edge = self._build_spans_to(end, edge)
-        return 0
+        return self._build_empties()
 
     cdef int goal(self) except -2 nogil:
         """A node with a link to each constituent that is a complete analysis, or -1."""
@@ -115,6 +179,8 @@ cdef class Chart:
         if contains(self.prediction.nullable, LEFT_OUT):
             node = new_node(self.forest, LEFT_OUT, LEFT_OUT, 0, 0)
             self.forest.nodes[node].count = 1
+            if self.ranker is not None:
+                self.ranker.note(node, NOTHING, UNIT)
             self._wait(EMPTY_CONSTITUENTS, LEFT_OUT, Waiting(0, node, 0, 0, 0))
         for at in range(root.first_completion, root.last_completion):
             self._add_constituent(
@@ -122,6 +188,7 @@ cdef class Chart:
                     self.automaton, ROOT, &self.tables.completions[at], &self.automaton.results[at]
                 ),
                 Link(UNIT, UNIT, self.tables.completions[at].rule, 0, 0),
+                -1,
             )
         return self._finish_span()
 
@@ -154,6 +221,8 @@ cdef class Chart:
         cdef const Word* word = &self.tables.words[self.lattice.edges[edge].word]
         cdef const Completion* entry
         cdef int at, leaf = add_leaf(self.forest, edge, self.lattice.edges[edge])
+        if self.ranker is not None:
+            self.ranker.note(leaf, self.ranker.edge_views[edge], UNIT)
         for at in range(word.first_entry, word.last_entry):
             entry = &self.tables.entries[at]
             if contains(self.expected, entry.symbol):
@@ -161,6 +230,7 @@ cdef class Chart:
                     self._add_constituent(
                         result_of(self.automaton, ROOT, entry, &self.automaton.entry_results[at]),
                         Link(UNIT, leaf, entry.rule, 0, 0),
+                        self.lattice.edges[edge].word,
                     )
         if word.terminal >= 0:
             self._use_constituent(leaf, word.terminal, word.terminal)
@@ -187,6 +257,10 @@ cdef class Chart:
                 self._use_constituent(node, symbol, key)
             node = self._next_node()
         self.forest.settle(self.first_node, 1 if self.pruner.skimming else self.forest.beam)
+        if self.kbest.reading == WHOLE:
+            for node in range(self.first_node, <int>self.forest.nodes.size()):
+                if self.forest.nodes[node].symbol > LEFT_OUT:
+                    self.kbest.count(node, self.n_interleaved)
         self.first_node = self.forest.nodes.size()
         if self.budget.lateness > self.pruner.skimming:
             self.pruner.skim()
@@ -314,7 +388,7 @@ cdef class Chart:
         cdef const Prefix* prefix = &self.tables.prefixes[row.prefix]
         cdef const Completion* completion
         cdef int* slot
-        cdef int at, node
+        cdef int at, signature, view = NOTHING
         tick(self.budget)
         if state >= self.tables.n_prefixes:
             self.automaton.charge_for_state(state)
@@ -323,44 +397,61 @@ cdef class Chart:
             if contains(self.expected, completion.symbol):
                 if contains(self.prediction.follows, completion.symbol):
                     link.rule, slot = completion.rule, &self.automaton.results[row.results + at]
-                    self._add_constituent(result_of(self.automaton, state, completion, slot), link)
+                    signature = result_of(self.automaton, state, completion, slot)
+                    self._add_constituent(signature, link, -1)
         cdef const Outlook* outlook = &self.prediction.outlooks[row.prefix]
         if outlook.first == outlook.last:
             return 0
-        node = find_node(self.forest, self.first_node, &self.node_of_state, state, PARTIAL)
-        if node == UNIT or not self.packs:
-            node = self.node_of_state[state] = self._add_node(PARTIAL, state, link)
+        if self.ranker is not None:
+            view = self.ranker.sequence(link.left, link.right)
         link.rule = 0
-        return self._attach(node, link)
+        return self._attach(self._node_for(&self.node_of_state, PARTIAL, state, view, link), link)
 
-    cdef inline int _add_constituent(self, int signature, Link link) except -1 nogil:
+    cdef inline int _add_constituent(self, int signature, Link link, int word) except -1 nogil:
+        """`word` is -1 unless the link's rule is one of its entries."""
         if signature == FAILED:
             return 0
         if self.pruner.is_guided and not self.pruner.permits(link, self.start, self.end):
             return 0
         cdef int symbol = symbol_of(self.automaton, signature)
-        cdef int node = find_node(
-            self.forest, self.first_node, &self.node_of_signature, signature, symbol
+        cdef Outcome ranked = Outcome(NOTHING, 0)
+        if self.ranker is not None:
+            ranked = self.ranker.outcome(
+                link.rule, symbol, self.ranker.sequence(link.left, link.right), word
+            )[0]
+            link.score += ranked.score
+        cdef int node = self._node_for(
+            &self.node_of_signature, symbol, signature, ranked.view, link
         )
-        if node == UNIT or not self.packs:
-            if signature >= self.tables.n_symbols:
-                self.automaton.charge_for_signature(signature)
-            node = self.node_of_signature[signature] = self._add_node(symbol, signature, link)
-            if self.forest.nodes[node].depth > self.deepest:
-                self._never_ends(link.rule)
         return self._attach(node, link)
 
     cdef inline int _attach(self, int node, Link link) except -1 nogil:
         attach(self.forest, node, link)
         return self.pruner.offer(node) if self.pruner.is_on else 0
 
-    cdef inline int _add_node(self, int symbol, int key, Link link) except -1 nogil:
-        cdef int node = new_node(self.forest, symbol, key, self.start, self.end)
+    cdef inline int _node_for(
+        self, vector[int]* hints, int symbol, int key, int view, Link link
+    ) except -1 nogil:
+        """The node of this span that the link is packed into, which may be a new one."""
+        cdef int latest = find_node(self.forest, self.first_node, hints, key, symbol)
+        cdef int node = latest
+        if self.ranker is not None:
+            while node != UNIT and self.ranker.seen[node].view != view:
+                node = self.ranker.seen[node].rival
+        if node != UNIT and self.packs:
+            return node
+        if symbol != PARTIAL and key >= self.tables.n_symbols:
+            self.automaton.charge_for_signature(key)
+        node = hints[0][key] = new_node(self.forest, symbol, key, self.start, self.end)
+        if self.ranker is not None:
+            self.ranker.note(node, view, latest)
         cdef Node* nodes = self.forest.nodes.data()
         nodes[node].depth = (symbol != PARTIAL) + max(
             nodes[link.left].depth if link.left >= self.first_node else 0,
             nodes[link.right].depth if link.right >= self.first_node else 0,
         )
+        if symbol != PARTIAL and nodes[node].depth > self.deepest:
+            self._never_ends(link.rule)
         if not self.pruner.is_on:
             self.agenda.push_back(node)
         return node

@@ -1,4 +1,5 @@
 cimport cython
+from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from tflex.engine.cells cimport Cell
@@ -28,6 +29,7 @@ cdef class Replayer:
     cdef vector[Cell] mothers  # all that were built, the top one last
     cdef vector[Cell] built  # constituents that wait for their mother; at the end, the fragments
     cdef vector[Cell] clauses  # by step: its rule as unified, if it has one
+    cdef vector[pair[int, Cell]] relaxed  # steps, and the features that clashed in them
     cdef bint has_relations
     cdef list openings
     cdef dict names

@@ -55,12 +55,13 @@ cdef class Replayer:
     cdef int replay(self, const Step* steps, size_t size, list notes, bint meanings) except -1:
         """Whether the whole rules unify. `notes` gets each step's features, last step first."""
         cdef const Step* step
-        cdef Cell clause, built
+        cdef Cell clause, built, feature
         cdef size_t at
         cdef int daughter
         self.heap.terms.size = 0
         self.built.clear()
         self.mothers.clear()
+        self.relaxed.clear()
         self.clauses.assign(size, ABSENT)
         for at in reversed(range(size)):
             step, note = &steps[at], None
@@ -70,10 +71,13 @@ cdef class Replayer:
                 )
                 self.clauses[at] = clause
                 for daughter in range(step.n_daughters):
+                    self.heap.relaxed.clear()
                     if not self.matcher.match(
                         item(self.heap, clause, 1 + daughter), self.built.back()
                     ):
                         return False
+                    for feature in self.heap.relaxed:
+                        self.relaxed.push_back(pair[int, Cell](at, feature))
                     self.built.pop_back()
                 built = item(self.heap, clause, 0)
                 if not self.matcher.percolate(built):
@@ -200,6 +204,18 @@ cdef class Derivation:
             for at in range(self.steps.size())
             if self.steps[at].symbol == LEAF
         ]
+
+    def relaxed(self):
+        """For each clash: its constituent's number in preorder, and its feature's number."""
+        cdef Replayer replayer = self.replayer
+        cdef size_t at
+        cdef int node = 0
+        cdef list nodes = []
+        replayer.replay(self.steps.data(), self.steps.size(), None, False)
+        for at in range(self.steps.size()):
+            nodes.append(node)
+            node += self.steps[at].symbol not in (LEAF, LEFT_OUT)
+        return sorted({(nodes[clash.first], clash.second >> 2) for clash in replayer.relaxed})
 
     def leaves(self):
         cdef size_t at

@@ -37,6 +37,8 @@ cdef class Forest:
     cdef Budget budget
     cdef const double* scores  # by rule
     cdef int beam
+    cdef bint keeps_links  # the beam then only caps the counts
+    cdef bint has_dropped_links
     cdef vector[Node] nodes
     cdef vector[Link] links
     cdef int free_link

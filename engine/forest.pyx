@@ -27,6 +27,7 @@ cdef class Forest:
             self.nodes.shrink_to_fit()
             self.links.shrink_to_fit()
         self.free_link = NO_LINK
+        self.has_dropped_links = False
         self.scores = self.tables.scores
         self.nodes.push_back(Node(0.0, 1, PARTIAL, -1, 0, 0, NO_LINK, 0, 0, False))
         return 0
@@ -73,7 +74,8 @@ cdef class Forest:
             loop = max(loop, left.loop, right.loop)
             n_links += 1
             at = link.next
-        if 0 < beam < n_links:
+        if 0 < beam < n_links and not self.keeps_links:
+            self.has_dropped_links = True
             self._prune(node, beam)
         nodes[node].score, nodes[node].loop = best, loop
         nodes[node].count = beam if 0 < beam < count else count

@@ -1,9 +1,14 @@
-"""Lazy n-best unpacking (Huang and Chiang 2005, algorithm 3)."""
+"""Lazy n-best unpacking (Huang and Chiang 2005, algorithm 3).
+
+It can also strike analyses that fail with the whole rules: each at the lowest constituent where it
+fails, and so once for all the analyses that contain it.
+"""
 
 cimport cython
 from libcpp cimport bool
 from libcpp.algorithm cimport pop_heap, push_heap
 
+from tflex.engine.assembly cimport NO_TERM, STRUCK
 from tflex.engine.budget cimport charge, tick
 from tflex.engine.forest cimport LEAF, NO_LINK, PARTIAL, UNIT, Link, Node, combined, link_score
 from tflex.engine.intmap cimport MISSING, map_reset, map_slot
@@ -22,15 +27,26 @@ cdef int too_deep() except -1 with gil:
 
 @cython.final
 cdef class KBest:
-    def __init__(self, Forest forest):
+    def __init__(self, Forest forest, Assembler assembler):
         self.forest = forest
+        self.assembler = assembler
         map_reset(&self.ranking_of_node, FIRST_RANKINGS)
 
-    cdef int reset(self) except -1 nogil:
+    cdef int reset(self, Reading reading) except -1 nogil:
+        self.reading = reading
+        self.assembler.clear()
         if self.ranking_of_node.size:
             self.rankings.clear()
             map_reset(&self.ranking_of_node, FIRST_RANKINGS)
         return 0
+
+    cdef int count(self, int node, int most) except -1 nogil:
+        """Rank the node's analyses, up to `most`."""
+        cdef Ranked ranked
+        cdef int rank = 0
+        while rank < most and self._find(node, rank, &ranked, 0):
+            rank += 1
+        return rank
 
     cdef int unpack(self, int node, int rank) except -1 nogil:
         """Put the node's analysis of that rank, from 0, in `steps`; False if it has none."""
@@ -43,6 +59,7 @@ cdef class KBest:
         if not self._find(node, rank, &ranked, 0):
             return False
         self.score = ranked.score
+        self.term = NO_TERM
         self.steps.clear()
         self.stack.clear()
         self.stack.push_back(Pick(node, rank))
@@ -56,6 +73,7 @@ cdef class KBest:
                 self._find(pick.node, pick.rank, &ranked, 0)
                 link = &self.forest.links[ranked.link]
                 rule = rule or link.rule
+                self.term = self.term or ranked.term
                 if link.right != UNIT:
                     self.stack.push_back(Pick(link.right, ranked.right_rank))
                 pick = Pick(link.left, ranked.left_rank)
@@ -68,29 +86,50 @@ cdef class KBest:
         cdef const Node* row = &self.forest.nodes[node]
         cdef int link = row.first_link
         cdef Ranked last
-        if rank >= row.count:
+        if rank >= row.count and (self.reading != EVERY_WHOLE or link == NO_LINK):
             return False
-        if rank == 0:  # settling has found its score already
+        if rank == 0 and (self.reading == SYNTACTIC or link == NO_LINK):  # settling has its score
             while link != NO_LINK and link_score(self.forest, link) < row.score:
                 link = self.forest.links[link].next
-            result[0] = Ranked(row.score, 0, link, 0, 0)
+            result[0] = Ranked(row.score, 0, link, 0, 0, NO_TERM)
             return True
         if depth > DEEPEST:
             too_deep()
-        cdef Ranking* ranking = self._ranking(node)
+        cdef Ranking* ranking = self._ranking(node, depth + 1)
         while ranking.found.size() <= <size_t>rank:
-            if not ranking.found.empty():
-                last = ranking.found.back()
+            if ranking.is_owing:
+                last, ranking.is_owing = ranking.last, False
                 self._offer(ranking, last.link, last.left_rank, last.right_rank + 1, depth + 1)
                 if last.right_rank == 0:  # so that each pair of ranks is reached one way only
                     self._offer(ranking, last.link, last.left_rank + 1, 0, depth + 1)
+            if ranking.candidates.empty():
+                return False
             pop_heap(ranking.candidates.begin(), ranking.candidates.end(), is_worse)
-            ranking.found.push_back(ranking.candidates.back())
+            ranking.last, ranking.is_owing = ranking.candidates.back(), True
             ranking.candidates.pop_back()
+            if self.reading != SYNTACTIC and row.symbol != PARTIAL:
+                ranking.last.term = self._assemble(ranking.last, depth)
+            if ranking.last.term != STRUCK:
+                ranking.found.push_back(ranking.last)
         result[0] = ranking.found[rank]
         return True
 
-    cdef Ranking* _ranking(self, int node) except NULL nogil:
+    cdef int _assemble(self, Ranked ranked, int depth) except -2 nogil:
+        """Its daughters have been ranked already."""
+        cdef const Link* link = &self.forest.links[ranked.link]
+        cdef int rule = link.rule
+        cdef Ranked daughter
+        self.assembler.daughters.clear()
+        while link.right != UNIT:
+            self._find(link.right, ranked.right_rank, &daughter, depth)
+            self.assembler.daughters.push_back(daughter.term)
+            if link.left == UNIT:
+                break
+            self._find(link.left, ranked.left_rank, &ranked, depth)
+            link = &self.forest.links[ranked.link]
+        return self.assembler.assemble(rule)
+
+    cdef Ranking* _ranking(self, int node, int depth) except NULL nogil:
         cdef int* number = map_slot(&self.ranking_of_node, node)
         if number[0] != MISSING:
             return &self.rankings[number[0]]
@@ -99,7 +138,7 @@ cdef class KBest:
         cdef Ranking* ranking = &self.rankings.back()
         cdef int link = self.forest.nodes[node].first_link
         while link != NO_LINK:
-            self._offer(ranking, link, 0, 0, 0)
+            self._offer(ranking, link, 0, 0, depth)
             link = self.forest.links[link].next
         return ranking
 
@@ -115,7 +154,9 @@ cdef class KBest:
             return 0
         charge(self.forest.budget, sizeof(Ranked))
         cdef double score = combined(self.forest, row, left.score, right.score)
-        ranking.candidates.push_back(Ranked(score, ranking.n_pushed, link, left_rank, right_rank))
+        ranking.candidates.push_back(
+            Ranked(score, ranking.n_pushed, link, left_rank, right_rank, NO_TERM)
+        )
         ranking.n_pushed += 1
         push_heap(ranking.candidates.begin(), ranking.candidates.end(), is_worse)
         return 0

@@ -4,6 +4,8 @@ cimport cython
 
 from math import isfinite
 
+from tflex.engine.leaves import Leaf
+
 
 @cython.final
 cdef class Lattice:
@@ -46,6 +48,16 @@ cdef class Lattice:
         lattice.leaves = lattice.forms
         lattice.forms = [leaf.form for leaf in lattice.leaves]
         return lattice
+
+    def rows(self):
+        """What `of_leaves` would make it from."""
+        cdef size_t at
+        leaves = self.leaves or [Leaf((form,), ("",), 0, 1) for form in self.forms]
+        return [
+            (self.edges[at].start, self.edges[at].end, leaves[at], self.edges[at].word,
+             self.edges[at].score)
+            for at in range(self.edges.size())
+        ]
 
     cdef int _add(self, int start, int end, int word, double score) except -1:
         self.edges.push_back(Edge(start, end, word, score))

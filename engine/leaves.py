@@ -18,6 +18,20 @@ class Leaf(NamedTuple):
     def form(self) -> str:
         return " ".join(self.tokens[self.first : self.last])
 
+    def after(self, tokens: tuple[str, ...], relations: tuple[str, ...]) -> Leaf:
+        """With these tokens passed over before it."""
+        size = len(tokens)
+        return Leaf(
+            tokens + self.tokens, relations + self.relations, size + self.first, size + self.last
+        )
+
+    def before(self, tokens: tuple[str, ...], relations: tuple[str, ...]) -> Leaf:
+        return Leaf(self.tokens + tokens, self.relations + relations, self.first, self.last)
+
+
+#: An edge of a lattice: its start, its end, its leaf, its word's number or -1, and its score.
+Row = tuple[int, int, Leaf, int, float]
+
 
 def token_spans(leaves: Sequence[Leaf]) -> list[tuple[int, int]]:
     """Where each leaf's own word lies among all the tokens."""

@@ -5,4 +5,6 @@ from tflex.grammar.predicates import Predicate
 
 class Matcher:
     tables: Tables
-    def __init__(self, tables: Tables, predicates: Mapping[str, Predicate]) -> None: ...
+    def __init__(
+        self, tables: Tables, predicates: Mapping[str, Predicate], relaxing_score: float = 0
+    ) -> None: ...

@@ -12,13 +12,14 @@ from tflex.engine.workspace import Workspace
 
 @cython.final
 cdef class Matcher:
-    def __init__(self, Tables tables, predicates):
+    def __init__(self, Tables tables, predicates, double relaxing_score=0):
         """`predicates` has a function (workspace, arguments) -> bool for each that rules call."""
         header = tables.compiled.header
         self.tables = tables
         self.heap = Heap()
         self.heap.clash_score = header["clash_score"]
         self.heap.strict_category = header["strict_category"]
+        self.heap.flexible, self.heap.relaxing_score = tables.flexible, relaxing_score
         self.workspace = Workspace(self.heap, tables.vocabulary)
         self.predicates = {cell: predicates[name] for name, cell in header["predicates"].items()}
         self.is_predicate.resize(max(self.predicates, default=0) // 4 + 1)

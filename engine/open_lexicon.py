@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import dropwhile
 from typing import TYPE_CHECKING
 
 from tflex.engine.lattice import Lattice
+from tflex.engine.leaves import Leaf, Row
 from tflex.engine.tables import Tables
 from tflex.grammar.entries import EntryCompiler
 from tflex.grammar.model import Rule
@@ -32,19 +36,55 @@ class OpenLexicon:
             self._words[words] = (self.add(entries), is_known)
         return self._words[words]
 
+    def tokens(self, text: str, given: Sequence[str] | None) -> list[tuple[str, str]]:
+        if given is None:
+            return self.language.split(text)
+        return [(form, self.language.spelling(form)) for form in given]
+
     def lattice(self, tokens: list[tuple[str, str]]) -> tuple[Lattice, list[str]]:
         """With an edge for each word and each phrase of the lexicon; and the unknown words."""
-        forms, spellings = [form for form, _ in tokens], [spelling for _, spelling in tokens]
-        edges: list[tuple[int, int, str, int, float]] = []
+        forms, spellings = tuple([t[0] for t in tokens]), [t[1] for t in tokens]
+        # For each vertex: where the marks end that may be passed over from there, and their score.
+        runs = [(len(tokens), 0.0)] * (len(tokens) + 1)
+        rows: list[Row] = []
         for start in reversed(range(len(tokens))):
-            if (cost := self.language.skip_score(spellings[start])) is not None:
-                after = [edge for edge in edges if edge[0] == start + 1]
-                edges += [(start, end, form, word, s + cost) for _, end, form, word, s in after]
+            cost, (last, rest) = self.language.skip_score(spellings[start]), runs[start + 1]
+            runs[start] = (start, 0.0) if cost is None else (last, rest + cost)
             for end in range(start + 1, min(start + self.language.longest_phrase, len(tokens)) + 1):
                 words = " ".join(spellings[start:end])
-                if end == start + 1 or self.language.has_phrase(words):
-                    edges.append(
-                        (start, end, " ".join(forms[start:end]), self._word(words)[0], 0.0)
-                    )
+                if end > start + 1 and not self.language.has_phrase(words):
+                    continue
+                word, size, (last, score) = self._word(words)[0], end - start, runs[end]
+                leaf = Leaf(forms[start:end], ("", *["dep"] * (size - 1)), 0, size)
+                rows.append((start, end, leaf, word, 0.0))
+                if last > end and cost is None:
+                    rows.append((start, last, leaf.before(*_marks(forms[end:last])), word, score))
+        first, opening = runs[0]
+        rows += [
+            (0, end, leaf.after(*_marks(forms[:first])), word, score + opening)
+            for start, end, leaf, word, score in rows
+            if start == first > 0
+        ]
         unknown = [form for form, spelling in tokens if not self._word(spelling)[1]]
-        return Lattice.of_edges(edges), list(dict.fromkeys(unknown))
+        return Lattice.of_leaves(rows), list(dict.fromkeys(unknown))
+
+    def part(
+        self, tokens: list[tuple[str, str]], opens: bool, closes: bool
+    ) -> tuple[list[Row], list[str]]:
+        lattice, unknown = self.lattice(tokens)
+        return lattice.rows(), unknown
+
+    def passes(self, token: tuple[str, str]) -> bool:
+        return self.language.skip_score(token[1]) is not None
+
+    def may_go_on(self, tokens: list[tuple[str, str]]) -> bool:
+        return " ".join([token[1] for token in dropwhile(self.passes, tokens)]) in self._openings
+
+    @cached_property
+    def _openings(self) -> set[str]:
+        phrases = [phrase.split(" ") for phrase in self.language.lexicon.forms if " " in phrase]
+        return {" ".join(words[:size]) for words in phrases for size in range(1, len(words))}
+
+
+def _marks(forms: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    return forms, ("punct",) * len(forms)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -12,6 +12,8 @@ from tflex.errors import OptionError
 _LARGEST = 2**31 - 1
 DEFAULT_CHART_LIMITS = {"left-corner": _LARGEST, "best-first": 5000}
 ALGORITHMS = tuple(DEFAULT_CHART_LIMITS)
+SEMANTICS = ("deferred", "interleaved")
+MOST_SKIPPED = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +33,17 @@ class ParseOptions:
     cutoff: float | None = None
     #: Split on white space only, and match words exactly.
     pretokenized: bool = False
+    #: When local features are unified: for the analyses returned, or for each constituent.
+    semantics: str = "deferred"
+    #: Most words to skip, if there is no complete analysis otherwise.
+    skip: int = 0
+    #: Features that may clash, and categories that may be missing. Text is split at commas.
+    relax: Sequence[str] = ()
+    insert: Sequence[str] = ()
+    #: What each skip, clash or insertion takes off the score.
+    repair_cost: float = 5.0
+    #: The weight of a speech recogniser's scores beside the parser's.
+    acoustic_scale: float = 1.0
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> ParseOptions:
@@ -47,18 +60,32 @@ class ParseOptions:
             check_count("chart_limit", self.chart_limit, 1)
         if self.algorithm not in ALGORITHMS:
             raise _refusal("algorithm", self.algorithm, f"one of: {', '.join(ALGORITHMS)}")
-        for name in ("time_limit", "memory_limit", "cutoff"):
-            value = getattr(self, name)
-            if value is None or (name == "cutoff" and value == 0):
+        if self.semantics not in SEMANTICS:
+            raise _refusal("semantics", self.semantics, f"one of: {', '.join(SEMANTICS)}")
+        check_count("skip", self.skip, 0, MOST_SKIPPED)
+        for name in ("relax", "insert"):
+            object.__setattr__(self, name, _names(name, getattr(self, name)))
+        for name in ("time_limit", "memory_limit", "cutoff", "repair_cost", "acoustic_scale"):
+            value, may_be_zero = getattr(self, name), name in ("cutoff", "acoustic_scale")
+            if (value is None and name.endswith(("limit", "cutoff"))) or (
+                may_be_zero and value == 0
+            ):
                 continue
             if not (isinstance(value, (int, float)) and 0 < value < math.inf):
-                wanted = "0 or more" if name == "cutoff" else "a number above 0"
+                wanted = "0 or more" if may_be_zero else "a number above 0"
                 raise _refusal(name, value, wanted)
 
 
-def check_count(name: str, value: object, least: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, int) or not least <= value <= _LARGEST:
-        raise _refusal(name, value, f"a whole number from {least} to {_LARGEST}")
+def _names(option: str, value: object) -> list[str]:
+    names = value.split(",") if isinstance(value, str) else value or []
+    if not (isinstance(names, (list, tuple, set)) and all(isinstance(n, str) for n in names)):
+        raise _refusal(option, value, "names with commas between them")
+    return sorted({name.strip() for name in names} - {""})
+
+
+def check_count(name: str, value: object, least: int, most: int = _LARGEST) -> None:
+    if isinstance(value, bool) or not isinstance(value, int) or not least <= value <= most:
+        raise _refusal(name, value, f"a whole number from {least} to {most}")
 
 
 def _refusal(name: str, value: object, wanted: str) -> OptionError:

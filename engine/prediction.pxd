@@ -15,6 +15,7 @@ cdef struct Outlook:  # what a prefix can do at the current vertex
 cdef class Prediction:
     cdef Tables tables
     cdef bint top_down
+    cdef bint is_open_ended  # more words may come, so nothing is known of the next
     cdef vector[uint64_t] expected_sets  # by vertex
     cdef vector[uint64_t] everything, begins_union, follows_union
     cdef const uint64_t* begins  # what can begin with a word at the current vertex

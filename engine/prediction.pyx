@@ -41,6 +41,8 @@ cdef class Prediction:
         cdef int size = self.tables.set_size, edge = lattice.first_leaving[vertex]
         cdef const Word* word
         self.look_nowhere()
+        if self.is_open_ended:
+            return
         if edge >= 0 and lattice.next_leaving[edge] < 0 and lattice.edges[edge].word >= 0:
             word = &self.tables.words[lattice.edges[edge].word]
             self.begins = symbol_set(self.tables, word.begins)

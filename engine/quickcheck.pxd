@@ -4,7 +4,7 @@ from tflex.engine.cells cimport (
     ABSENT, CHOICE, CLOSED, OPEN, SLASH, VARIABLE, Cell, Kind, choice_allows, is_reference,
     is_sense, kind_in, kind_of, resolve,
 )
-from tflex.engine.tables cimport CheckStep, Tables
+from tflex.engine.tables cimport CheckStep, Tables, is_flexible
 
 cdef extern from *:
     ctypedef unsigned long long Check "unsigned __int128"
@@ -30,6 +30,8 @@ cdef inline Check check_bits(
     cdef int at
     for at in range(tables.check_steps[parent].first_step, tables.check_steps[parent].last_step):
         step = &tables.check_steps[at]
+        if is_flexible(tables.flexible, step.feature):
+            continue
         while feature < end and feature[0] < step.feature:
             feature += 2
         if feature < end and feature[0] == step.feature:

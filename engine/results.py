@@ -12,9 +12,11 @@ from tflex.engine import dependencies
 from tflex.engine.derivation import Derivation
 from tflex.engine.leaves import token_spans
 from tflex.engine.logical_form import Flattener, LogicalTerm
+from tflex.engine.options import ParseOptions
+from tflex.engine.skipping import SKIPPED
 from tflex.engine.tables import Tables
 from tflex.engine.tokenizer import is_punctuation
-from tflex.grammar.model import Variable, parts
+from tflex.grammar.model import INSERTED, Variable, parts
 from tflex.grammar.notations import PRINTERS
 
 if TYPE_CHECKING:
@@ -36,10 +38,24 @@ class Constituent(NamedTuple):
     semantics: str | None
 
 
+class Repair(NamedTuple):
+    """A word that was skipped, a feature that was relaxed, or a category that was inserted.
+
+    It concerns `words[start:end]`: for a feature, those of the constituent that it clashed in.
+    """
+
+    kind: str
+    name: str
+    start: int
+    end: int
+
+
 class Describer:
     """Turns the engine's cells into text in the grammar's notation."""
 
-    def __init__(self, tables: Tables, language: Language | None) -> None:
+    def __init__(self, tables: Tables, language: Language | None, options: ParseOptions) -> None:
+        self.options = options
+        self.feature_names = tables.vocabulary.features
         self._language = language
         self.lock = Lock()  # for the engine, which serves one thread at a time
         self.has_heads: bool = tables.compiled.header["has_heads"]
@@ -115,6 +131,30 @@ class Analysis:
             return None
         return list(self._dependencies()[1])
 
+    @property
+    def repairs(self) -> list[Repair]:
+        """What the options `skip`, `relax` and `insert` had to do for it, from left to right."""
+        describer, found = self._describer, []
+        if describer.options.skip and (leaves := self._derivation.leaves()):
+            relations = [relation for leaf in leaves for relation in leaf.relations]
+            found += [
+                Repair("skipped", word, at, at + 1)
+                for at, word in enumerate(self.words)
+                if relations[at] == SKIPPED
+            ]
+        if describer.options.relax or describer.options.insert:
+            nodes = self.constituents(semantics=False)
+            found += [
+                Repair("inserted", n.category, n.start, n.end) for n in nodes if n.rule == INSERTED
+            ]
+            with describer.lock:
+                clashes = self._derivation.relaxed() if describer.options.relax else []
+            found += [
+                Repair("relaxed", describer.feature_names[feature], nodes[at].start, nodes[at].end)
+                for at, feature in clashes
+            ]
+        return sorted(found, key=lambda repair: (repair.start, repair.end))
+
     def _dependencies(self) -> tuple[list[int], list[str]]:
         if self._links is None:
             with self._describer.lock:
@@ -167,6 +207,8 @@ class Result:
     chart_bytes: int
     wall_ms: float = 0.0
     cpu_ms: float = 0.0
+    #: The words that were parsed, if a lattice or an n-best list was given.
+    chosen_path: str | None = None
 
     @property
     def best(self) -> Analysis | None:

@@ -15,6 +15,8 @@ class Search:
     limit_hit: str | None
     error: str | None
     n_parses: int
+    goal: int
+    keeps_links: bool
     chart_edges: int
     chart_bytes: int
     def __init__(
@@ -29,4 +31,6 @@ class Search:
     def cache_bytes(self) -> int: ...
     def best_score(self, lattice: Lattice, category: str) -> float | None: ...
     def forget(self) -> None: ...
-    def run(self, lattice: Lattice) -> list[Derivation]: ...
+    def run(
+        self, lattice: Lattice, fragments: bool = True, spent: float = 0, after: int = -1
+    ) -> list[Derivation]: ...

@@ -4,6 +4,7 @@ cimport cython
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
+from tflex.engine.assembly cimport NO_TERM, Assembler
 from tflex.engine.automaton cimport Automaton
 from tflex.engine.best_first cimport BestFirst
 from tflex.engine.budget cimport Budget
@@ -11,7 +12,7 @@ from tflex.engine.chart cimport Chart
 from tflex.engine.derivation cimport FRAGMENTS, STRAY_WORD, UNKNOWN_WORD, Derivation, Replayer
 from tflex.engine.forest cimport LEAF, Forest, add_goal
 from tflex.engine.fragments cimport best_fragments
-from tflex.engine.kbest cimport KBest, Step
+from tflex.engine.kbest cimport EVERY_WHOLE, SYNTACTIC, WHOLE, KBest, Reading, Step
 from tflex.engine.lattice cimport Edge, Lattice
 from tflex.engine.matching cimport Matcher
 from tflex.engine.pruning cimport Pruner
@@ -22,6 +23,7 @@ from tflex.engine.chart import EndlessRulesError
 from tflex.grammar.expressions import EndlessReductionError
 
 cdef int MOST_COMPUTED_ATOMS = 20000
+cdef int MOST_RECOUNTED = 1000  # analyses, once some have been struck
 
 
 @cython.final
@@ -31,6 +33,8 @@ cdef class Search:
     cdef readonly Tables tables
     cdef readonly str status, limit_hit, error
     cdef readonly int64_t n_parses, chart_edges, chart_bytes
+    cdef readonly int goal  # the node of the complete analyses
+    cdef public bint keeps_links  # whatever the beam
     cdef readonly Pruner pruner
     cdef Budget budget
     cdef Automaton automaton
@@ -40,6 +44,7 @@ cdef class Search:
     cdef KBest kbest
     cdef Replayer replayer
     cdef int n_best
+    cdef Reading reading  # of the forest while it is built
     cdef size_t cache_limit
 
     def __init__(
@@ -50,8 +55,11 @@ cdef class Search:
         self.automaton = Automaton(matcher, budget)
         self.forest = Forest(self.tables, budget, options.beam)
         self.pruner = Pruner(self.automaton, self.forest, cutoff)
-        self.chart = Chart(self.automaton, self.forest, self.pruner)
-        self.kbest = KBest(self.forest)
+        self.kbest = KBest(self.forest, Assembler(matcher, budget))
+        self.chart = Chart(self.automaton, self.forest, self.pruner, self.kbest)
+        self.chart.n_interleaved = options.beam or options.n_best
+        interleaves = options.semantics == "interleaved" and self.tables.has_features
+        self.reading = WHOLE if interleaves else SYNTACTIC
         self.replayer = Replayer(matcher)
         self.n_best = options.n_best
         if options.algorithm == "best-first":
@@ -65,13 +73,24 @@ cdef class Search:
     def forget(self):
         """Empty the cache of unifications."""
         self.automaton.forget()
+        self.chart.marks.clear()
 
-    def run(self, Lattice lattice not None):
-        """The derivations, best first."""
+    def run(self, Lattice lattice not None, bint fragments=True, double spent=0, int after=-1):
+        """The derivations, best first. `spent` seconds of the time limit are gone already.
+
+        With `after`, more words may come, and the last lattice was the same up to that vertex.
+        """
         cdef list found = []
+        if after < 0:
+            self.chart.marks.clear()
         self._begin(lattice)
+        self.budget.deadline -= spent
+        self.forest.keeps_links = self.keeps_links or (after >= 0 and self.tables.has_overrides)
         try:
-            self._search(lattice, found)
+            if after >= 0:
+                self._search_after(after, found)
+            else:
+                self._search(lattice, fragments, found)
         except LimitError as limit:  # even reading off one analysis took too much
             self.limit_hit = self.limit_hit or limit.args[0]
         except EndlessRulesError as endless:
@@ -82,7 +101,7 @@ cdef class Search:
             self.status, self.error = "error", "the analysis is nested too deeply"
         except MemoryError:
             self.limit_hit = "memory"
-            self.automaton.forget()  # it may have stopped between two of its tables
+            self.forget()  # it may have stopped between two of its tables
         if self.status == "error":
             self._note_work()
             self.n_parses = 0
@@ -93,6 +112,7 @@ cdef class Search:
         """Of a constituent of this category over the whole lattice, or None if there is none."""
         cdef int node, rank
         cdef list scores = []
+        self.chart.marks.clear()
         self._begin(lattice)
         self.pruner.narrow()
         self._fill(False)
@@ -113,9 +133,9 @@ cdef class Search:
         for at in range(lattice.edges.size()):
             if lattice.edges[at].word >= self.tables.n_words:
                 raise ValueError(f"the lexicon has no word {lattice.edges[at].word}")
-        if self.automaton.bytes() > self.cache_limit or (
+        if self.chart.marks.empty() and (self.automaton.bytes() > self.cache_limit or (
             self.tables.computes and self.tables.vocabulary.computed_atoms > MOST_COMPUTED_ATOMS
-        ):
+        )):
             self.automaton.forget()
         self.status, self.limit_hit, self.error = "none", None, None
         self.n_parses = self.chart_edges = self.chart_bytes = 0
@@ -123,7 +143,7 @@ cdef class Search:
         self.budget.start()
         return 0
 
-    cdef int _search(self, Lattice lattice, list found) except -1:
+    cdef int _search(self, Lattice lattice, bint fragments, list found) except -1:
         self.pruner.narrow()
         if self.best_first is not None:
             self._take_best(self._fill_best_first(), found)
@@ -131,21 +151,33 @@ cdef class Search:
             self._take_best(self._fill(True), found)
             while not found and self.limit_hit is None and self.pruner.widen(self.budget.edges):
                 self._take_best(self._fill(True), found)
-        if found or not lattice.size:
+        if found or not lattice.size or not fragments:
             return 0
         if self.limit_hit is None and self.best_first is None:
             self.pruner.narrow()
             self._fill(False)
-        self.budget.extend()
-        if self.limit_hit is not None:
-            self.chart.fall_back_on_words()
         return self._take_fragments(lattice, found)
+
+    cdef int _search_after(self, int vertex, list found) except -1:
+        self.pruner.narrow()
+        self.kbest.reset(SYNTACTIC)
+        try:
+            with nogil:
+                self.chart.fill_after(vertex)
+        except LimitError as limit:
+            self.limit_hit = limit.args[0]
+        self._note_work()
+        if self.limit_hit is None:
+            self._take_best(self.chart.goal(), found)
+        if found or not self.chart.lattice.size:
+            return 0
+        return self._take_fragments(self.chart.lattice, found)
 
     cdef int _fill(self, bint top_down) except -2:
         """Fill the chart; return the node of the complete analyses, or -1."""
         cdef int goal = -1
         self.budget.bytes = 0
-        self.kbest.reset()
+        self.kbest.reset(SYNTACTIC if self.forest.keeps_links else self.reading)
         # Structures that have multiplied slow down all that follows, however it is narrowed.
         self.budget.warns = self.tables.has_features
         try:
@@ -167,7 +199,7 @@ cdef class Search:
 
     cdef int _fill_best_first(self) except -2:
         cdef int goal = -1
-        self.kbest.reset()
+        self.kbest.reset(SYNTACTIC)
         try:
             with nogil:
                 goal = self.best_first.fill(self.chart.lattice)
@@ -187,35 +219,58 @@ cdef class Search:
         self.chart_bytes = max(self.chart_bytes, self.budget.bytes)
 
     cdef int _take_best(self, int goal, list found) except -1:
-        cdef int rank = 0
-        cdef Derivation derivation
         if goal < 0:
             return 0
-        cdef int64_t most_edges = self.budget.most_edges
-        self.n_parses = self.forest.nodes[goal].count
-        self.budget.extend()
-        self.budget.most_edges = most_edges  # for the next round, should all of these be struck
-        try:
-            while len(found) < self.n_best and self.kbest.unpack(goal, rank):
-                rank += 1
-                derivation = self._unpacked()
-                if derivation.check():
-                    found.append(derivation)
-                else:  # a feature that the grammar declared local has failed after all
-                    self.n_parses -= 1
-        except LimitError as limit:
-            self.limit_hit = limit.args[0]
+        if self.kbest.assembler.has_struck:  # what failed has taken up places in the beam
+            self.kbest.reset(SYNTACTIC)
+        self.goal, self.n_parses = goal, self.forest.nodes[goal].count
+        if not self._read_off(found):
+            # A feature that the grammar declared local has failed after all. The best analyses
+            # that hold may need links that the beam has dropped.
+            found.clear()
+            if self.forest.has_dropped_links and self.limit_hit is None:
+                self.forest.keeps_links = True
+                self.goal = self._fill(True)
+            self.kbest.reset(EVERY_WHOLE)
+            if self.goal >= 0:
+                self._read_off(found)
         if not found:
             self.n_parses = 0
             return 0
         self.status = "complete"
-        self._note_loop(goal)
-        return 0
+        return self._note_loop(self.goal)
+
+    cdef int _read_off(self, list found) except -1:
+        """Whether the best analyses all held."""
+        cdef int64_t most_edges = self.budget.most_edges
+        cdef int count, most = min(self.n_parses, MOST_RECOUNTED)
+        cdef Derivation derivation
+        self.budget.extend()
+        self.budget.most_edges = most_edges  # for the next round, should all of these be struck
+        try:
+            while len(found) < self.n_best and self.kbest.unpack(self.goal, len(found)):
+                derivation = self._unpacked()
+                if self.kbest.term != NO_TERM and not self.replayer.gathers:
+                    self.replayer.heap.terms.size = 0
+                    meaning = self.replayer.meaning(self.kbest.assembler.load(self.kbest.term))
+                    derivation.meanings = [] if meaning is None else [meaning]
+                elif not derivation.check():
+                    return False
+                found.append(derivation)
+            if self.kbest.reading == EVERY_WHOLE:
+                count = self.kbest.count(self.goal, most)
+                self.n_parses = max(count if count < most else self.n_parses, len(found))
+        except LimitError as limit:
+            self.limit_hit = limit.args[0]
+        return True
 
     cdef int _take_fragments(self, Lattice lattice, list found) except -1:
         cdef vector[int] pieces
         cdef Derivation derivation = None
-        self.kbest.reset()
+        self.budget.extend()
+        if self.limit_hit is not None:
+            self.chart.fall_back_on_words()
+        self.kbest.reset(SYNTACTIC)
         while derivation is None:
             best_fragments(self.tables, self.forest, lattice, &pieces)
             derivation = self._joined(lattice, pieces)
@@ -258,7 +313,7 @@ cdef class Search:
         return derivation
 
     cdef int _note_loop(self, int node) except -1:
-        if self.forest.nodes[node].loop:
+        if self.forest.nodes[node].loop and not self.tables.compiled.header["inserted"]:
             self.error = self._loop_message(self.forest.nodes[node].loop) + "; the loop was cut"
         return 0
 

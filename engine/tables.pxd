@@ -2,7 +2,7 @@
 # A clause is an offset into `cells`, or 0 where a bare category needs none.
 
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from tflex.engine.cells cimport Cell
@@ -38,6 +38,9 @@ cdef struct Rule:
     int first_twin, last_twin
     int file, line, head
 
+cdef struct Label:  # of a rule, for a trained model; see grammar/labels.py
+    uint32_t name, kind, first_role
+
 cdef struct CheckStep:
     Cell feature
     int first_bit
@@ -58,6 +61,8 @@ cdef class Tables:
     cdef const Completion* entries
     cdef const Word* words
     cdef const Rule* rules
+    cdef const Label* labels
+    cdef const uint32_t* roles
     cdef const CheckStep* check_steps
     cdef const Cell* check_values
     cdef const int* mothers
@@ -70,6 +75,7 @@ cdef class Tables:
     cdef bint has_features, has_overrides, has_wildcards, has_empties, has_predicates
     cdef vector[int] first_root_branch  # by symbol
     cdef vector[int] symbol_of_atom
+    cdef vector[char] flexible  # by feature, whether it may clash; empty if none may
 
     cdef const void* _array(self, str name) except? NULL
     cdef int _rows(self, str name, size_t row_size) except -1
@@ -79,6 +85,10 @@ cdef class Tables:
 
 cdef inline const uint64_t* symbol_set(Tables tables, int number) noexcept nogil:
     return tables.sets + <size_t>number * tables.set_size
+
+
+cdef inline bint is_flexible(const vector[char]& flexible, Cell feature) noexcept nogil:
+    return feature >> 2 < flexible.size() and flexible[feature >> 2]
 
 
 cdef inline bint contains(const uint64_t* symbols, int symbol) noexcept nogil:

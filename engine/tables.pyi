@@ -1,8 +1,10 @@
+from collections.abc import Collection
+
 from tflex.grammar.cells import Vocabulary
 from tflex.grammar.compiled import CompiledGrammar
 
 class Tables:
-    def __init__(self, compiled: CompiledGrammar) -> None: ...
+    def __init__(self, compiled: CompiledGrammar, flexible: Collection[int] = ()) -> None: ...
     @property
     def compiled(self) -> CompiledGrammar: ...
     @property

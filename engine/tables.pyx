@@ -8,7 +8,8 @@ from tflex.grammar.cells import Vocabulary
 
 @cython.final
 cdef class Tables:
-    def __init__(self, compiled):
+    def __init__(self, compiled, flexible=()):
+        """`flexible` are the numbers of the features that may clash."""
         header = compiled.header
         self.compiled = compiled
         self.vocabulary = Vocabulary.from_json(header["vocabulary"])
@@ -27,6 +28,7 @@ cdef class Tables:
         self.computes = header["computes"]
         self.has_empties = self.prefixes[ROOT].last_completion > 0
         self.has_predicates = bool(header["predicates"])
+        self.flexible = [number in flexible for number in range(max(flexible, default=-1) + 1)]
         self._index()
 
     def extend(self, additions):
@@ -49,6 +51,8 @@ cdef class Tables:
         self.entries = <const Completion*>self._array("entries")
         self.words = <const Word*>self._array("words")
         self.rules = <const Rule*>self._array("rules")
+        self.labels = <const Label*>self._array("labels")
+        self.roles = <const uint32_t*>self._array("roles")
         self.check_steps = <const CheckStep*>self._array("check_steps")
         self.check_values = <const Cell*>self._array("check_values")
         self.mothers = <const int*>self._array("mothers")

@@ -11,12 +11,13 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import dropwhile
 
 from tflex.engine.lattice import Lattice
-from tflex.engine.leaves import Leaf
+from tflex.engine.leaves import Leaf, Row
 from tflex.engine.tables import Tables
 from tflex.engine.template_words import NO_WORD, TemplateWords, Word
-from tflex.grammar.lexicon.numbers import may_begin_number, numbers_at
+from tflex.grammar.lexicon.numbers import may_begin_number, may_continue_number, numbers_at
 from tflex.grammar.lexicon.tokens import ADDRESS, NOISE, Token, is_mark, split, token_of
 
 _PASSED_MARK = math.log(0.5)
@@ -26,12 +27,12 @@ _LONGEST_NAME = 6
 _GUESSABLE = re.compile(r"[a-z\u00df-\u024f][a-z\u00df-\u024f'_.-]*")
 _CODE = re.compile(r"(?=.*[0-9&])[a-z0-9&'_.:/,-]+")
 _OPEN_CLASSES = frozenset(["n", "name", "v", "adj", "filler"])
+_NEIGHBOUR = token_of("the")
 _SENTENCE_ENDS = [[(mark, "punct")] for mark in '.?!:"\u201c']
 _ENGLISH_SHAPE = re.compile(rf"{_CODE.pattern}|[a-z-]{{3,}}(?:ed|ing|ly|ness|ful|ish|[^aeiou]y)")
 
 #: The last place of a word, the word, and its score.
 _Reading = tuple[int, Word, float]
-Edge = tuple[int, int, Leaf, int, float]
 
 
 @dataclass(slots=True)
@@ -56,15 +57,30 @@ class TextLattices:
             return list(map(token_of, given))
         return split(text, lambda spelling: self.words.known(spelling) is not NO_WORD)
 
-    def number(self, form: str) -> int:
-        """Of a word in a lattice that someone else has made."""
-        word = self.words.known(token_of(form).spelling)
-        return (word if word is not NO_WORD else self.words.guessed(form.lower())).number
-
     def lattice(self, tokens: list[Token]) -> tuple[Lattice, list[str]]:
         """The lattice, and the words that the lexicon lacks."""
         builder = _Builder(self.words, tokens)
         return Lattice.of_leaves(builder.edges()), list(builder.unknown)
+
+    def part(self, tokens: list[Token], opens: bool, closes: bool) -> tuple[list[Row], list[str]]:
+        """A word's edges depend on whether it has neighbours, so it gets some."""
+        before, after = [_NEIGHBOUR] * (not opens), [_NEIGHBOUR] * (not closes)
+        lattice, unknown = self.lattice(before + tokens + after)
+        first, last = len(before), lattice.size - len(after)
+        rows = [row for row in lattice.rows() if first <= row[0] and row[1] <= last]
+        return [(start - first, end - first, *rest) for start, end, *rest in rows], unknown  # type: ignore[misc]
+
+    def passes(self, token: Token) -> bool:
+        return _passed_as(token.spelling, self.words.known(token.spelling)) is not None
+
+    def may_go_on(self, tokens: list[Token]) -> bool:
+        tokens = list(dropwhile(self.passes, tokens))
+        spellings = [token.spelling for token in tokens]
+        if not tokens or " ".join(spellings) in self.words.lexicon.openings:
+            return bool(tokens)
+        if len(tokens) < _LONGEST_NAME and all(token.form[0].isupper() for token in tokens):
+            return True
+        return may_continue_number(spellings)
 
 
 class _Builder:
@@ -88,7 +104,7 @@ class _Builder:
     def _place(self, tokens: list[Token], passes_fillers: bool) -> None:
         for token in tokens:
             word = self.words.known(token.spelling)
-            relation = self._passed_as(token.spelling, word)
+            relation = _passed_as(token.spelling, word)
             if relation is None or (relation == "discourse" and not passes_fillers):
                 self.places.append(_Place(token, word))
             elif not self.places:
@@ -101,15 +117,6 @@ class _Builder:
                     if word is not NO_WORD and (not place.mark or "question" in word.categories):
                         place.mark = (len(place.passed), word)
                 place.passed.append((token.form, relation))
-
-    def _passed_as(self, spelling: str, word: Word) -> str | None:
-        if spelling.isalnum():
-            return "discourse" if "filler" in word.categories else None
-        if is_mark(spelling):
-            return "punct" if word.categories <= {"comma", "stop", "question"} else None
-        if NOISE.fullmatch(spelling):
-            return "discourse"
-        return "reparandum" if spelling[-1] == "-" and word is NO_WORD else None
 
     def _number_vertices(self) -> None:
         if self.places and (last := self.places[-1]).mark:
@@ -137,11 +144,11 @@ class _Builder:
                 return self.words.shaped(shape, value)
         return word
 
-    def edges(self) -> list[Edge]:
+    def edges(self) -> list[Row]:
         found = [list(self._readings(at)) for at in range(len(self.places))]
         if any(place.word is NO_WORD for place in self.places):
             self._guess(found)
-        edges: list[Edge] = []
+        edges: list[Row] = []
         for at, place in enumerate(self.places):
             for last, word, score in found[at]:
                 forms = tuple([p.token.form for p in self.places[at : last + 1]])
@@ -166,7 +173,7 @@ class _Builder:
         return edges
 
     def _join(
-        self, edges: list[Edge], start: int, leaf: Leaf, last: _Place, word: Word, score: float
+        self, edges: list[Row], start: int, leaf: Leaf, last: _Place, word: Word, score: float
     ) -> None:
         """Add the edges of a word that ends with the token of `last`."""
         if last.mark:
@@ -179,7 +186,7 @@ class _Builder:
             leaf = Leaf(leaf.tokens + forms, leaf.relations + relations, 0, leaf.last)
         edges.append((start, last.end, leaf, word.number, score))
 
-    def _add_pieces(self, edges: list[Edge], place: _Place) -> None:
+    def _add_pieces(self, edges: list[Row], place: _Place) -> None:
         pieces, is_hyphenated = self._pieces(place), "-" in place.token.spelling
         for at, piece in enumerate(pieces):
             start, word = place.start + at, self._whole(piece.spelling)
@@ -283,6 +290,16 @@ class _Builder:
             return True
         function_words = sum(not place.word.categories <= _OPEN_CLASSES for place in self.places)
         return len(words) > function_words and 2 * len(strange) >= len(self.places)
+
+
+def _passed_as(spelling: str, word: Word) -> str | None:
+    if spelling.isalnum():
+        return "discourse" if "filler" in word.categories else None
+    if is_mark(spelling):
+        return "punct" if word.categories <= {"comma", "stop", "question"} else None
+    if NOISE.fullmatch(spelling):
+        return "discourse"
+    return "reparandum" if spelling[-1] == "-" and word is NO_WORD else None
 
 
 def _relations(inner: str, size: int) -> tuple[str, ...]:

@@ -29,23 +29,19 @@ class Tokenizer:
         # Reversed, so that among spellings the grammar's first wins.
         return {_fold(word): number for word, number in reversed(self.numbers.items())}
 
-    def split(self, text: str, exact: bool) -> tuple[list[str], list[int]]:
+    def split(self, text: str, exact: bool) -> list[tuple[str, int]]:
         """The forms, and their numbers in the lexicon or -1.
 
         Unless `exact`, case may differ from the lexicon's, punctuation and clitics come off
         words, and punctuation that the lexicon lacks is dropped.
         """
         number_of = self.numbers.get
-        forms = text.split()
-        words = [number_of(form, -1) for form in forms]
-        if exact or -1 not in words:
-            return forms, words
-        tokens = [
-            token
-            for form, word in zip(forms, words, strict=True)
-            for token in (self._tokens(form) if word < 0 else [(form, word)])
+        chunks = [(form, number_of(form, -1)) for form in text.split()]
+        if exact:
+            return chunks
+        return [
+            t for chunk in chunks for t in (self._tokens(chunk[0]) if chunk[1] < 0 else [chunk])
         ]
-        return [form for form, _ in tokens], [word for _, word in tokens]
 
     def look_up(self, form: str) -> int:
         number = self.numbers.get(form)

@@ -7,6 +7,9 @@ cdef struct Area:  # like a vector, but growing does not fill it
     Cell* cells
     size_t size, capacity
 
+cdef struct Postponed:  # the values of a flexible feature
+    Cell feature, pattern, value
+
 
 @cython.final
 cdef class Heap:
@@ -15,6 +18,11 @@ cdef class Heap:
     cdef double score  # what clashes in soft records have cost, since the caller last reset it
     cdef double clash_score
     cdef Cell strict_category
+    cdef vector[char] flexible  # by feature
+    cdef double relaxing_score
+    cdef vector[Postponed] postponed
+    cdef vector[Cell] saved
+    cdef vector[Cell] relaxed  # the features that clashed in the last `unify`
     cdef Area pairs  # still to unify
     cdef Area moved  # after `pack`: the address and header of each node copied, in order
 
@@ -24,6 +32,8 @@ cdef class Heap:
     cdef int pack(self, Cell root, int omitted) except -1 nogil
     cdef int evaluate(self, Cell root, vocabulary) except -1
 
+    cdef int _unify_strictly(self, Cell pattern, Cell value, bint merge_roots) except -1 nogil
+    cdef int _unify_or_relax(self, Postponed pair) except -1 nogil
     cdef int _merge(self, Cell first, Cell second, bint keep) except -1 nogil
     cdef int _join(self, Cell first, Cell second, size_t size) except -1 nogil
     cdef int _match(self, Cell pattern, Cell value) except -1 nogil

@@ -7,12 +7,14 @@ equal structures get equal cells.
 
 cimport cython
 from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy
 
 from tflex.engine.cells cimport (
     ABSENT, ATOM, CATEGORY, CHOICE, CLOSED, COMPUTED, FRESH, MOST_CELLS, MOVED, OPEN, OPTIONAL,
-    SLASH, SOFT, VARIABLE, choice_allows, header, is_empty_constituent, is_reference, is_sense,
-    kind_in, kind_of, reference, resolve, size_in,
+    SLASH, SOFT, VARIABLE, choice_allows, header, is_empty_constituent, is_header, is_reference,
+    is_sense, kind_in, kind_of, reference, resolve, size_in,
 )
+from tflex.engine.tables cimport is_flexible
 
 # Closed records are matched without being merged, so nothing else would end a cycle of them.
 cdef size_t MOST_MATCHES = 1 << 20
@@ -75,6 +77,35 @@ cdef class Heap:
 
     cdef int unify(self, Cell pattern, Cell value, bint merge_roots) except -1 nogil:
         """Whether they unify. Without `merge_roots`, nothing else may refer to the two roots."""
+        if self.flexible.empty():
+            return self._unify_strictly(pattern, value, merge_roots)
+        cdef size_t at = 0
+        self.postponed.clear()
+        self.relaxed.clear()
+        if not self._unify_strictly(pattern, value, merge_roots):
+            return False
+        while at < self.postponed.size():
+            self._unify_or_relax(self.postponed[at])
+            at += 1
+        return True
+
+    cdef int _unify_or_relax(self, Postponed pair) except -1 nogil:
+        """After a clash the rule's variable is free again, so that one slip is paid for once."""
+        cdef size_t n_postponed = self.postponed.size()
+        cdef double score = self.score
+        self.saved.assign(self.terms.cells, self.terms.cells + self.terms.size)
+        if self._unify_strictly(pair.pattern, pair.value, True):
+            return 0
+        memcpy(self.terms.cells, self.saved.data(), self.saved.size() * sizeof(Cell))
+        self.terms.size = self.saved.size()
+        self.postponed.resize(n_postponed)
+        self.score = score + self.relaxing_score
+        self.relaxed.push_back(pair.feature)
+        if is_reference(pair.pattern) and not is_header(self.terms.cells[pair.pattern >> 1]):
+            self.terms.cells[pair.pattern >> 1] = header(VARIABLE, 0)
+        return 0
+
+    cdef int _unify_strictly(self, Cell pattern, Cell value, bint merge_roots) except -1 nogil:
         cdef Kind pattern_kind, value_kind
         cdef Cell* cells
         cdef size_t matches = 0
@@ -130,7 +161,9 @@ cdef class Heap:
         make_room(&self.pairs, first_size)
         while left < left_end and right < right_end:
             if left[0] == right[0]:
-                if not schedule(&self.pairs, left[1], right[1]):
+                if is_flexible(self.flexible, left[0]):
+                    self.postponed.push_back(Postponed(left[0], left[1], right[1]))
+                elif not schedule(&self.pairs, left[1], right[1]):
                     return False
                 shared += 2
                 left += 2
@@ -184,7 +217,9 @@ cdef class Heap:
             found = ABSENT
             if other < given_size and given[other] == asked[at]:
                 found = given[other + 1]
-            if not schedule(&self.pairs, asked[at + 1], found):
+            if is_flexible(self.flexible, asked[at]):
+                self.postponed.push_back(Postponed(asked[at], asked[at + 1], found))
+            elif not schedule(&self.pairs, asked[at + 1], found):
                 return False
         return True
 

@@ -9,23 +9,36 @@ import hashlib
 import os
 import sys
 import uuid
+from collections.abc import Sequence
 from pathlib import Path
 
 from tflex.errors import GrammarError
 from tflex.grammar.compiled import FORMAT_VERSION, CompiledGrammar
 from tflex.grammar.compiler import compile_grammar
+from tflex.grammar.insertion import add_insertions
 from tflex.grammar.notations import read_grammar
-from tflex.grammar.sources import Source, fingerprint
+from tflex.grammar.sources import Source, fingerprint, is_model
+from tflex.grammar.trained import with_model
 
 _MOST_FILES = 64
 
 
-def load(sources: list[Source]) -> CompiledGrammar:
-    """The compiled grammar. A cache that is damaged or cannot be written only costs time."""
-    file = cache_folder() / f"{fingerprint(sources)[:32]}-{_compiler_identity()}.grammar"
+def load(sources: list[Source], insert: Sequence[str] = (), cost: float = 0) -> CompiledGrammar:
+    """The compiled grammar, with its model, and with the categories to `insert` at that cost."""
+    compiled = _load_rules([source for source in sources if not is_model(source)], insert, cost)
+    model = next(filter(is_model, sources), None)
+    return with_model(compiled, sources, model) if model else compiled
+
+
+def _load_rules(sources: list[Source], insert: Sequence[str], cost: float) -> CompiledGrammar:
+    """A cache that is damaged or cannot be written only costs time."""
+    key = fingerprint(sources)
+    if insert:
+        key = hashlib.sha256(repr((key, insert, cost)).encode()).hexdigest()
+    file = cache_folder() / f"{key[:32]}-{_compiler_identity()}.grammar"
     with contextlib.suppress(OSError, ValueError):
         return CompiledGrammar.from_bytes(file.read_bytes())
-    compiled = _compile(sources)
+    compiled = _compile(sources, insert, cost)
     with contextlib.suppress(OSError):
         _store(compiled, file)
     return compiled
@@ -37,11 +50,14 @@ def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "tflex")
 
 
-def _compile(sources: list[Source]) -> CompiledGrammar:
+def _compile(sources: list[Source], insert: Sequence[str], cost: float) -> CompiledGrammar:
     collecting = gc.isenabled()
     gc.disable()  # the collector would walk the growing grammar again and again, and free nothing
     try:
-        return compile_grammar(read_grammar(sources))
+        grammar = read_grammar(sources)
+        if insert:
+            add_insertions(grammar, insert, cost)
+        return compile_grammar(grammar)
     except RecursionError:
         raise GrammarError(f"{sources[0].path}: a value is nested too deeply") from None
     finally:

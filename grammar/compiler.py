@@ -17,9 +17,11 @@ from collections.abc import Iterable
 from tflex.grammar.backbone import ANY, LEFT_OUT, Backbone, union
 from tflex.grammar.cells import Vocabulary
 from tflex.grammar.compiled import CompiledGrammar
+from tflex.grammar.labels import label_tables
 from tflex.grammar.model import (
     ABSENT,
     CONJUNCTION,
+    INSERTED,
     Computed,
     Constraints,
     Grammar,
@@ -119,6 +121,7 @@ class _Compiler:
             "gathers_semantics": grammar.gathers_semantics,
             "cutoff": grammar.cutoff,
             "length_boost": grammar.length_boost,
+            "inserted": any(rule.name == INSERTED for rule in self.rules),
             "problems": grammar.problems,
             "open_lexicon": self._open_lexicon(),
             "symbols": backbone.names,
@@ -131,6 +134,7 @@ class _Compiler:
         arrays: dict[str, bytes | memoryview] = {
             name: array("i", table).tobytes() for name, table in tables.items()
         }
+        arrays |= label_tables(self.rules)
         arrays["cells"] = self.cells.tobytes()
         arrays["scores"] = array("d", [0.0, *[rule.score for rule in self.rules]]).tobytes()
         arrays["sets"] = b"".join(bits.to_bytes(set_bytes, "little") for bits in self.set_numbers)

@@ -9,10 +9,12 @@ from typing import NamedTuple
 from tflex.grammar.backbone import ANY
 from tflex.grammar.cells import LAST_ATOM, Vocabulary
 from tflex.grammar.compiled import CompiledGrammar
+from tflex.grammar.labels import label_of
 from tflex.grammar.model import ABSENT, Items, Rule, Term, variable_uses
 from tflex.grammar.signatures import Restriction
 
 _ROW_BYTES = {"cells": 4, "words": 20, "entries": 12, "rules": 24}
+_CLASS = "@class"  # the slot that a trained model generalizes by
 _BLANK = (LAST_ATOM - 1) << 2  # no vocabulary has that many atoms
 
 
@@ -27,6 +29,8 @@ class Stencil(NamedTuple):
     blanks: list[tuple[int, str]]
     begins: int
     follows: int
+    #: Its name for a trained model.
+    label: int
 
 
 #: A stencil, the atoms for its blanks, and a score.
@@ -63,7 +67,8 @@ class EntryCompiler:
         cells = self._encoded(rule, rule.mother, ABSENT, given=given)
         names = {cell: name for name, cell in given.items()}
         places = [(at, names[cell]) for at, cell in enumerate(cells) if cell in names]
-        return Stencil(category[0], signature, cells, places, *category[1:])
+        label = label_of(rule.name or rule.category_of(rule.mother) or "")
+        return Stencil(category[0], signature, cells, places, *category[1:], label)
 
     def _encoded(self, rule: Rule, *terms: Term, given: dict[str, int] | None = None) -> array[int]:
         return array("I", self._vocabulary.encode(Items(terms), rule.constraints, given=given))
@@ -81,19 +86,21 @@ class EntryCompiler:
     def word_of_copies(self, copies: Iterable[Copy], old: int = -1) -> tuple[int, dict[str, bytes]]:
         """Like `word`. It also does whatever the compiled word numbered `old` does."""
         sizes, atom = self._sizes, self._vocabulary.atom
-        entries, rules, scores = array("i"), array("i"), array("d")
+        entries, rules, scores, labels = array("i"), array("i"), array("d"), array("I")
         terminal, begins, follows = -1, 1 << ANY, 1 << ANY
         if old >= 0:
             terminal, first, last, *sets = array("i", self._rows("words", old, old + 1))
             entries.frombytes(self._rows("entries", first, last))
             begins, follows = (int.from_bytes(self._rows("sets", n, n + 1), "little") for n in sets)
         for stencil, atoms, score in copies:
-            clause = self._clause(stencil.cells)
-            for (at, _), value in zip(stencil.blanks, atoms, strict=True):
+            clause, kind = self._clause(stencil.cells), 0
+            for (at, name), value in zip(stencil.blanks, atoms, strict=True):
+                kind = label_of(value) if name == _CLASS else kind
                 self._cells[clause - sizes["cells"] + at] = atom(value) << 2
             entries.extend([sizes["rules"] + len(scores), stencil.symbol, stencil.signature])
             rules.extend([clause, 0, 0, 0, 0, -1])
             scores.append(score)
+            labels.extend([stencil.label, kind, 0])
             begins, follows = begins | stencil.begins, follows | stencil.follows
         first, last = sizes["entries"], sizes["entries"] + len(entries) // 3
         rows = {
@@ -110,7 +117,7 @@ class EntryCompiler:
         self._cells = array("I")
         for name, added in rows.items():
             sizes[name] += len(added) // self._row_bytes[name]
-        return sizes["words"] - 1, {**rows, "scores": scores.tobytes()}
+        return sizes["words"] - 1, {**rows, "scores": scores.tobytes(), "labels": labels.tobytes()}
 
     def _rows(self, table: str, first: int, last: int) -> bytes:
         size = self._row_bytes[table]

@@ -24,6 +24,8 @@ OPTIONAL = "*optional*"
 FOOT = "*foot*"
 #: Opens `(NEXT RELATION)`: the daughter depends on the one after it, and not on the head.
 NEXT = "*next*"
+#: The name of the empty rules that `--insert` adds.
+INSERTED = "*inserted*"
 
 
 class Variable(NamedTuple):

@@ -31,6 +31,9 @@ WORDNET_FOLDER, VERBNET_FOLDER, USER_FOLDER = "wordnet/", "verbnet/", "lexicon/"
 #: Opens the name of a lexicon file that lies beside the grammar's rules.
 OWN_FOLDER = "words/"
 LEXICON_SUFFIX = ".lex"
+#: The names of a model that was asked for, and of one that lies in the grammar's folder.
+GIVEN_MODEL, OWN_MODEL = "model/given", "model/own"
+NO_MODEL, MODEL_SUFFIX = "none", ".model"
 _TEMPLATE = re.compile(r"^[^;\n]*\(template\s", re.IGNORECASE | re.MULTILINE)
 WORDNET_FILES = [
     name
@@ -81,8 +84,9 @@ def read_sources(
     wordnet: str | os.PathLike[str] | None = None,
     verbnet: str | os.PathLike[str] | None = None,
     lexicon: str | os.PathLike[str] | None = None,
+    model: str | os.PathLike[str] | None = None,
 ) -> list[Source]:
-    """The grammar's files; after them WordNet's, VerbNet's and the user's lexicon."""
+    """The grammar's files; after them WordNet's, VerbNet's, the user's lexicon and the model."""
     sources = _read_grammar(grammar)
     options = {"wordnet": wordnet, "verbnet": verbnet, "lexicon": lexicon}
     for option, path in options.items():
@@ -102,7 +106,17 @@ def read_sources(
         sources += _read_files(files, VERBNET_FOLDER, "VerbNet")
     if lexicon is not None:
         sources += _read_files([Path(lexicon)], USER_FOLDER, "the lexicon")
-    return sources
+    return sources + _read_model(locate(grammar), model)
+
+
+def _read_model(grammar: Path, given: str | os.PathLike[str] | None) -> list[Source]:
+    if given == NO_MODEL:
+        return []
+    files = [Path(given)] if given is not None else sorted(grammar.glob(f"[!.]*{MODEL_SUFFIX}"))
+    if len(files) > 1:
+        raise GrammarError(f"{grammar}: holds more than one model; choose one with --model")
+    name = OWN_MODEL if given is None else GIVEN_MODEL
+    return [source._replace(name=name) for source in _read_files(files, "", "the model")]
 
 
 def _read_files(files: list[Path], folder: str, what: str) -> list[Source]:
@@ -119,6 +133,18 @@ def _has_templates(sources: list[Source]) -> bool:
 def is_lexical(source: Source) -> bool:
     """Whether it has words for a grammar's templates, and no rules."""
     return source.name.startswith((OWN_FOLDER, WORDNET_FOLDER, VERBNET_FOLDER, USER_FOLDER))
+
+
+def is_model(source: Source) -> bool:
+    return source.name in (GIVEN_MODEL, OWN_MODEL)
+
+
+def is_rules(source: Source) -> bool:
+    return not (is_lexical(source) or is_model(source))
+
+
+def bundled_name(sources: list[Source]) -> str | None:
+    return next((name for name in BUNDLED if sources[0].path.parent == locate(name)), None)
 
 
 def is_trips(sources: list[Source]) -> bool:

@@ -72,11 +72,12 @@ class Pool:
         compiled: CompiledGrammar,
         options: ParseOptions,
         columns: list[str],
+        trains: bool,
         talks: bool,
     ) -> None:
         self.actors: list[Actor] = []
         self._cluster, self._most = cluster, most
-        self._arguments = (VERSION, ray.put(compiled.to_bytes()), options, columns)
+        self._arguments = (VERSION, ray.put(compiled.to_bytes()), options, columns, trains)
         self._patience = min(seconds_allowed(options), _LONGEST_SILENCE) + 2 * WATCH_SECONDS
         self._failed_starts, self._paused_until = 0, 0.0
         self._notice_at = time.monotonic() + _NOTICE_SECONDS if talks else None

@@ -18,6 +18,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
+from unittest import mock
 from urllib.parse import urlsplit
 
 import psutil
@@ -81,9 +82,13 @@ def connection(address: str | None, workers: int) -> Iterator[Cluster]:
         address = "auto"
     with ExitStack() as stack:
         settings = {} if address else stack.enter_context(loopback_settings())
+        # Ray would print pages on standard output about each death, which `shards` records.
+        stack.enter_context(mock.patch("ray._private.worker._worker_logs_enabled", False))
         stack.callback(_shut_down)
         try:
-            with _environment(settings), _signals_kept(), warnings.catch_warnings():
+            # Ray that is interrupted while it starts can crash this process, or be left running.
+            signals = _signals_kept() if address else _signals_put_off()
+            with _environment(settings), signals, warnings.catch_warnings():
                 warnings.simplefilter("ignore", FutureWarning)
                 _join(address) if address else _start(workers)
         except (OSError, RuntimeError, ValueError, ImportError, RayError) as error:
@@ -96,7 +101,7 @@ def connection(address: str | None, workers: int) -> Iterator[Cluster]:
 
 
 @contextmanager
-def _signals_kept(handler: signal.Handlers | None = None) -> Iterator[None]:
+def _signals_kept(handler: Any = None) -> Iterator[None]:
     """Put the program's own handlers back afterwards, since Ray sets others."""
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
@@ -105,6 +110,18 @@ def _signals_kept(handler: signal.Handlers | None = None) -> Iterator[None]:
                 if handler is not None:
                     signal.signal(number, handler)
         yield
+
+
+@contextmanager
+def _signals_put_off() -> Iterator[None]:
+    received: list[int] = []
+    with (
+        _signals_kept(lambda number, _: received.append(number)),
+        mock.patch("ray._private.utils.set_sigterm_handler"),
+    ):
+        yield
+    for number in received:
+        signal.raise_signal(number)
 
 
 def _helpers() -> list[psutil.Process]:

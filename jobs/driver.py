@@ -37,6 +37,7 @@ def drive(
     address: str | None,
     workers: int | None,
     progress: bool,
+    trains: bool = False,
 ) -> None:
     """Parse what `todo` lists. It returns when all of that is committed."""
     left = sum(task.size for task in todo.values())
@@ -55,9 +56,10 @@ def drive(
         ThreadPoolExecutor(_WRITERS) as writers,
     ):
         most = local if ray_cluster.is_ours else most
-        pool = Pool(ray_cluster, most, compiled, options, folder.plan.corpus.columns, progress)
+        columns = folder.plan.corpus.columns
+        pool = Pool(ray_cluster, most, compiled, options, columns, trains, progress)
         try:
-            _Driver(pool, whole_shards(folder, todo, planned), writers, bar).run(len(todo))
+            _Driver(pool, whole_shards(folder, todo, planned, trains), writers, bar).run(len(todo))
         finally:
             pool.close()
 

@@ -14,14 +14,35 @@ from typing import IO
 
 from tflex.engine.options import ParseOptions
 from tflex.errors import JobError, OptionError
-from tflex.grammar.sources import BUNDLED, Source, fingerprint, read_sources
+from tflex.grammar.sources import (
+    BUNDLED,
+    NO_MODEL,
+    Source,
+    fingerprint,
+    is_model,
+    locate,
+    read_sources,
+)
 from tflex.storage import corpus
 from tflex.storage.corpus_files import Found
 from tflex.storage.folder import GRAMMAR, PLAN, SNAPSHOT, JobFolder, accessing
 from tflex.storage.plan import Plan, options_fingerprint
 
 #: The options that name files which become part of the grammar.
-SOURCE_OPTIONS = ("grammar", "wordnet", "verbnet", "lexicon")
+SOURCE_OPTIONS = ("grammar", "wordnet", "verbnet", "lexicon", "model")
+
+
+def fingerprints(sources: list[Source]) -> tuple[str, str | None]:
+    """Of the grammar, and of its model."""
+    model = list(filter(is_model, sources))
+    rest = [source for source in sources if not is_model(source)]
+    return fingerprint(rest), hashlib.sha256(model[0].content).hexdigest() if model else None
+
+
+def recorded(option: str, path: str | os.PathLike[str]) -> str:
+    """A name stays a name."""
+    is_name = path in BUNDLED if option == "grammar" else path == NO_MODEL and option == "model"
+    return str(path if is_name else Path(path).resolve())
 
 
 def archive(sources: list[Source]) -> IO[bytes]:
@@ -58,6 +79,7 @@ def check_same(folder: JobFolder, plan: Plan) -> None:
         "corpus": files[0] != files[1]
         or replace(old.corpus, files=plan.corpus.files) != plan.corpus,
         "grammar": old.grammar_sha256 != plan.grammar_sha256,
+        "model": old.model_sha256 != plan.model_sha256,
         "shard size": old.shard_size != plan.shard_size,
         **{
             name.replace("_", "-"): old.options.get(name, value) != value
@@ -72,26 +94,35 @@ def check_same(folder: JobFolder, plan: Plan) -> None:
 
 
 def grammar_of(folder: JobFolder) -> list[Source]:
-    """The originals if they are all there. A bundled grammar may have been upgraded since."""
+    """Users' files must be unchanged, or gone. A bundled grammar may have been upgraded since."""
     plan, copy = folder.plan, _copied_grammar(folder)
     named = {option: plan.sources[option] for option in SOURCE_OPTIONS if option in plan.sources}
-    are_there = all(os.path.isfile(path) or os.path.isdir(path) for path in named.values())
-    if are_there and named["grammar"] not in BUNDLED:
+    wanted = (plan.grammar_sha256, plan.model_sha256)
+    paths = [path for path in named.values() if path not in (*BUNDLED, NO_MODEL)]
+    if all(os.path.isfile(path) or os.path.isdir(path) for path in paths):
         sources = read_sources(**named)
-        if fingerprint(sources) == plan.grammar_sha256:
+        if fingerprints(sources) == wanted:
             return sources
         kept = {(source.name, source.content) for source in copy}
-        changed = [source.path for source in sources if (source.name, source.content) not in kept]
-        raise JobError(
-            f"{changed[0] if changed else named['grammar']}: the grammar has changed since the"
-            f" job began; start a new job, or put back the copy in {folder.path}/{GRAMMAR}"
-        )
-    if fingerprint(copy) != plan.grammar_sha256:
+        changed = [source for source in sources if (source.name, source.content) not in kept]
+        if named["grammar"] in BUNDLED:
+            changed = [s for s in changed if s.path.parent != locate(named["grammar"])]
+        if changed or named["grammar"] not in BUNDLED:
+            is_grammar = (
+                not is_model(changed[0]) if changed else fingerprints(sources)[0] != wanted[0]
+            )
+            raise JobError(
+                f"{changed[0].path if changed else named['grammar']}: the"
+                f" {'grammar' if is_grammar else 'model'} has changed since the job began; start"
+                f" a new job, or put back the copy in {folder.path}/{GRAMMAR}"
+            )
+    if fingerprints(copy) != wanted:
         raise JobError(
             f"{folder.path}/{GRAMMAR}: the job's copy of its grammar is damaged or missing;"
             " repeat the `run` command"
         )
-    return copy
+    # Where they were read from tells a bundled grammar, whose older models still serve.
+    return [source._replace(path=locate(named["grammar"]) / source.path.name) for source in copy]
 
 
 def _copied_grammar(folder: JobFolder) -> list[Source]:

@@ -13,9 +13,10 @@ from typing import Any
 import duckdb
 
 from tflex.engine.options import ParseOptions, check_count
+from tflex.engine.parser import relaxed_features
 from tflex.errors import JobError, OptionError, QueryError, StoppedError
 from tflex.grammar import cache
-from tflex.grammar.sources import BUNDLED, Source, fingerprint, read_sources, report_problems
+from tflex.grammar.sources import Source, read_sources, report_problems
 from tflex.jobs import inputs
 from tflex.jobs.todo import find_todo, retry_kinds
 from tflex.storage import views
@@ -119,7 +120,7 @@ class Job:
         if sources is None:
             inputs.check_corpus(folder)
             sources = inputs.grammar_of(folder)
-        compiled = cache.load(sources)
+        compiled = cache.load(sources, options.insert, options.repair_cost)
         from tflex.jobs.driver import drive
 
         try:
@@ -154,13 +155,16 @@ def run(
     if shard_size is not None:
         check_count("shard_size", shard_size, 1)
     sources = read_sources(**named)
-    problems = cache.load(sources).header["problems"]  # a fault is found before a folder is made
+    # A fault in the grammar or the options is found before a folder is made.
+    compiled = cache.load(sources, parse_options.insert, parse_options.repair_cost)
+    relaxed_features(compiled, parse_options)
+    grammar_sha256, model_sha256 = inputs.fingerprints(sources)
     store, ignored = store_at(out), list[str]()
     paths = [corpus] if isinstance(corpus, (str, os.PathLike)) else corpus
     found = find_files([os.fspath(path) for path in paths], ignored)
     check_usable(store)
     if progress:
-        report_problems(problems)
+        report_problems(compiled.header["problems"])
         if ignored:
             print(f"tflex: not corpus files ({len(ignored)}): {ignored[0]}...", file=sys.stderr)
     with tempfile.TemporaryFile() as snapshot:
@@ -170,11 +174,12 @@ def run(
         plan = Plan(
             taken,
             inputs.digest(snapshot),
-            {name: str(p if p in BUNDLED else Path(p).resolve()) for name, p in named.items()},
-            fingerprint(sources),
+            {name: inputs.recorded(name, path) for name, path in named.items()},
+            grammar_sha256,
             asdict(parse_options),
             options_fingerprint(asdict(parse_options), shard_size),
             shard_size,
+            model_sha256,
         )
         with driving(store):
             if check_usable(store):

@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from tflex.engine.results import Result
-from tflex.storage.schemas import TABLES, schemas, to_parquet, to_table
+from tflex.engine.training import Example
+from tflex.storage.schemas import EXAMPLES, EXAMPLES_TABLE, schemas, to_parquet, to_table
 from tflex.storage.snapshot import Utterance
 
+_BYTES_A_ROW = 200
+_REPAIRS = ("skipped", "relaxed", "inserted")
 Rows = dict[str, list[tuple[Any, ...]]]
 
 
@@ -24,10 +27,11 @@ class Parsed(NamedTuple):
 class RowCollector:
     """`columns` are the corpus's other columns."""
 
-    def __init__(self, shard: int, columns: Sequence[str]) -> None:
+    def __init__(self, shard: int, columns: Sequence[str], trains: bool = False) -> None:
         self._shard = shard
         self._columns = columns
-        self._rows: Rows = {table: [] for table in TABLES}
+        self._schemas = schemas(columns) | ({EXAMPLES_TABLE: EXAMPLES} if trains else {})
+        self._rows: Rows = {table: [] for table in self._schemas}
         self.size = 0
 
     def add(self, utterance: Utterance, result: Result) -> None:
@@ -38,6 +42,10 @@ class RowCollector:
             self._rows[table] += added
             self.size += len(added)
 
+    def add_example(self, utterance: Utterance, example: Example) -> None:
+        self._rows[EXAMPLES_TABLE].append((utterance.position, *example))
+        self.size += len(example.data or b"") // _BYTES_A_ROW
+
     def add_error(self, utterance: Utterance, error: str, limit_hit: str | None = None) -> None:
         words = utterance.words or []
         self.add(
@@ -47,17 +55,20 @@ class RowCollector:
     def to_parquet(self) -> dict[str, bytes]:
         return {
             table: to_parquet(to_table(schema, self._rows.pop(table)))
-            for table, schema in schemas(self._columns).items()
+            for table, schema in self._schemas.items()
         }
 
 
 def _rows(utterance: Utterance, result: Result, last_columns: tuple[Any, ...]) -> Rows:
     position, best = utterance.position, result.best
+    repairs = best.repairs if best else []
     row = (
-        *(position, utterance.id, utterance.text, result.n_words),
+        *(position, utterance.id, utterance.text or result.text, result.n_words),
         *(result.status, result.limit_hit, result.error, result.unknown_words, result.n_parses),
         *((best.tree, best.semantics, best.score) if best else (None, None, None)),
         *(result.wall_ms, result.cpu_ms, result.chart_edges, result.chart_bytes),
+        *[[repair.name for repair in repairs if repair.kind == kind] for kind in _REPAIRS],
+        *(repairs, result.chosen_path),
         *last_columns,
     )
     words = [] if result.limit_hit == "length" else result.words

@@ -16,7 +16,7 @@ from tflex.jobs.todo import Task
 from tflex.jobs.watchdog import Alarm
 from tflex.storage import snapshot
 from tflex.storage.folder import SNAPSHOT, Attempt, Commit, JobFolder, accessing
-from tflex.storage.schemas import TABLES, from_parquet, to_parquet
+from tflex.storage.schemas import from_parquet, to_parquet
 from tflex.storage.snapshot import Utterance
 
 _STRIKES = 2  # once could be bad luck
@@ -31,6 +31,7 @@ class Shard:
     #: What all of this run's attempts have in common.
     blank: Attempt
     positions: pa.Array
+    trains: bool
     failures: list[Attempt] = field(default_factory=list)
     parts: list[Parsed] = field(default_factory=list)
     workers: set[str] = field(default_factory=set)
@@ -63,7 +64,7 @@ class Shard:
         if earlier.files and not old:
             raise JobError(f"{self.folder.path}: shard {self.number} was damaged during the retry")
         merged = {}
-        for name in TABLES:
+        for name in self.parts[0].tables:
             tables = [from_parquet(part.tables[name]) for part in self.parts]
             if old:
                 tables.append(
@@ -108,13 +109,15 @@ class Piece:
                 Piece(shard, blamed, True, self.strikes + 1),
                 *[Piece(shard, rest)] * bool(rest),
             ]
-        rows = RowCollector(shard.number, shard.folder.plan.corpus.columns)
+        rows = RowCollector(shard.number, shard.folder.plan.corpus.columns, shard.trains)
         rows.add_error(Utterance._make(blamed[0]), alarm.cause, alarm.limit_hit)
         shard.parts.append(Parsed(1, rows.to_parquet()))
         return []
 
 
-def whole_shards(folder: JobFolder, todo: dict[int, Task], blank: Attempt) -> Iterator[Piece]:
+def whole_shards(
+    folder: JobFolder, todo: dict[int, Task], blank: Attempt, trains: bool
+) -> Iterator[Piece]:
     with accessing(folder.store, "read"), folder.store.open(SNAPSHOT) as source:
         tables = snapshot.shards(source, folder.plan.shard_size)
         for number, table in zip(range(1, max(todo) + 1), tables, strict=False):
@@ -122,5 +125,5 @@ def whole_shards(folder: JobFolder, todo: dict[int, Task], blank: Attempt) -> It
                 if task.positions is not None:
                     table = table.filter(pc.field("position").isin(task.positions))
                 columns = [column.to_pylist() for column in table.columns]
-                shard = Shard(number, task, folder, blank, pa.array(columns[0], pa.int64()))
+                shard = Shard(number, task, folder, blank, pa.array(columns[0], pa.int64()), trains)
                 yield Piece(shard, list(zip(*columns, strict=True)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import gzip
 import hashlib
+import json
 import os
 import re
 import zlib
@@ -91,7 +92,8 @@ class _Intake:
             lasting = None if found.stream else str(path.resolve())
             self.files.append(CorpusFile(lasting, name, _digest(path)))
             file = File(found.path, functools.partial(_open, path), self.choices)
-            for line, text, given_id, names, values, error, words, sheet in formats.read(file):
+            for record in formats.read(file):
+                line, text, given_id, names, values, error, words, sheet, speech = record
                 places = places_of(names)
                 if not line:
                     continue
@@ -103,7 +105,10 @@ class _Intake:
                 place = f"{name}:{sheet}:{line}" if sheet else f"{name}:{line}"
                 self._position += 1
                 error = error and f"{place}: {error}"
-                yield Utterance(self._position, given_id or place, text, values, error, words)
+                speech = speech and f"[{json.dumps(place)}, {speech}]"
+                yield Utterance(
+                    self._position, given_id or place, text, values, error, words, speech
+                )
 
     def _places(self, path: str, names: tuple[str, ...]) -> list[int] | None:
         """Where each of the corpus's columns is among `names`; None if they are in order."""

@@ -22,11 +22,12 @@ class Plan:
     snapshot_sha256: str
     #: By option: a bundled name or an absolute path. `grammar` is always among them.
     sources: dict[str, str]
-    #: Of all the files that those name.
+    #: Of all the files that those name, but the model.
     grammar_sha256: str
     options: dict[str, Any]
     options_sha256: str
     shard_size: int
+    model_sha256: str | None = None
 
     @property
     def n_shards(self) -> int:

@@ -32,6 +32,11 @@ UTTERANCES = _schema(
     cpu_ms=_REAL,
     chart_edges=_BIG,
     chart_bytes=_BIG,
+    skipped=pa.list_(_TEXT),
+    relaxed=pa.list_(_TEXT),
+    inserted=pa.list_(_TEXT),
+    repairs=pa.list_(pa.struct(_schema(kind=_TEXT, name=_TEXT, span_start=_INT, span_end=_INT))),
+    chosen_path=_TEXT,
     shard=_INT,
 )
 _DETAILS = {
@@ -51,6 +56,8 @@ _DETAILS = {
     "roles": _schema(position=_BIG, term=_TEXT, role=_TEXT, value=_TEXT, is_term=pa.bool_()),
 }
 TABLES = ("utterances", *_DETAILS)
+#: Only in the job that `train` runs, and then removes.
+EXAMPLES_TABLE, EXAMPLES = "examples", _schema(position=_BIG, data=pa.large_binary(), loss=_REAL)
 
 SHARDS = _schema(
     shard=_INT,
@@ -66,7 +73,13 @@ SHARDS = _schema(
     error=_TEXT,
 )
 SNAPSHOT = _schema(
-    position=_BIG, id=_TEXT, text=_TEXT, others=pa.list_(_TEXT), error=_TEXT, words=pa.list_(_TEXT)
+    position=_BIG,
+    id=_TEXT,
+    text=_TEXT,
+    others=pa.list_(_TEXT),
+    error=_TEXT,
+    words=pa.list_(_TEXT),
+    speech=_TEXT,
 )
 
 

@@ -22,6 +22,8 @@ class Utterance(NamedTuple):
     error: str | None
     #: The words that the corpus itself has split the text into.
     words: list[str] | None
+    #: JSON: its place, and its lattice (`links`, `first`, `last`) or its list of `hypotheses`.
+    speech: str | None = None
 
 
 def write(utterances: Iterable[Utterance], sink: IO[bytes]) -> int:
@@ -34,7 +36,7 @@ def write(utterances: Iterable[Utterance], sink: IO[bytes]) -> int:
                 writer.write_table(_table(group))
                 group, characters = [], 0
             group.append(utterance)
-            count, characters = count + 1, characters + len(utterance.text)
+            count, characters = count + 1, characters + len(utterance.speech or utterance.text)
         writer.write_table(_table(group))
     return count
 

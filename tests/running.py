@@ -96,7 +96,7 @@ def driver(*arguments, env=SABOTAGE):
 def ending_of(process):
     """Its exit status and its messages."""
     errors = process.communicate(timeout=240)[1]
-    assert "Traceback" not in errors
+    assert "Traceback" not in errors, errors
     return process.returncode, errors
 
 

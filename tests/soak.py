@@ -38,7 +38,7 @@ def strike(process, victim, rng):
 def disturbed_run(arguments, rng, kills, most):
     """Its exit status."""
     with driver(*arguments, "--workers", 2) as process:
-        seen = set()
+        seen, victim = set(), None
         while kills.total() < most:
             try:
                 process.wait(rng.uniform(0, 8))
@@ -49,7 +49,9 @@ def disturbed_run(arguments, rng, kills, most):
                 kills[victim] += 1
                 if victim != "actor":
                     break
-        status = ending_of(process)[0]
+        status, errors = ending_of(process)
+    if status not in (0, 1, 130, 143, -signal.SIGKILL):
+        print(f"after a kill of {victim}: {errors[-3000:]}")
     wait_until(lambda: not any(map(is_alive, seen)))
     return status
 

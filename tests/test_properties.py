@@ -8,6 +8,7 @@ import pytest
 
 from tests import random_grammars
 from tests.reference import ReferenceParser, TooLargeError
+from tflex.engine.listening import Listener
 from tflex.engine.options import ParseOptions
 from tflex.engine.parser import Engine
 from tflex.grammar.compiler import compile_grammar
@@ -119,7 +120,7 @@ def test_a_lattice_gives_the_analyses_of_all_its_paths(write):
         results = {text: engine.parse(text) for text in paths}
         if any(result.error or result.limit_hit for result in results.values()):
             continue
-        together = engine.parse_lattice(edges)
+        together = Listener(engine).parse_lattice(edges)
         assert together.n_parses == sum(r.n_parses for r in results.values()), case
         if together.n_parses:
             total += 1

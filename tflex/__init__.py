@@ -16,6 +16,7 @@ from tflex.version import VERSION
 
 if TYPE_CHECKING:
     from tflex.jobs.job import Job, run
+    from tflex.jobs.training import train
 
 __version__ = VERSION
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "Result",
     "TflexError",
     "run",
+    "train",
 ]
 
 
@@ -39,4 +41,8 @@ def __getattr__(name: str) -> Any:
         from tflex.jobs import job
 
         return getattr(job, name)
+    if name == "train":
+        from tflex.jobs.training import train
+
+        return train
     raise AttributeError(f"module 'tflex' has no attribute {name!r}")

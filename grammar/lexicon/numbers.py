@@ -31,6 +31,7 @@ _SHAPES = {
     "date": re.compile(r"([0-9]{1,4}[/.-][0-9]{1,2}[/.-][0-9]{2,4})"),
     "number": re.compile(r"([0-9]+(?:[.,/-][0-9]+)*[km]?)"),
 }
+_JOINING = ("and", "point", "oh")
 _LONGEST = 12  # words in a number
 
 
@@ -65,10 +66,18 @@ def numbers_at(spellings: Sequence[str], start: int) -> Iterator[tuple[int, str,
             yield end, "ordinal" if last else _shape(value, words), f"{value.normalize():f}"
         elif not last and (pair := _pair(words)):
             yield end, *pair
-        elif words[-1] not in ("and", "point", "oh") and words != ["a"]:
+        elif words[-1] not in _JOINING and words != ["a"]:
             return
         if last:
             return
+
+
+def may_continue_number(spellings: Sequence[str]) -> bool:
+    """Whether they may all be the start of one number."""
+    return len(spellings) < _LONGEST and all(
+        may_begin_number(spelling) or (at and spelling in _JOINING)
+        for at, spelling in enumerate(spellings)
+    )
 
 
 def _shape(value: Decimal, words: list[str]) -> str:

@@ -26,7 +26,8 @@ class Template(NamedTuple):
             SLOT + slot: Choice(frozenset(value.split("/"))) if "/" in value else value
             for slot, value in values.items()
         }
-        return Rule(self.mother, ("",), "", 0, self.score, {**self.constraints, **known})
+        constraints = {**self.constraints, **known}
+        return Rule(self.mother, ("",), "", 0, self.score, constraints, f"{self.name} {self.form}")
 
     def sample(self) -> Rule:
         return self.filled(self.slots)

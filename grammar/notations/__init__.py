@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from tflex.errors import GrammarError
 from tflex.grammar.model import Grammar, Term
 from tflex.grammar.notations import cfg, fcfg, nltk_text, tfg, tfg_text
-from tflex.grammar.sources import Source, is_lexical, is_trips
+from tflex.grammar.sources import Source, is_lexical, is_model, is_trips
 
 if TYPE_CHECKING:
     from tflex.grammar.trips.language import Language
@@ -38,6 +38,7 @@ def language_of(header: dict[str, Any]) -> Language | None:
 
 
 def read_grammar(sources: list[Source]) -> Grammar:
+    sources = [source for source in sources if not is_model(source)]
     if is_trips(sources):
         from tflex.grammar.trips import checkout
 

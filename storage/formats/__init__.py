@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import PurePath
 
 from tflex.errors import CorpusError
-from tflex.storage.formats import conllu, delimited, excel, jsonl, parquet, text
+from tflex.storage.formats import conllu, delimited, excel, jsonl, parquet, slf, text
 from tflex.storage.formats.header import ROWS_SEARCHED, find_header
 from tflex.storage.formats.records import File, Record
 
@@ -20,10 +20,13 @@ READERS: dict[str, Callable[[File], Iterator[Record]]] = {
     "jsonl": jsonl.read,
     "parquet": parquet.read,
     "conllu": conllu.read,
+    "slf": slf.read,
 }
 #: By suffix; None where the content has to tell.
-SUFFIXES = {f".{name}": name for name in ("csv", "tsv", "jsonl", "parquet", "conllu")} | {
+SUFFIXES = {f".{name}": name for name in ("csv", "tsv", "jsonl", "parquet", "conllu", "slf")} | {
     ".txt": None,
+    ".lat": "slf",
+    ".htk": "slf",
     ".xlsx": "excel",
     ".xlsm": "excel",
     ".ndjson": "jsonl",
@@ -63,6 +66,8 @@ def _text_format_of(file: File) -> str:
     if lines and re.match(r'\s*\{\s*"[^"]*"\s*:', lines[0]):
         return "jsonl"
     first_word = next((line for line in lines if not line.startswith("#")), "")
+    if slf.OPENING.match(first_word):
+        return "slf"
     if re.match(r"1(-\d+)?\t", first_word) and first_word.count("\t") == conllu.FIELDS - 1:
         return "conllu"
     rows = [delimited.split(line)[1] for line in lines[:2]]

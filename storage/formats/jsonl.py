@@ -7,6 +7,7 @@ import json
 from collections.abc import Iterator
 
 from tflex.errors import CorpusError
+from tflex.storage.formats import n_best
 from tflex.storage.formats.header import Header, find_header, no_text_column
 from tflex.storage.formats.records import File, Record, as_text
 
@@ -35,12 +36,15 @@ def read(file: File) -> Iterator[Record]:
             if not isinstance(value, dict):
                 raise ValueError("not an object")
             first_keys = first_keys or list(value)
+            best, speech = n_best.take_from(value) or (None, None)
+            if speech and header_of(tuple(value)) is None:
+                value[file.choices.text_column or "text"] = best
             if (header := header_of(tuple(value))) is None:
                 raise ValueError("an object without the text")
             values = list(value.values())
             if isinstance(values[header.text], (list, dict)):
                 raise ValueError("the text is not a string")
-            record = header.record(number, list(map(as_text, values)))
+            record = header.record(number, list(map(as_text, values)))._replace(speech=speech)
             n_texts += 1
         except json.JSONDecodeError as error:
             record = Record(number, line, error=f"not JSON at column {error.colno}: {error.msg}")

@@ -26,6 +26,8 @@ class Record(NamedTuple):
     error: str | None = None
     words: list[str] | None = None
     sheet: str | None = None
+    #: A lattice or an n-best list, as JSON.
+    speech: str | None = None
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ def see_through(path: str, flags: list[str], work: Callable[[], Job]) -> int:
     advice = f"continue with: tflex resume {quoted} {shlex.join(flags)}".rstrip()
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
-            signal.signal(number, _stop)
+            signal.signal(number, exit_on_signal)
     try:
         job = work()
     except StoppedError as error:
@@ -43,5 +43,5 @@ def see_through(path: str, flags: list[str], work: Callable[[], Job]) -> int:
     return 0
 
 
-def _stop(number: int, _: object) -> NoReturn:
+def exit_on_signal(number: int, _: object) -> NoReturn:
     sys.exit(128 + number)

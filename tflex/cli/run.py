@@ -28,7 +28,7 @@ def declare(parser: ArgumentParser) -> None:
     add("--text-column", metavar="NAME", help="(text, utterance, sentence or transcript)")
     add("--id-column", metavar="NAME", help="(id; without one, the file name and line)")
     add("--encoding", metavar="NAME", help="(by byte-order mark, else UTF-8, else Windows-1252)")
-    add("--corpus-format", metavar="F", help="text, csv, tsv, excel, jsonl, parquet or conllu")
+    add("--corpus-format", metavar="F", help="text, csv, tsv, excel, jsonl, parquet, conllu or slf")
     add("--shard-size", metavar="N", type=int, help="utterances per shard (16 to 2000)")
     declare_cluster_options(parser)
 

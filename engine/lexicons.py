@@ -1,0 +1,57 @@
+"""What the engine asks of a lexicon, and the simplest one: words that a grammar lists."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+from tflex.engine.lattice import Lattice
+from tflex.engine.leaves import Row
+from tflex.engine.tokenizer import Tokenizer
+
+#: Its first item is the form, as the text has it. The rest is the lexicon's own affair.
+Token = tuple[Any, ...]
+
+
+class Lexicon(Protocol):
+    def tokens(self, text: str, given: Sequence[str] | None) -> list[Any]:
+        """`given` are the text's own words: none is split, joined or dropped."""
+
+    def lattice(self, tokens: list[Any]) -> tuple[Lattice, list[str]]:
+        """And the words that it lacks."""
+
+    def part(self, tokens: list[Any], opens: bool, closes: bool) -> tuple[list[Row], list[str]]:
+        """The same for a stretch of an utterance, which may open it or close it."""
+
+    def passes(self, token: Any) -> bool:
+        """Whether it can be passed over, as part of the word before it."""
+
+    def may_go_on(self, tokens: list[Any]) -> bool:
+        """Whether a longer phrase can start with these."""
+
+
+class ListedWords:
+    def __init__(self, words: list[str], exact: bool) -> None:
+        self._tokenizer, self._exact = Tokenizer(words), exact
+
+    def tokens(self, text: str, given: Sequence[str] | None) -> list[tuple[str, int]]:
+        if given is None or self._exact:
+            return self._tokenizer.split(text if given is None else " ".join(given), self._exact)
+        return [(form, self._tokenizer.look_up(form)) for form in given]
+
+    def lattice(self, tokens: list[tuple[str, int]]) -> tuple[Lattice, list[str]]:
+        forms, words = [form for form, _ in tokens], [word for _, word in tokens]
+        unknown = list({form: 0 for form, word in tokens if word < 0}) if -1 in words else []
+        return Lattice.of_words(forms, words), unknown
+
+    def part(
+        self, tokens: list[tuple[str, int]], opens: bool, closes: bool
+    ) -> tuple[list[Row], list[str]]:
+        lattice, unknown = self.lattice(tokens)
+        return lattice.rows(), unknown
+
+    def passes(self, token: tuple[str, int]) -> bool:
+        return False
+
+    def may_go_on(self, tokens: list[tuple[str, int]]) -> bool:
+        return False

@@ -1,0 +1,120 @@
+"""Parsing what a speech recogniser gives: a lattice, an n-best list, or one word at a time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
+
+from tflex.engine import speech
+from tflex.engine.budget import LimitError
+from tflex.engine.graph_lattice import MOST_EDGES, MOST_VERTICES, GraphLattices, TooLargeError
+from tflex.engine.hypotheses import best_scores
+from tflex.engine.leaves import Row
+from tflex.engine.parser import Engine, refusal
+from tflex.engine.results import Result
+
+_TOO_LARGE = f"a lattice over the limit of {MOST_EDGES} edges or {MOST_VERTICES} vertices"
+
+
+class Listener:
+    """Any complete analysis beats fragments, which are those of the recogniser's best path."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self._scale = engine, engine.options.acoustic_scale
+        self._graphs = GraphLattices(engine.lexicon, engine.options.pretokenized)
+        self._last_rows: list[Row] = []
+
+    def parse_lattice(
+        self,
+        edges: Iterable[tuple[Hashable, Hashable, str, float]],
+        first: Hashable | None = None,
+        last: Hashable | None = None,
+    ) -> Result:
+        with self._engine.timing() as timed:
+            arcs = speech.of_lattice(edges, first, last)
+            arcs = [arc._replace(score=arc.score * self._scale) for arc in arcs]
+            text, score = speech.best_path(arcs)
+            try:
+                heard = self._graphs.lattice(arcs)
+            except TooLargeError:
+                return timed(refusal(text, text.split(), _TOO_LARGE))
+            joint = heard and self._engine.analyse(text, [], [], heard.lattice, fragments=False)
+            if not (joint and joint.best):
+                return timed(_after(joint, self._parse_path(text, score), text))
+            joint.words = joint.best.words
+            joint.chosen_path = " ".join(joint.words)
+            tokens = self._engine.lexicon.tokens(joint.chosen_path, joint.words)
+            joint.unknown_words = self._engine.lexicon.lattice(tokens)[1]
+            return timed(joint)
+
+    def parse_n_best(self, hypotheses: Iterable[tuple[str, float]]) -> Result:
+        """One forest scores them all, and then the best are parsed alone."""
+        with self._engine.timing() as timed:
+            listed = [(text, score * self._scale) for text, score in speech.ranked(hypotheses)]
+            try:
+                joint, order = self._order(listed)
+            except TooLargeError:
+                return timed(refusal(listed[0][0], listed[0][0].split(), _TOO_LARGE))
+            wanted, complete = self._engine.options.n_best, list[Result]()
+            for number in order:
+                if (result := self._parse_path(*listed[number])).status == "complete":
+                    complete.append(result)
+                if len(complete) == wanted or result.limit_hit:
+                    break
+            if not complete:
+                return timed(_after(joint, self._parse_path(*listed[0]), listed[0][0]))
+            best = max(complete, key=lambda result: result.analyses[0].score)
+            analyses = [analysis for result in complete for analysis in result.analyses]
+            best.analyses = sorted(analyses, key=lambda analysis: -analysis.score)[:wanted]
+            return timed(_after(joint, best, listed[0][0]))
+
+    def _order(self, listed: list[tuple[str, float]]) -> tuple[Result | None, list[int]]:
+        """The work on the shared forest, and the hypotheses that it has analyses of, best first."""
+        heard, search = self._graphs.lattice(speech.of_n_best(listed)), self._engine.search
+        if heard is None or self._engine.options.algorithm == "best-first":
+            return None, list(range(len(listed)))  # that one stops at its first analysis
+        search.keeps_links = True  # the beam would leave only the best hypotheses of the graph
+        try:
+            joint = self._engine.analyse("", [], [], heard.lattice, fragments=False, skips=False)
+        finally:
+            search.keeps_links = False
+        scores = [-math.inf] * len(listed)
+        if joint.best:
+            with suppress(LimitError):
+                scores = best_scores(search.chart, search.goal, len(listed), *heard[1:])
+        parsed = [number for number, score in enumerate(scores) if score > -math.inf]
+        return joint, sorted(parsed, key=lambda number: -scores[number] - listed[number][1])
+
+    def _parse_path(self, text: str, score: float) -> Result:
+        result = self._engine.parse_text(text)
+        for analysis in result.analyses:
+            analysis.score += score
+        result.chosen_path = " ".join(result.words)
+        return result
+
+    def parse_prefix(self, text: str) -> Result:
+        """The chart is kept as far as the lattice is that of the last call."""
+        with self._engine.timing() as timed:
+            read = self._engine.read(text, None)
+            if isinstance(read, Result):
+                return timed(read)
+            forms, unknown, lattice = read
+            old, new = self._last_rows, lattice.rows()
+            pairs = enumerate(zip(old, new, strict=False))
+            at = next((at for at, (a, b) in pairs if a != b), min(len(old), len(new)))
+            after = min(
+                [lattice.size, *[row[1] - 1 for row in old[at : at + 1] + new[at : at + 1]]]
+            )
+            self._last_rows = new
+            return timed(self._engine.analyse(text, forms, unknown, lattice, after=after))
+
+
+def _after(joint: Result | None, result: Result, text: str) -> Result:
+    """With the work that was done on all paths before it."""
+    result.text = text
+    if joint:
+        result.chart_edges += joint.chart_edges
+        result.chart_bytes = max(result.chart_bytes, joint.chart_bytes)
+        result.limit_hit = result.limit_hit or joint.limit_hit
+    return result

@@ -1,0 +1,104 @@
+"""A trained model as a file: plain arrays and a JSON header, tied to one grammar."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+import struct
+import zlib
+from array import array
+from dataclasses import dataclass
+from typing import Any
+
+from tflex.errors import GrammarError
+from tflex.grammar.compiled import CompiledGrammar
+from tflex.grammar.sources import OWN_FOLDER, OWN_MODEL, Source, bundled_name, is_rules
+
+FORMAT_VERSION = 1
+MAGIC = b"TFLEXMDL"
+_OPENING = struct.Struct("<8sII")  # magic, version, header length; zlib's stream has the rest
+_LARGEST = 1 << 28
+
+
+@dataclass(frozen=True)
+class Model:
+    #: `grammar_identity` of the grammar that it was trained for, and its name if it is bundled.
+    grammar_sha256: str
+    bundled: str | None
+    #: The default for `--cutoff`.
+    cutoff: float
+    #: The stochastic backbone: log probabilities by rule label.
+    backbone: dict[int, float]
+    #: Signed bytes, as many as a power of two; `engine/features.pxd` says what they weigh.
+    weights: bytes
+    #: What it was trained on, for people to read.
+    notes: dict[str, Any]
+
+    def to_bytes(self) -> bytes:
+        names = ("grammar_sha256", "bundled", "cutoff", "notes")
+        fields = {name: getattr(self, name) for name in names} | {"rules": len(self.backbone)}
+        header = json.dumps(fields).encode()
+        rules = b"".join(struct.pack("<If", *rule) for rule in self.backbone.items())
+        body = zlib.compress(header + rules + self.weights, 9)
+        return _OPENING.pack(MAGIC, FORMAT_VERSION, len(header)) + body
+
+    @classmethod
+    def read(cls, source: Source) -> Model:
+        if not source.content.startswith(MAGIC):
+            raise GrammarError(f"{source.path}: not a model from `tflex train`")
+        try:
+            _, version, size = _OPENING.unpack_from(source.content)
+            if version != FORMAT_VERSION:
+                raise GrammarError(
+                    f"{source.path}: the model's format is version {version}, and this release"
+                    f" reads version {FORMAT_VERSION}; upgrade TFLEX"
+                )
+            stream = zlib.decompressobj()
+            body = stream.decompress(source.content[_OPENING.size :], _LARGEST)
+            fields = json.loads(body[:size])
+            end = size + 8 * fields.pop("rules")
+            backbone = dict(struct.iter_unpack("<If", body[size:end]))
+            model = cls(backbone=backbone, weights=body[end:], **fields)
+            is_finite = all(map(math.isfinite, [model.cutoff, *backbone.values()]))
+            if not (stream.eof and len(model.weights).bit_count() == 1 and is_finite):
+                raise ValueError
+        except (struct.error, zlib.error, ValueError, TypeError, KeyError, AttributeError):
+            raise GrammarError(f"{source.path}: the model is damaged") from None
+        return model
+
+
+def grammar_identity(sources: list[Source]) -> str:
+    """Of the grammar's own files, whatever their names. Words added by options do not count."""
+    digest = hashlib.sha256()
+    for source in sources:
+        if is_rules(source) or source.name.startswith(OWN_FOLDER):
+            digest.update(hashlib.sha256(source.content).digest())
+    return digest.hexdigest()
+
+
+def with_model(compiled: CompiledGrammar, sources: list[Source], file: Source) -> CompiledGrammar:
+    """The grammar with the backbone's scores in place of its own, and the ranking weights."""
+    model, header = Model.read(file), dict(compiled.header)
+    # Labels outlast changes to a grammar, so an upgrade of a bundled one keeps users' models.
+    is_upgraded = model.bundled is not None and model.bundled == bundled_name(sources)
+    if model.grammar_sha256 != grammar_identity(sources) and not is_upgraded:
+        problem = (
+            f"{file.path}: the model was trained for {model.bundled or 'another grammar'}, or for"
+            " another version of this one; train it again"
+        )
+        if file.name != OWN_MODEL:
+            raise GrammarError(problem)
+        header["problems"] = [*header["problems"], problem]
+        return CompiledGrammar(header, compiled.arrays)
+    return applied(model, compiled)
+
+
+def applied(model: Model, compiled: CompiledGrammar) -> CompiledGrammar:
+    labels = memoryview(compiled.arrays["labels"]).cast("I")[::3]
+    own = memoryview(compiled.arrays["scores"]).cast("d")
+    scores = array("d", map(model.backbone.get, labels, own))
+    return CompiledGrammar(
+        compiled.header | {"cutoff": model.cutoff},
+        compiled.arrays | {"scores": scores.tobytes(), "weights": model.weights},
+    )

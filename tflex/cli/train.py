@@ -1,0 +1,45 @@
+"""Train a model for ranking and pruning on treebanks."""
+
+from __future__ import annotations
+
+import signal
+from argparse import ArgumentParser, Namespace
+
+import tflex
+from tflex.cli.options import declare_cluster_options, declare_grammar_options, declare_limits
+from tflex.cli.progress import exit_on_signal
+from tflex.cli.text import printable
+
+EXAMPLE = "tflex train train.conllu --out my.model --grammar my-grammar.fcfg"
+_OPTIONS = (
+    *("epochs", "cutoff", "encoding", "wordnet", "verbnet", "lexicon"),
+    *("time_limit", "memory_limit", "workers", "address"),
+)
+
+
+def declare(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "treebanks",
+        metavar="TREEBANK",
+        nargs="+",
+        help="CoNLL-U, Penn-style trees, or lines such as: we saw [the man [with the hat]]",
+    )
+    add("--out", metavar="MODEL", required=True, help="the file to write")
+    add("--epochs", metavar="N", type=int, help="passes for the ranking weights; 0 for none")
+    add("--cutoff", metavar="X", type=float, help="the model's default for --cutoff")
+    add("--encoding", metavar="NAME", help="(by byte-order mark, else UTF-8, else Windows-1252)")
+    group = parser.add_argument_group("parse options")
+    declare_grammar_options(group.add_argument)
+    declare_limits(group.add_argument)
+    declare_cluster_options(parser)
+
+
+def execute(arguments: Namespace) -> int:
+    signal.signal(signal.SIGTERM, exit_on_signal)
+    given = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
+    report = tflex.train(
+        arguments.treebanks, arguments.out, arguments.grammar, progress=True, **given
+    )
+    print(*map(printable, str(report).split("\n")), sep="\n")
+    return 0

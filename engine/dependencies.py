@@ -36,19 +36,42 @@ def of_tokens(
         size += len(leaf.tokens)
     if size == len(leaves):
         return heads, relations
-    token_heads, token_relations = [], []
+    token_heads: list[int] = []
+    token_relations = []
     for number, leaf in enumerate(leaves, 1):
+        own = relations[number - 1]
         for at, relation in enumerate(leaf.relations):
             if not relation:
-                head = heads[number - 1]
+                head = places[heads[number - 1]]
             elif leaf.first <= at < leaf.last:
-                head = number
-            elif at < leaf.first or number == len(leaves):
-                head = heads.index(0) + 1
-            else:  # what was passed over goes with the phrase that ends before it
-                head = number
-                while 0 < heads[head - 1] < head:
-                    head = heads[head - 1]
-            token_heads.append(places[head])
-            token_relations.append(relation or relations[number - 1])
+                head = places[heads[number - 1] if _is_passed_on(relation, own) else number]
+            elif relation == "nsubj":  # of an aside such as "you know"
+                head = len(token_heads) + 2
+            else:
+                following = number + (at >= leaf.last)
+                head = places[_host(heads, following, relation)]
+            token_heads.append(head)
+            token_relations.append(relation or own)
     return token_heads, token_relations
+
+
+def _is_passed_on(relation: str, own: str) -> bool:
+    """Function words take no dependents: in "out of town" both depend on "town"."""
+    if own in ("case", "mark", "aux", "cc"):
+        return relation != "fixed"
+    return relation == "det" and own in ("amod", "nummod")
+
+
+def _host(heads: list[int], following: int, relation: str) -> int:
+    """The leaf that takes a token which the parser passed over before the leaf `following`."""
+    if following > len(heads) or (following == 1 and relation != "reparandum"):
+        return heads.index(0) + 1
+    if relation == "punct":  # it closes a phrase
+        host = following - 1
+        while 0 < heads[host - 1] < host:
+            host = heads[host - 1]
+        return host
+    host = following
+    while heads[host - 1] > host:
+        host = heads[host - 1]
+    return host

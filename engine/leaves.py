@@ -18,6 +18,12 @@ class Leaf(NamedTuple):
     def form(self) -> str:
         return " ".join(self.tokens[self.first : self.last])
 
+    def after(self, passed: Sequence[tuple[str, str]]) -> Leaf:
+        """With these tokens, each a form and its relation, passed over before it."""
+        forms, relations = zip(*passed, strict=True)
+        first, last = self.first + len(passed), self.last + len(passed)
+        return Leaf(forms + self.tokens, relations + self.relations, first, last)
+
 
 def token_spans(leaves: Sequence[Leaf]) -> list[tuple[int, int]]:
     """Where each leaf's own word lies among all the tokens."""

@@ -9,7 +9,7 @@ from tflex.grammar.entries import Copy, EntryCompiler, Stencil
 from tflex.grammar.lexicon.lookup import Entry, Lexicon, Reading
 from tflex.grammar.lexicon.templates import SLOT
 
-_PHRASE_RELATIONS = {"n": "compound", "num": "compound", "ord": "compound", "name": "flat"}
+_PHRASE_RELATIONS = {"n": "compound", "num": "compound", "name": "flat"}
 
 
 class Word(NamedTuple):

@@ -2,7 +2,8 @@
 
 Every token is on every path. Punctuation, fillers and transcription marks are passed over, as part
 of the word before them; a mark that rules can use also gets an edge of its own. Phrases, numbers,
-names and other splits of a token are further edges.
+names and other splits of a token are further edges, and so is a word with an aside or a stutter
+before it.
 """
 
 from __future__ import annotations
@@ -20,12 +21,20 @@ from tflex.grammar.lexicon.numbers import may_begin_number, numbers_at
 from tflex.grammar.lexicon.tokens import ADDRESS, NOISE, Token, is_mark, split, token_of
 
 _PASSED_MARK = math.log(0.5)
+_PASSED_BREAK = math.log(0.03)  # a full stop, or a comma between two nouns
+_PASSED_ASIDE = math.log(0.02)
+_PASSED_REPEAT = math.log(0.03)
+_MOST_PASSED = 8  # tokens before a word
+_LONGEST_REPEAT = 3
+_REJOINED = math.log(0.3)
+_CAPITAL_BY_POSITION = math.log(0.125)
 _OTHER_SPLIT = math.log(0.03)
 _CAPITAL_ON_FUNCTION_WORD = math.log(0.01)
 _LONGEST_NAME = 6
 _GUESSABLE = re.compile(r"[a-z\u00df-\u024f][a-z\u00df-\u024f'_.-]*")
 _CODE = re.compile(r"(?=.*[0-9&])[a-z0-9&'_.:/,-]+")
-_OPEN_CLASSES = frozenset(["n", "name", "v", "adj", "filler"])
+_OPEN_CLASSES = frozenset(["n", "name", "v", "adj", "filler", "title"])
+_MARKS = frozenset(["comma", "stop", "question", "poss"])
 _SENTENCE_ENDS = [[(mark, "punct")] for mark in '.?!:"\u201c']
 _ENGLISH_SHAPE = re.compile(rf"{_CODE.pattern}|[a-z-]{{3,}}(?:ed|ing|ly|ness|ful|ish|[^aeiou]y)")
 
@@ -98,6 +107,8 @@ class _Builder:
                 if relation == "punct":
                     if word is NO_WORD:  # "?!" counts as "?"
                         word = self.words.known(token.spelling[0])
+                    if "poss" in word.categories and not place.token.spelling.endswith("s"):
+                        word = NO_WORD  # a quotation mark
                     if word is not NO_WORD and (not place.mark or "question" in word.categories):
                         place.mark = (len(place.passed), word)
                 place.passed.append((token.form, relation))
@@ -106,7 +117,7 @@ class _Builder:
         if spelling.isalnum():
             return "discourse" if "filler" in word.categories else None
         if is_mark(spelling):
-            return "punct" if word.categories <= {"comma", "stop", "question"} else None
+            return "punct" if word.categories <= _MARKS else None
         if NOISE.fullmatch(spelling):
             return "discourse"
         return "reparandum" if spelling[-1] == "-" and word is NO_WORD else None
@@ -144,11 +155,9 @@ class _Builder:
         edges: list[Edge] = []
         for at, place in enumerate(self.places):
             for last, word, score in found[at]:
-                forms = tuple([p.token.form for p in self.places[at : last + 1]])
-                leaf = Leaf(forms, _relations(word.inner, len(forms)), 0, len(forms))
-                self._join(edges, place.start, leaf, self.places[last], word, score)
+                self._join(edges, place.start, self._leaf(at, last, word), last, word, score)
             if place.token.pieces:
-                self._add_pieces(edges, place)
+                self._add_pieces(edges, at)
             if place.mark:
                 first, word = place.mark
                 forms, relations = zip(*place.passed, strict=True)
@@ -156,35 +165,82 @@ class _Builder:
                     forms, (*relations[:first], "", *relations[first + 1 :]), first, first + 1
                 )
                 edges.append((place.end - 1, place.end, leaf, word.number, 0.0))
+        for at in reversed(range(len(self.places) - 1)):
+            for after, passed, cost in self._interruptions(at, found[at]):
+                start, resumes = self.places[at].start, self.places[after].start
+                edges += [
+                    (start, end, leaf.after(passed), number, score + cost)
+                    for first, end, leaf, number, score in edges
+                    if first == resumes and leaf.first < _MOST_PASSED
+                ]
         if self.opening:
-            forms, relations = zip(*self.opening, strict=True)
-            size = len(forms)
             for at, (start, end, leaf, number, score) in enumerate(edges):
                 if start == 0:
-                    tokens, links = forms + leaf.tokens, relations + leaf.relations
-                    edges[at] = (0, end, Leaf(tokens, links, size, size + leaf.last), number, score)
+                    edges[at] = (0, end, leaf.after(self.opening), number, score)
         return edges
 
+    def _leaf(self, at: int, last: int, word: Word) -> Leaf:
+        if at == last:
+            return Leaf((self.places[at].token.form,), ("",), 0, 1)
+        if self.places[at].passed:
+            forms = (self.places[at].token.form, "-", self.places[last].token.form)
+            return Leaf(forms, ("compound", "punct", ""), 0, 3)
+        forms_of_phrase = tuple([place.token.form for place in self.places[at : last + 1]])
+        size = len(forms_of_phrase)
+        return Leaf(forms_of_phrase, _relations(word.inner, size), 0, size)
+
+    def _interruptions(
+        self, at: int, readings: list[_Reading]
+    ) -> Iterator[tuple[int, list[tuple[str, str]], float]]:
+        """Asides and stutters that start here: the place after each, its tokens, and its cost."""
+        places, spellings = self.places, self.spellings
+        for last, word, _ in readings:
+            if "aside" in word.categories and at > 0 and last + 1 < len(places):
+                inner = _relations(word.inner, last + 1 - at)
+                relations = [name or ("parataxis" if last > at else "discourse") for name in inner]
+                yield last + 1, self._passed(at, relations), _PASSED_ASIDE
+        for size in range(1, min(_LONGEST_REPEAT, (len(places) - at) // 2) + 1):
+            if spellings[at : at + size] == spellings[at + size : at + 2 * size] and not (
+                places[at].word.categories <= _OPEN_CLASSES or "intj" in places[at].word.categories
+            ):
+                yield at + size, self._passed(at, ["reparandum"] * size), _PASSED_REPEAT
+
+    def _passed(self, at: int, relations: list[str]) -> list[tuple[str, str]]:
+        return [
+            token
+            for place, relation in zip(self.places[at:], relations, strict=False)
+            for token in [(place.token.form, relation), *place.passed]
+        ]
+
+    def _passing_cost(self, at: int, mark: Word) -> float:
+        before, after = self.places[at].word.categories, self.places[at + 1].word.categories
+        parts_nouns = (before | after) <= _OPEN_CLASSES and "adj" not in before
+        is_hyphen = self.places[at].passed[0][0] == "-"
+        is_break = "stop" in mark.categories or (parts_nouns and "comma" in mark.categories)
+        return _PASSED_BREAK if is_break and not is_hyphen else _PASSED_MARK
+
     def _join(
-        self, edges: list[Edge], start: int, leaf: Leaf, last: _Place, word: Word, score: float
+        self, edges: list[Edge], start: int, leaf: Leaf, at: int, word: Word, score: float
     ) -> None:
-        """Add the edges of a word that ends with the token of `last`."""
+        """Add the edges of a word that ends with the token of the place `at`."""
+        last = self.places[at]
         if last.mark:
             edges.append((start, last.end - 1, leaf, word.number, score))
             if last is self.places[-1]:  # a question mark at the end always counts
                 return
-            score += _PASSED_MARK
+            score += self._passing_cost(at, last.mark[1])
         if last.passed:
             forms, relations = zip(*last.passed, strict=True)
             leaf = Leaf(leaf.tokens + forms, leaf.relations + relations, 0, leaf.last)
         edges.append((start, last.end, leaf, word.number, score))
 
-    def _add_pieces(self, edges: list[Edge], place: _Place) -> None:
+    def _add_pieces(self, edges: list[Edge], number: int) -> None:
+        place = self.places[number]
         pieces, is_hyphenated = self._pieces(place), "-" in place.token.spelling
         for at, piece in enumerate(pieces):
             start, word = place.start + at, self._whole(piece.spelling)
             if at == len(pieces) - 1:
-                self._join(edges, start, Leaf((piece.form,), ("",), 0, 1), place, word, 0.0)
+                self._join(edges, start, Leaf((piece.form,), ("",), 0, 1), number, word, 0.0)
             elif is_hyphenated:
                 leaf = Leaf((piece.form, "-"), ("", "punct"), 0, 1)
                 edges.append((start, start + 1, leaf, word.number, 0.0))
@@ -204,6 +260,8 @@ class _Builder:
             if (word := words.known(phrase)) is not NO_WORD:
                 self.covered.update(range(at, last + 1))
                 yield last, word, 0.0
+        if place.passed == [("-", "punct")] and at + 1 < len(self.places):
+            yield from self._rejoined(at)
         if may_begin_number(self.spellings[at]):
             for end, shape, value in numbers_at(self.spellings, at):
                 if all(map(self._runs_on, range(at, end - 1))):
@@ -214,6 +272,14 @@ class _Builder:
             yield at, words.shaped("address", place.token.form), 0.0
         elif place.token.form[0].isupper():
             yield from self._names(at)
+
+    def _rejoined(self, at: int) -> Iterator[_Reading]:
+        """Treebanks split words at their hyphens."""
+        spelling = "-".join(self.spellings[at : at + 2])
+        if (word := self._whole(spelling)) is not NO_WORD:
+            yield at + 1, word, 0.0
+        elif _GUESSABLE.fullmatch(spelling):
+            yield at + 1, self.words.guessed(spelling), _REJOINED
 
     def _runs_on(self, at: int) -> bool:
         """Whether a phrase can go on to the next place."""
@@ -232,12 +298,14 @@ class _Builder:
             is_alone = last == at and not self._is_capitalized(last + 1)
             if form in ("I", "A") and is_alone:
                 return
+            if "title" in word.categories and last == at and not is_alone:
+                score += _CAPITAL_BY_POSITION
             if word is not NO_WORD and not (is_stressed and form not in ("I", "A")):
                 is_function_word = not word.categories <= _OPEN_CLASSES
                 if (opens or not self.has_lower_case) and len(form) > 1:
                     if is_function_word or is_alone:
                         return
-                    score += _PASSED_MARK * 3
+                    score += _CAPITAL_BY_POSITION
                 score += _CAPITAL_ON_FUNCTION_WORD * is_function_word
             lemma = " ".join([p.token.form for p in self.places[at : last + 1]])
             if "name" not in self.words.known(lemma.lower()).categories:

@@ -7,11 +7,12 @@ morning, afternoon, evening, weekend, weekday, season: noun class=time use=point
 night, summer, winter, spring: mass-noun class=time use=point
 fall, autumn: mass-noun*0.3 class=time use=point
 time: mass-noun class=time use=period
-noon, midnight: name class=time
+noon, midnight: name class=time use=clock
 today, tomorrow, yesterday, tonight: name class=day use=point
 Monday, Tuesday, Wednesday, Thursday, Friday, Saturday, Sunday: name class=day use=point
 monday, tuesday, wednesday, thursday, friday, saturday, sunday: noun*0.1 class=day use=point
 January, February, April, June, July, August, September, October, November, December: name class=month use=point month=+
+Jan, Feb, Apr, Aug, Sep, Sept, Oct, Nov, Dec: name*0.5 class=month use=point month=+
 March, May: name*0.2 class=month use=point month=+
 Christmas, Easter, Thanksgiving, Halloween: name class=day
 inch, foot, yard, mile, meter, kilometer, acre, pound, ounce, ton, gallon, liter, degree, dollar, cent, buck, euro: noun class=amount use=unit
@@ -27,6 +28,9 @@ people, police, folks: plural-noun class=person
 clothes: plural-noun class=clothing
 cattle: plural-noun class=animal
 fish, sheep, deer, shrimp: mass-noun plural-noun*0.3 class=animal
+aircraft: noun plural-noun*0.5 class=vehicle
+staff, crew: mass-noun plural-noun*0.1 class=organization
+B, C, D, E, F, G, H, J, K, L, M, N, O, P, Q, R, S, T, V, W, X, Y, Z: name*0.1 class=communication
 series, species, data, media, news: mass-noun plural-noun*0.3 class=abstract
 person: noun class=person | forms plural=persons
 boy, man, god: noun class=person
@@ -35,13 +39,15 @@ fact, idea, feeling, belief, sense, impression, notion, chance, possibility, que
 sense, doubt, evidence, hope: mass-noun class=cognition use=fact
 reason, opportunity, ability, need, effort, attempt, decision, plan, desire, tendency: mass-noun class=abstract use=fact
 place: mass-noun class=place use=fact
-doctor, professor, president, senator, governor, judge, captain, officer, uncle, aunt: noun class=person use=title
-mr, mr., mrs, mrs., ms, ms., dr, dr., prof., sir, ma'am, madam, mister: noun class=person use=title
-mom, dad, mommy, daddy, grandma, grandpa: noun class=person use=title | name*0.3 class=person
+doctor, professor, president, senator, governor, judge, captain, officer, uncle, aunt, lord, lady, nurse, mayor, minister, buddy, dude: noun class=person | title
+justice, general, chief justice, counsel, folks, guys, honey, dear, man, everyone, everybody: title*0.3 inner=amod/head
+mr, mr., mrs, mrs., ms, ms., dr, dr., prof., gen., sir, ma'am, madam, mister: title
+mom, dad, mommy, daddy, grandma, grandpa: noun class=person | name*0.3 class=person | title*0.5
 school, college, church, town, bed, prison, jail, court, class, campus, camp: mass-noun class=building landmark=+
 work, vacation, business, television, tv, part, course, top, line, stuff: mass-noun class=entity
 park, lake, river, beach, county, city, university, square, bay, island, valley: noun class=place landmark=+
-kind, sort, type: noun class=abstract
+kind, sort, type, style, brand, variety: noun class=abstract use=kind
+front, behalf, regard, addition: mass-noun class=relation
 thing: noun class=entity
 lot: noun*0.3 class=place
 fever, flu, headache, cough, pain, injury, illness, disease, cancer, infection, stroke: mass-noun class=ailment

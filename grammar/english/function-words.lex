@@ -8,7 +8,7 @@ we: pronoun agr=pl case=nom class=person
 us: pronoun agr=pl case=acc class=person lemma=we
 you, y'all: pronoun agr=pl class=person
 ya, u: pronoun*0.3 agr=pl class=person lemma=you
-you guys, you folks, you people, you two: pronoun agr=pl class=person lemma=you inner=head/appos
+you guys, you folks, you people, you two: pronoun agr=pl class=person lemma=you inner=nmod:unmarked/head
 he, she: pronoun case=nom class=person
 him: pronoun case=acc class=person lemma=he
 her: pronoun case=acc class=person lemma=she | possessive class=person lemma=she
@@ -27,7 +27,7 @@ anyone, anybody: pronoun shape=common indefinite=+ spec=any class=person
 everyone, everybody: pronoun shape=common indefinite=+ spec=every class=person
 nobody, noone: pronoun shape=common indefinite=+ spec=no class=person
 no one: pronoun*3 shape=common indefinite=+ spec=no class=person inner=det/head
-something, someplace: pronoun shape=common indefinite=+ spec=some
+something, someplace, some place: pronoun shape=common indefinite=+ spec=some
 anything, anyplace: pronoun shape=common indefinite=+ spec=any
 everything: pronoun shape=common indefinite=+ spec=every
 nothing: pronoun shape=common indefinite=+ spec=no
@@ -74,7 +74,7 @@ half: predeterminer before=the/this/a | pronoun*0.3 agr=any-agr shape=common spe
 half: noun*0.5 class=amount | adverb*0.1 position=grading gradable=-
 half: forms plural=halves
 such: predeterminer before=a degree=so | long-adjective*0.3 position=attributive
-quite, rather: predeterminer before=a
+quite, rather, what: predeterminer before=a
 all, both, each: floating-quantifier | adverb*0.3 position=medial gradable=-
 many: determiner agr=pl alone=+ gradable=+ rel=amod | long-adjective*0.05 position=attributive
 few: determiner*0.5 agr=pl alone=+ gradable=+ rel=amod | number*0.5
@@ -84,7 +84,7 @@ little: determiner*0.1 agr=3s mass=+ alone=+ gradable=+ rel=amod
 little: long-adjective
 more: determiner agr=pl alone=+ degree=comparative rel=amod
 more, less: determiner agr=3s mass=+ alone=+ degree=comparative rel=amod
-more: long-adjective*0.02 position=attributive degree=comparative
+more, less: long-adjective*0.02 degree=comparative
 fewer, less: determiner*0.7 agr=pl alone=+ degree=comparative rel=amod
 most: determiner agr=pl alone=+ rel=amod | determiner*0.5 agr=3s mass=+ alone=+ rel=amod
 the most, the least: determiner*0.3 alone=+ rel=amod inner=det/head | adverb*0.2 position=final inner=det/head
@@ -147,6 +147,7 @@ might: auxiliary modality=might
 must: auxiliary modality=must
 ought to: auxiliary modality=ought inner=head/mark
 had better, 'd better: auxiliary modality=should inner=head/advmod
+better: auxiliary*0.02 modality=should
 to, na, ta: infinitive-marker
 not: negation | adverb*0.1 position=focus gradable=- class=negation
 not: clause-substitute*0.3
@@ -162,7 +163,7 @@ on: preposition prep=on bias=neutral class=spatial-loc ground-is=physical/abstra
 on: preposition*0.8 prep=on bias=neutral class=time-loc ground-is=time
 upon: preposition prep=on class=spatial-loc clausal=+
 of: preposition prep=of bias=of strands=+ clausal=+
-to: preposition prep=to bias=neutral class=goal strands=+ clausal=+
+to: preposition prep=to bias=noun class=goal strands=+ clausal=+
 from: preposition prep=from bias=noun class=source strands=+ clausal=+ stacks=+
 for: preposition prep=for bias=neutral class=purpose ground-is=physical/abstract strands=+ clausal=+
 for: preposition*0.8 prep=for class=duration ground-is=time
@@ -197,15 +198,16 @@ near, beside, beneath, underneath, beyond, inside, outside, within, among, among
 near: adjective*0.1 prep=to
 inside, outside: noun*0.1 class=place | long-adjective*0.05 position=attributive
 next to, outside of, inside of, ahead of, across from, in between: preposition*2 bias=neutral class=spatial-loc inner=head/case
-in front of, on top of: preposition*3 bias=neutral class=spatial-loc inner=head/fixed/fixed
 before: preposition prep=before bias=neutral class=time-loc clausal=+
 after: preposition prep=after bias=neutral class=time-loc clausal=+
 during: preposition class=time-loc
 since, until, till, til, 'til: preposition class=time-loc stacks=+
 prior to, up until: preposition*2 class=time-loc clausal=+
 because of, due to, thanks to: preposition*2 class=reason clausal=+
-instead of, rather than, other than, regardless of, according to, along with, aside from, apart from, except for, depending on: preposition*2 clausal=+ stacks=+
-as far as, as for, as to, in terms of, in spite of, as opposed to, in addition to, with regard to: preposition*2 clausal=+ class=topic
+instead of, rather than, other than, regardless of, according to, as in: preposition*2 clausal=+ stacks=+
+along with, aside from, apart from, except for, depending on: preposition*2 clausal=+ inner=head/case
+given: preposition*0.1 class=condition clausal=+
+as far as, as for, as to, as of, in spite of, as opposed to, relative to, compared to: preposition*2 clausal=+ class=topic
 despite, besides, except: preposition class=exception clausal=+
 except: preposition*0.3 class=exception stacks=+
 but: preposition*0.005 class=exception bias=noun
@@ -227,6 +229,10 @@ by: particle lex=by
 about: particle lex=about
 across: particle lex=across
 apart: particle lex=apart
+care: particle lex=care rel=obj | mass-noun class=act
+advantage: particle lex=advantage rel=obj | noun class=quality
+attention: particle lex=attention rel=obj | mass-noun class=cognition
+track: particle lex=track rel=obj | noun class=road | v-np*0.3 class=search
 up, down, out, off, away, back, over, around: adverb*0.2 position=locative gradable=- class=spatial-loc
 in, on, through: adverb*0.02 position=locative gradable=- class=spatial-loc
 back, away: adverb*0.3 position=final class=direction
@@ -241,9 +247,10 @@ or: conjunction joins=choice/numbers
 nor, and/or: conjunction
 but: conjunction joins=contrast
 yet: conjunction*0.02 joins=contrast
+so: conjunction*0.1 joins=result
 /: conjunction*0.3
 either, neither, not only: preconjunction
-because, 'cause, cuz: subordinator class=reason
+because, 'cause, cuz, coz, cos: subordinator class=reason
 cause: subordinator*0.05 class=reason lemma=because | noun*0.5 class=event
 if: subordinator class=condition reduced=+ | whether*0.5
 unless: subordinator class=condition reduced=+
@@ -253,7 +260,10 @@ where: subordinator*0.1 class=spatial-loc rel=advmod
 while, once: subordinator class=time-loc reduced=+
 while: noun*0.5 class=time use=period
 before, after, until, till, til, 'til, since, as soon as, now that: subordinator class=time-loc
-although, though, even though, whereas: subordinator class=concession
+back when, ever since: subordinator class=time-loc inner=advmod/head
+not that: subordinator*0.1 class=concession inner=advmod/head
+although, though, whereas: subordinator class=concession reduced=+
+even though: subordinator class=concession inner=advmod/head
 as: subordinator*0.5 gapped=+ reduced=+
 like: subordinator*0.2 class=similarity gapped=+
 so: subordinator*0.3 class=result
@@ -268,9 +278,7 @@ than: comparison
 as: comparison degree=as
 where, when, whereby: relative-adverb
 why: relative-adverb*0.3 class=reason
-what about, how about: about inner=head/case
-what if, how come: about inner=head/mark
-or something, or anything, or whatever, or so, or not, or what, and stuff, and everything, and all, and such, and whatnot, or both: extender inner=cc/head
+or something, or anything, or whatever, or so, or not, or what, and what not, and stuff, and everything, and all, and such, and whatnot, or both: extender inner=cc/head
 and so on, and so forth: extender inner=cc/advmod/head
 and all that: extender inner=cc/det/head
 or something like that, or anything like that, and stuff like that, and things like that: extender*2 inner=cc/head/case/nmod
@@ -279,8 +287,9 @@ etc, etc., etcetera, et cetera: extender
 # ---- Adverbs
 
 where: adverb position=locative wh=+ spec=wh nominal=+ gradable=- class=spatial-loc
-when: adverb position=final wh=+ spec=wh nominal=+ gradable=- class=time-loc
-why: adverb position=initial wh=+ spec=wh gradable=- class=reason
+when: adverb position=final/locative wh=+ spec=wh nominal=+ gradable=- class=time-loc
+why: adverb position=initial/locative wh=+ spec=wh gradable=- class=reason
+why not: adverb position=final wh=+ spec=wh gradable=- class=reason inner=head/advmod
 how: adverb position=locative/grading wh=+ spec=wh gradable=-
 here, there, somewhere, anywhere, everywhere, nowhere, elsewhere: adverb position=initial/final/locative nominal=+ gradable=- class=spatial-loc
 upstairs, downstairs, indoors, outdoors, abroad, overseas, downtown, nearby, ahead, online, together, apart, next door: adverb position=final/locative gradable=- class=spatial-loc
@@ -288,7 +297,9 @@ inside, outside, above, below, behind, underneath, all over: adverb*0.2 position
 downtown, nearby, online, overseas: long-adjective*0.3 position=attributive
 downtown: mass-noun*0.3 class=region
 home: adverb*0.5 position=final/locative gradable=- class=spatial-loc | mass-noun class=building
-forward, forth, backward, backwards, aside, back and forth: adverb position=final gradable=- class=direction
+one way, round trip, first class, full time, part time, non-stop, nonstop: adverb*0.2 position=final/locative gradable=- inner=compound/head
+nonstop, non-stop: long-adjective | noun*0.1 class=event
+forward, forth, backward, backwards, aside, along, back and forth: adverb position=final gradable=- class=direction
 here: inverter here=+
 there, then: inverter*0.3
 so, neither, nor: inverter
@@ -299,7 +310,8 @@ recently, lately: adverb class=time-loc nominal=+
 yet, anymore, forever, overnight, tonight, any more, any longer, right away, anytime: adverb position=final gradable=- class=time-loc
 yet: adverb*0.1 position=initial/medial gradable=- class=contrast
 before, since: adverb*0.1 position=final gradable=- nominal=+ class=time-loc
-always, never, ever, no longer: adverb position=medial gradable=- class=frequency
+always, never, ever, no longer: adverb position=medial gradable=- class=frequency inner=advmod/head
+always, never: adverb*0.01 position=initial/final gradable=- class=frequency
 ever: adverb*0.1 position=final gradable=- class=frequency
 often, seldom, sometimes, usually, again: adverb class=frequency
 once, twice: adverb*0.7 position=final gradable=- counts=+ class=frequency
@@ -309,15 +321,23 @@ just, even, only: adverb position=medial/focus gradable=- class=focus
 just, only, even: adverb*0.3 position=numeric/grading gradable=- class=focus
 just: adverb*0.05 position=initial gradable=- class=focus
 only, even: adverb*0.02 position=final gradable=- class=focus
-also, especially, particularly, mostly, mainly, primarily, at least, probably, maybe, perhaps, basically, actually, certainly, definitely: adverb position=initial/medial/final gradable=- class=qualification
+also, especially, particularly, mostly, mainly, primarily, at least, probably, maybe, perhaps, basically, actually, certainly, definitely: adverb position=initial/medial/final gradable=- class=qualification inner=case/head
 also, especially, particularly, mostly, mainly, primarily, at least, probably, maybe, perhaps, exactly: adverb*0.5 position=focus gradable=- class=focus
+early, late: adverb*0.3 position=focus gradable=- class=time-loc
 especially, particularly, mostly: adverb*0.5 position=grading gradable=- class=degree
 exactly: adverb position=medial/final/numeric gradable=- class=degree
 right, directly, straight: adverb*0.7 position=focus gradable=- class=focus
 right: adverb*0.05 position=final gradable=- | adjective*0.7 | noun*0.2 class=abstract use=fact
 directly: adverb
 straight: adverb*0.3 position=final | adjective
-however, therefore, thus, anyway, anyways, anyhow, otherwise, instead, nevertheless, nonetheless, hence, of course, in fact, for example, for instance, after all, by the way, first of all, in general, so far, overall: adverb*2 gradable=- class=discourse
+however, therefore, thus, anyway, anyways, anyhow, otherwise, instead, nevertheless, nonetheless, hence, of course, somehow, indeed, furthermore, moreover, likewise, overall: adverb*2 gradable=- class=discourse
+in fact, for example, for instance, after all, in general, in particular, in addition, at first, at last, for sure, by far: adverb*2 gradable=- class=discourse rel=obl inner=case/head
+for example, for instance, in particular: adverb*0.3 position=focus gradable=- class=discourse rel=nmod
+for real, for free, for good, for long, at large, in common, in private, in public, on time, at once: adverb position=final/locative gradable=- rel=obl inner=case/head
+by the way: adverb*2 gradable=- class=discourse rel=obl inner=case/det/head
+first of all: adverb*2 gradable=- class=discourse inner=head/case/nmod
+so far: adverb*2 gradable=- class=time-loc inner=advmod/head
+so to speak: adverb*2 gradable=- class=discourse rel=advcl inner=advmod/mark/head
 overall: long-adjective position=attributive
 though: adverb*0.3 position=medial/final gradable=- class=discourse
 besides, plus: adverb*0.2 position=initial gradable=- class=discourse
@@ -325,7 +345,8 @@ so: adverb position=initial gradable=- class=result | adverb position=grading de
 so: clause-substitute | interjection*0.02 class=continue
 too: adverb position=grading degree=so gradable=- class=degree | adverb*0.5 position=final gradable=- class=addition
 either: adverb*0.3 position=final gradable=- class=addition
-as well, at all: adverb*2 position=final gradable=- class=addition
+as well: adverb*2 position=final gradable=- class=addition
+at all: adverb*2 position=final gradable=- class=degree rel=obl inner=case/head
 as: adverb*0.5 position=grading degree=as gradable=- class=degree
 more, less: adverb position=grading degree=comparative gradable=- class=degree
 more, less: adverb*0.3 position=final degree=comparative gradable=- class=degree
@@ -334,13 +355,15 @@ most: adverb*0.05 position=final gradable=- class=degree
 very: adverb position=grading gradable=- class=degree
 pretty, real, awfully, super: adverb position=grading gradable=- class=degree
 pretty, real, super: adjective*0.3
-that, this, all, way: adverb*0.02 position=grading gradable=- class=degree
+all, way: adverb*0.02 position=grading gradable=- class=degree
+that, this: adverb*0.03 position=grading degree=so gradable=- class=degree
 quite, rather, somewhat, kind of, sort of, kinda, sorta, pretty much, more or less: adverb position=medial/grading gradable=- class=degree
 kind of, sort of, somewhat, pretty much, more or less: adverb*0.05 position=initial/final/focus gradable=- class=degree
 really: adverb position=medial/grading gradable=- class=degree | adverb*0.2 position=initial/final gradable=- class=degree
 almost, nearly, just about: adverb position=medial/grading/numeric/focus gradable=- class=degree
 about, around, over, under, like, some: adverb*0.3 position=numeric gradable=- class=approximation
-approximately, roughly, at least, at most, up to, more than, less than, close to: adverb position=numeric gradable=- class=approximation
+approximately, roughly, at least, at most, up to, more than, less than, fewer than, close to: adverb position=numeric gradable=- class=approximation
+at most: adverb*0.3 position=final gradable=- class=qualification inner=case/head
 about: adverb*0.03 position=focus gradable=- class=approximation
 much: adverb*0.3 position=final class=degree | adverb*0.02 position=medial class=degree
 a lot, a bit, a little: adverb*0.5 position=final gradable=- class=degree rel=obl:unmarked inner=det/head
@@ -367,16 +390,21 @@ sure: long-adjective takes=to-or-that prep=of/about | adverb*0.05 position=media
 well: interjection class=continue
 like, see, say, look, listen: interjection*0.03 class=continue
 oh, ah, ooh, aha, wow, gee, gosh, golly, geez, jeez, oops, ugh, whoa, yay, aw, ha, haha, lol, ouch, hmm, hm, mm, my goodness, my gosh, my god, oh my, oh dear, oh boy, oh man: interjection class=exclaim
-boy, man, god, goodness: interjection*0.02 class=exclaim
+boy, man, god, goodness, shoot, damn, shit, heck, hell, holy cow: interjection*0.02 class=exclaim
 huh, eh: interjection class=check final=+
-you know, you see: interjection class=check final=+ inner=nsubj/head | aside inner=nsubj/head
-i mean: interjection class=continue inner=nsubj/head | aside*0.5 inner=nsubj/head
-like: aside*0.3
+you know: interjection class=check final=+ rel=parataxis inner=nsubj/head | aside
+you see: interjection*0.3 class=check final=+ rel=parataxis inner=nsubj/head
+i mean: interjection*0.7 class=continue rel=parataxis inner=nsubj/head | aside
+like, well, oh: aside
+let 's see, let me see: interjection class=continue rel=parataxis inner=head/obj/xcomp
 hello, hi, hey, howdy: interjection class=greet
-good morning, good afternoon, good evening: interjection class=greet inner=amod/head
+good morning, good afternoon, good evening, good night: interjection class=greet takes=to inner=amod/head
 bye, goodbye, bye-bye, good-bye, goodnight, cheers: interjection class=close final=+
 please: interjection class=polite final=+ | adverb*0.3 position=medial gradable=- rel=discourse
-thanks: interjection class=thank final=+ takes=for | plural-noun*0.05 class=communication
+thanks a lot, thanks a bunch: interjection*2 class=thank final=+ takes=for inner=head/det/obl:unmarked
+thank you very much, thank you so much: interjection*2 class=thank final=+ takes=for inner=head/obj/advmod/advmod
+welcome: interjection*0.3 class=greet takes=to | long-adjective | v-np*0.3 class=admire | noun*0.1 class=act
+thanks, thx: interjection class=thank final=+ takes=for | plural-noun*0.05 class=communication
 thank you: interjection*2 class=thank final=+ takes=for inner=head/obj
 sorry: interjection*0.3 class=apologize takes=for/about | adjective takes=to-or-that prep=for/about
 congratulations: interjection class=congratulate takes=on
@@ -384,9 +412,9 @@ uh, um, er, erm, uhm, umm, uhh: filler | interjection class=hesitate
 
 # ---- Times and signs
 
-o'clock, oclock, am, pm, a.m., p.m., a.m, p.m, a m, p m: clock
+o'clock, oclock, am, pm, a.m., p.m., a.m, p.m, a m, p m, noon, midnight: clock
 $, £, €, ¥: currency
 %: plural-noun class=amount use=unit lemma=percent
-\u002c, -, --, –, —: comma
+\u002c, -, --, –, —, (, ): comma
 ., !, ;, :, …: stop
 ?: question-mark

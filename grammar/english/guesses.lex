@@ -6,8 +6,8 @@
 <hour>: number hour=+ | day*0.5
 <number>: number | day*0.3
 <year>: number year=+ | name class=time
-<time>: number*0.5 hour=+ | name class=time
-<ordinal>: long-adjective degree=superlative class=ordinal | day
+<time>: number*0.5 hour=+ | name class=time use=clock
+<ordinal>: long-adjective degree=superlative class=ordinal inner=compound/head | day rel=amod
 <decade>: plural-noun class=time
 <date>: name class=day use=point
 <name>: name

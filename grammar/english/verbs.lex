@@ -4,7 +4,7 @@ have: v-np class=possess subject=pivot object-is=animate/thing/food/place/time/a
 have: v-raising class=obligation | v-np-passive*0.05 v-np-base*0.02 v-np-ing*0.03 class=cause
 have: v-np*0.05 particle=on class=wear
 have: forms third=has past=had participle=had
-do: v-np v*0.02 v-np-np*0.005 class=perform | v-np-pp*0.8 prep=with/about/to/for class=perform complement=associate
+do: v-np v*0.005 v-so*0.3 v-np-np*0.005 class=perform | v-np-pp*0.8 prep=with/about/to/for class=perform complement=associate
 do: v-pp*0.1 prep=with/without class=relate subject=theme complement=co-theme | v-adj*0.02 class=fare
 do: forms third=does past=did participle=done
 go: v v-pp prep=to/into/through/with/for complement=goal subject=theme class=motion
@@ -24,7 +24,7 @@ come: v subject=theme class=motion particle=in | v subject=theme class=motion pa
 come: v*0.5 subject=theme class=motion particle=on | v*0.5 subject=theme class=motion particle=along
 come: v subject=theme class=motion particle=over | v subject=theme class=motion particle=down
 come: v*0.3 subject=theme class=motion particle=by | v*0.3 subject=theme class=motion particle=through
-get: v-np v-np-np*0.03 class=obtain | v-adj*0.7 v-passive*0.5 subject=patient complement=result class=become
+get: v-np v-np-np*0.03 class=obtain | v-adj*0.7 v-get*0.5 subject=patient complement=result class=become
 get: v-to*0.4 v-ing*0.01 class=manage | v-pp*0.6 prep=to/into/on/in/from/off/through/over/at class=motion subject=theme complement=goal
 get: v-np-to*0.1 v-np-adj*0.05 v-np-passive*0.1 v-np-ing*0.02 class=cause object=patient complement=result
 get: v-place*0.5 v-np-place*0.03 class=motion | v-np-pp*0.6 prep=from/into class=obtain complement=path
@@ -37,7 +37,8 @@ make: v-np v-np-np*0.01 class=create object=product | v-np-adj*0.8 v-np-base*0.6
 make: v-np-pp*0.5 prep=of/from/into class=create object=product complement=material | v-adj*0.1 class=cause complement=result
 make: v-np v*0.2 particle=up class=create | verb*0.3 particle=out class=discern
 take: v-np v-np-np*0.03 v-np-place*0.2 class=take | v-np-pp prep=to/from/into class=bring complement=path
-take: v-np-pp*0.8 prep=of class=take complement=beneficiary
+take: v-pp*2 v*0.5 particle=care prep=of class=care complement=beneficiary | v-pp*2 particle=advantage prep=of class=use
+take: v*0.01 class=last subject=theme
 take: v-np v*0.5 particle=off class=remove | v-np particle=out class=remove | v-np v*0.3 particle=away class=remove
 take: verb particle=over class=take | v-np particle=up class=take | v-np particle=back class=bring
 take: v-np*0.3 particle=on class=take | v-np*0.3 particle=in class=take | v-np particle=down class=remove
@@ -88,6 +89,7 @@ become: v-adj v-noun v-passive*0.1 class=become subject=patient complement=resul
 stay, remain: v v-adj*0.3 class=stay subject=theme | v*0.5 particle=up class=stay subject=theme
 remain: v-noun*0.1 v-to*0.05 class=stay subject=theme
 keep: v-np v-np-adj*0.5 v-np-ing*0.3 v-np-place*0.3 v-np-passive*0.1 class=keep | v-ing v-adj*0.05 class=continue
+keep: v v-pp*2 particle=track prep=of class=know
 keep: v-np-pp*0.8 prep=from/in/on class=keep complement=location | verb particle=up class=continue | v-ing particle=on class=continue
 let: v-np-base class=allow | v-base*0.01 class=allow | v-np*0.5 particle=in class=allow
 let: v-np particle=out class=allow | v-np particle=down class=disappoint
@@ -123,6 +125,7 @@ care, matter: v v-wh*0.5 class=care subject=experiencer
 care: v-pp prep=about/for class=care subject=experiencer | v-to*0.2 class=desire subject=experiencer
 spend: v-np v-np-ing*0.5 v*0.05 class=spend object=asset | v-np-pp prep=on/with/in class=spend object=asset
 pay: v-np v*0.5 v-np-np*0.1 class=pay object=asset | v-pp v-np-pp prep=for/to class=pay object=asset complement=theme
+pay: v v-pp*2 particle=attention prep=to class=perceive
 pay: verb particle=off class=pay | v-np v-np-np*0.1 particle=back class=pay
 cost: v-np v-np-np*0.3 v*0.05 class=cost subject=theme object=value
 thank: v-np class=thank object=recipient | v-np-pp prep=for class=thank object=recipient complement=theme

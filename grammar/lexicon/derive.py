@@ -6,6 +6,7 @@ python -m tflex.grammar.lexicon.derive WORDNET VERBNET TREEBANK... > grammar/eng
 from __future__ import annotations
 
 import argparse
+import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
@@ -49,7 +50,7 @@ class _Deriver:
         self.closed = set(written_words([s for s in written if s.path.name == _FUNCTION_WORDS]))
         self.written = written_words(written)
         self.capitals = {name.lower(): name for name, _ in reversed(usage.names.most_common())}
-        attested = [lemma for lemma in usage.parts if WORD.fullmatch(lemma.replace(" ", "-"))]
+        attested = [lemma for lemma in usage.parts if WORD.fullmatch(re.sub(r"\.? ", "-", lemma))]
         self.frequencies = {
             lemma: classes.frequencies(lemma)
             for lemma in sorted({*classes.lemmas(), *attested})

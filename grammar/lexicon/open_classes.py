@@ -6,7 +6,7 @@ import re
 from collections import Counter
 
 from tflex.grammar.lexicon.inflection import inflected
-from tflex.grammar.lexicon.senses import Sense
+from tflex.grammar.lexicon.senses import INNER, Sense
 from tflex.grammar.lexicon.usage import Usage
 from tflex.grammar.lexicon.verbnet import Frame, Membership, read_verbnet
 from tflex.grammar.lexicon.wordnet import PARTS, Meaning, WordNet
@@ -77,7 +77,10 @@ class OpenClasses:
     def _name(self, lemma: str) -> list[Sense]:
         meanings = self.wordnet.meanings("noun", lemma.replace(" ", "_"))
         classes = [m.semantic_class for m in meanings if m.word[0].isupper()]
-        return [Sense({"name": 1}, {"class": classes[0]} if classes else {})]
+        slots = {"class": classes[0]} if classes else {}
+        if " " in lemma and (shapes := self.usage.shapes.get(lemma)):
+            slots[INNER] = shapes.most_common(1)[0][0]
+        return [Sense({"name": 1}, slots)]
 
     def _noun(self, lemma: str) -> list[Sense]:
         tagged = self.usage.senses.get(lemma, Counter())

@@ -52,6 +52,8 @@ class Usage:
         self.grading: Counter[str] = Counter()
         #: Names of one word or more, as they are spelled.
         self.names: Counter[str] = Counter()
+        #: The relations between the words of a name, as in `amod/head`.
+        self.shapes: defaultdict[str, Counter[str]] = defaultdict(Counter)
 
     def add_sense_counts(self, file: Path) -> None:
         """From WordNet's `cntlist.rev`."""
@@ -95,10 +97,16 @@ class Usage:
             return
         numbers = sorted([row.number, *[d.number for d in dependents if d.relation in joined]])
         words = rows[numbers[0] - 1 : numbers[-1]]
-        if len(words) == len(numbers) and all(word.lemma[0].isupper() for word in words):
+        if len(words) == len(numbers) and all(
+            w.lemma[0].isupper() or w.tag == "PROPN" for w in words
+        ):
             spelled = [w.lemma if w.lemma.lower() == w.form.lower() else w.form for w in words]
-            self.names[" ".join(spelled)] += 1
-            self.parts[" ".join(spelled).lower()]["name"] += 1
+            name = " ".join([word[0].upper() + word[1:] for word in spelled])
+            self.names[name] += 1
+            self.parts[name.lower()]["name"] += 1
+            self.shapes[name.lower()][
+                "/".join(["head" if word is row else word.relation for word in words])
+            ] += 1
 
 
 def _template(verb: Row, below: dict[int, list[Row]]) -> str:

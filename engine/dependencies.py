@@ -43,6 +43,8 @@ def of_tokens(
         for at, relation in enumerate(leaf.relations):
             if not relation:
                 head = places[heads[number - 1]]
+            elif relation in ("case", "det") and leaf.relations.index("") < at < leaf.last - 1:
+                head = len(token_heads) - at + leaf.last  # as in "first of all"
             elif leaf.first <= at < leaf.last:
                 head = places[heads[number - 1] if _is_passed_on(relation, own) else number]
             elif relation == "nsubj":  # of an aside such as "you know"
@@ -58,7 +60,7 @@ def of_tokens(
 def _is_passed_on(relation: str, own: str) -> bool:
     """Function words take no dependents: in "out of town" both depend on "town"."""
     if own in ("case", "mark", "aux", "cc"):
-        return relation != "fixed"
+        return relation in ("case", "mark", "advmod")
     return relation == "det" and own in ("amod", "nummod")
 
 
@@ -72,6 +74,6 @@ def _host(heads: list[int], following: int, relation: str) -> int:
             host = heads[host - 1]
         return host
     host = following
-    while heads[host - 1] > host:
+    while relation != "reparandum" and heads[host - 1] > host:
         host = heads[host - 1]
     return host

@@ -27,13 +27,15 @@ _PASSED_REPEAT = math.log(0.03)
 _MOST_PASSED = 8  # tokens before a word
 _LONGEST_REPEAT = 3
 _REJOINED = math.log(0.3)
-_CAPITAL_BY_POSITION = math.log(0.125)
+_CAPITAL_BY_POSITION = math.log(0.25)
+_CAPITAL_IGNORED = math.log(0.3)
 _OTHER_SPLIT = math.log(0.03)
 _CAPITAL_ON_FUNCTION_WORD = math.log(0.01)
 _LONGEST_NAME = 6
 _GUESSABLE = re.compile(r"[a-z\u00df-\u024f][a-z\u00df-\u024f'_.-]*")
 _CODE = re.compile(r"(?=.*[0-9&])[a-z0-9&'_.:/,-]+")
 _OPEN_CLASSES = frozenset(["n", "name", "v", "adj", "filler", "title"])
+_NEVER_NAMES = frozenset(["pro", "det", "conj", "sc", "p"])
 _MARKS = frozenset(["comma", "stop", "question", "poss"])
 _SENTENCE_ENDS = [[(mark, "punct")] for mark in '.?!:"\u201c']
 _ENGLISH_SHAPE = re.compile(rf"{_CODE.pattern}|[a-z-]{{3,}}(?:ed|ing|ly|ness|ful|ish|[^aeiou]y)")
@@ -252,7 +254,7 @@ class _Builder:
         """The words that start at a place."""
         words, place, phrase = self.words, self.places[at], self.spellings[at]
         if place.word is not NO_WORD:
-            yield at, place.word, 0.0
+            yield at, place.word, _CAPITAL_IGNORED * self._looks_like_name(at)
         last = at
         while phrase in words.lexicon.openings and self._runs_on(last):
             last += 1
@@ -272,6 +274,15 @@ class _Builder:
             yield at, words.shaped("address", place.token.form), 0.0
         elif place.token.form[0].isupper():
             yield from self._names(at)
+
+    def _looks_like_name(self, at: int) -> bool:
+        """Whether a common word has a capital that only being in a name would explain."""
+        place = self.places[at]
+        return (
+            place.token.form.istitle()
+            and self._is_capitalized(at + 1)
+            and place.word.categories <= {"n", "v", "adj"}
+        )
 
     def _rejoined(self, at: int) -> Iterator[_Reading]:
         """Treebanks split words at their hyphens."""
@@ -296,12 +307,14 @@ class _Builder:
             is_stressed = form.isupper() and self.has_lower_case
             opens = last == 0 or self.places[last - 1].passed[-1:] in _SENTENCE_ENDS
             is_alone = last == at and not self._is_capitalized(last + 1)
-            if form in ("I", "A") and is_alone:
+            is_function_word = not word.categories <= _OPEN_CLASSES
+            if last == at and (form == "I" or (form == "A" and is_alone)):
+                return
+            if is_alone and word.categories & _NEVER_NAMES and not form.isupper():
                 return
             if "title" in word.categories and last == at and not is_alone:
                 score += _CAPITAL_BY_POSITION
             if word is not NO_WORD and not (is_stressed and form not in ("I", "A")):
-                is_function_word = not word.categories <= _OPEN_CLASSES
                 if (opens or not self.has_lower_case) and len(form) > 1:
                     if is_function_word or is_alone:
                         return

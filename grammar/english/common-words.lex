@@ -52,6 +52,21 @@ thing: noun class=entity
 lot: noun*0.3 class=place
 fever, flu, headache, cough, pain, injury, illness, disease, cancer, infection, stroke: mass-noun class=ailment
 flight: noun class=event
+equipment, luggage, baggage, furniture, clothing, software, hardware, machinery, transportation, transport, traffic, mail, email, gear, housing, parking, footage: mass-noun class=artifact
+hair, skin, blood, muscle, bone: mass-noun class=body-part
+heart: noun class=body-part
+mall, marketplace, store, bank: noun class=building landmark=+
+market: noun class=place landmark=+
+airline: noun class=organization
+agent: noun class=person
+printer, server, battery, fridge, website: noun class=device
+medicine, medication: mass-noun class=substance
+onion, carrot, pepper, garlic, corn, squash, egg, fry: mass-noun class=food
+pharmacy: noun class=building
+table, desk: noun class=furniture
+number: noun class=amount
+law: mass-noun class=communication
+weather, storm: mass-noun class=event
 
 # ---- Adjectives
 
@@ -70,13 +85,16 @@ good: noun*0.01 class=quality | forms comparative=better superlative=best
 bad: forms comparative=worse superlative=worst
 old, tall, wide, thick, pregnant: adjective measured=+
 long, high, deep, late, early: adjective measured=+ | short-adverb*0.3
-hard, fast, quick, slow, loud, low: adjective | short-adverb*0.1
+hard, fast: adjective | short-adverb*0.5
+quick, slow, loud, low: adjective | short-adverb*0.1
 soon: short-adverb position=initial/medial/final class=time-loc
 far: short-adverb position=final/locative | adjective*0.2 prep=from | forms comparative=farther/further superlative=farthest/furthest
 later, earlier: adverb*0.5 position=initial/medial/final degree=comparative gradable=- nominal=+ class=time-loc
 fine, wrong, easy, cheap, safe, healthy, great, nice: adjective adverbial=+
 first: adverb*0.3 gradable=- class=time-loc
-available, possible, involved, present, necessary, left: long-adjective*0.5 postnominal=+
+available, possible, involved, present, necessary: long-adjective*0.5 postnominal=+
+left: long-adjective*0.15 postnominal=+
+drunk, sober, naked, alive, barefoot: long-adjective adverbial=+
 alone: long-adjective position=predicative postnominal=+ | adverb*0.5 position=final
 worth: preposition prep=worth bias=noun clausal=+ class=value | mass-noun*0.1 class=amount
 oriented, based, related, friendly, free, driven, owned, sized, wise: long-adjective*0.2 compounds=+

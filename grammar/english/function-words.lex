@@ -78,6 +78,7 @@ quite, rather, what: predeterminer before=a
 all, both, each: floating-quantifier | adverb*0.3 position=medial gradable=-
 many: determiner agr=pl alone=+ gradable=+ rel=amod | long-adjective*0.05 position=attributive
 few: determiner*0.5 agr=pl alone=+ gradable=+ rel=amod | number*0.5
+more and more: determiner*2 alone=+ rel=amod inner=head/cc/conj | adverb*2 position=grading/final gradable=- class=degree
 several: determiner agr=pl alone=+ rel=amod
 much: determiner agr=3s mass=+ alone=+ gradable=+ rel=amod
 little: determiner*0.1 agr=3s mass=+ alone=+ gradable=+ rel=amod
@@ -146,6 +147,7 @@ may: auxiliary modality=may
 might: auxiliary modality=might
 must: auxiliary modality=must
 ought to: auxiliary modality=ought inner=head/mark
+ought: auxiliary*0.01 modality=ought
 had better, 'd better: auxiliary modality=should inner=head/advmod
 better: auxiliary*0.02 modality=should
 to, na, ta: infinitive-marker
@@ -205,7 +207,8 @@ since, until, till, til, 'til: preposition class=time-loc stacks=+
 prior to, up until: preposition*2 class=time-loc clausal=+
 because of, due to, thanks to: preposition*2 class=reason clausal=+
 instead of, rather than, other than, regardless of, according to, as in: preposition*2 clausal=+ stacks=+
-along with, aside from, apart from, except for, depending on: preposition*2 clausal=+ inner=head/case
+along with, aside from, apart from, except for: preposition*2 clausal=+ inner=head/case
+depending on: preposition*2 clausal=+
 given: preposition*0.1 class=condition clausal=+
 as far as, as for, as to, as of, in spite of, as opposed to, relative to, compared to: preposition*2 clausal=+ class=topic
 despite, besides, except: preposition class=exception clausal=+
@@ -234,7 +237,7 @@ advantage: particle lex=advantage rel=obj | noun class=quality
 attention: particle lex=attention rel=obj | mass-noun class=cognition
 track: particle lex=track rel=obj | noun class=road | v-np*0.3 class=search
 up, down, out, off, away, back, over, around: adverb*0.2 position=locative gradable=- class=spatial-loc
-in, on, through: adverb*0.02 position=locative gradable=- class=spatial-loc
+in, on, through: adverb*0.02 stranded=+ position=locative gradable=- class=spatial-loc
 back, away: adverb*0.3 position=final class=direction
 back: noun*0.2 class=place | long-adjective*0.05 position=attributive | verb*0.01 | verb*0.1 particle=up
 up, down, out, over, back, in, right, around: pointer
@@ -281,7 +284,9 @@ why: relative-adverb*0.3 class=reason
 or something, or anything, or whatever, or so, or not, or what, and what not, and stuff, and everything, and all, and such, and whatnot, or both: extender inner=cc/head
 and so on, and so forth: extender inner=cc/advmod/head
 and all that: extender inner=cc/det/head
-or something like that, or anything like that, and stuff like that, and things like that: extender*2 inner=cc/head/case/nmod
+and all that stuff, and all this stuff: extender*4 inner=cc/det:predet/det/head
+and that kind of thing, and that sort of thing, and that type of thing: extender*4 inner=cc/det/head/case/nmod
+or something like that, or anything like that, and stuff like that, and things like that: extender*8 inner=cc/head/case/nmod
 etc, etc., etcetera, et cetera: extender
 
 # ---- Adverbs
@@ -322,8 +327,8 @@ just, only, even: adverb*0.3 position=numeric/grading gradable=- class=focus
 just: adverb*0.05 position=initial gradable=- class=focus
 only, even: adverb*0.02 position=final gradable=- class=focus
 also, especially, particularly, mostly, mainly, primarily, at least, probably, maybe, perhaps, basically, actually, certainly, definitely: adverb position=initial/medial/final gradable=- class=qualification inner=case/head
-also, especially, particularly, mostly, mainly, primarily, at least, probably, maybe, perhaps, exactly: adverb*0.5 position=focus gradable=- class=focus
-early, late: adverb*0.3 position=focus gradable=- class=time-loc
+also, especially, particularly, mostly, mainly, primarily, at least, probably, maybe, perhaps, exactly: adverb position=focus gradable=- class=focus
+early, late, long, shortly, soon, immediately: adverb*0.3 position=focus gradable=- class=time-loc
 especially, particularly, mostly: adverb*0.5 position=grading gradable=- class=degree
 exactly: adverb position=medial/final/numeric gradable=- class=degree
 right, directly, straight: adverb*0.7 position=focus gradable=- class=focus
@@ -353,8 +358,9 @@ more, less: adverb*0.3 position=final degree=comparative gradable=- class=degree
 most, least: adverb position=grading degree=superlative gradable=- class=degree
 most: adverb*0.05 position=final gradable=- class=degree
 very: adverb position=grading gradable=- class=degree
-pretty, real, awfully, super: adverb position=grading gradable=- class=degree
-pretty, real, super: adjective*0.3
+pretty, awfully, super: adverb position=grading gradable=- class=degree
+pretty, super: adjective*0.3
+real: adverb*0.6 position=grading gradable=- class=degree | adjective*0.7
 all, way: adverb*0.02 position=grading gradable=- class=degree
 that, this: adverb*0.03 position=grading degree=so gradable=- class=degree
 quite, rather, somewhat, kind of, sort of, kinda, sorta, pretty much, more or less: adverb position=medial/grading gradable=- class=degree
@@ -364,10 +370,12 @@ almost, nearly, just about: adverb position=medial/grading/numeric/focus gradabl
 about, around, over, under, like, some: adverb*0.3 position=numeric gradable=- class=approximation
 approximately, roughly, at least, at most, up to, more than, less than, fewer than, close to: adverb position=numeric gradable=- class=approximation
 at most: adverb*0.3 position=final gradable=- class=qualification inner=case/head
+at the most, at the least: adverb position=final gradable=- class=qualification rel=obl inner=case/det/head
+on the other hand: adverb*3 gradable=- class=discourse rel=obl inner=case/det/amod/head
 about: adverb*0.03 position=focus gradable=- class=approximation
 much: adverb*0.3 position=final class=degree | adverb*0.02 position=medial class=degree
 a lot, a bit, a little: adverb*0.5 position=final gradable=- class=degree rel=obl:unmarked inner=det/head
-a little bit, quite a bit, a whole lot, a great deal: adverb position=final gradable=- class=degree rel=obl:unmarked inner=det/amod/head
+a little bit, quite a bit, a whole lot, a great deal: adverb*3 position=final gradable=- class=degree rel=obl:unmarked inner=det/amod/head
 a bit, a little: adverb position=grading gradable=- class=degree rel=obl:unmarked inner=det/head
 a little bit: adverb position=grading gradable=- class=degree rel=obl:unmarked inner=det/amod/head
 much, far, way, even, any, no, slightly, somewhat, some, lots, so much: differential
@@ -393,7 +401,7 @@ oh, ah, ooh, aha, wow, gee, gosh, golly, geez, jeez, oops, ugh, whoa, yay, aw, h
 boy, man, god, goodness, shoot, damn, shit, heck, hell, holy cow: interjection*0.02 class=exclaim
 huh, eh: interjection class=check final=+
 you know: interjection class=check final=+ rel=parataxis inner=nsubj/head | aside
-you see: interjection*0.3 class=check final=+ rel=parataxis inner=nsubj/head
+you see, you mean: interjection*0.1 class=check final=+ rel=parataxis inner=nsubj/head
 i mean: interjection*0.7 class=continue rel=parataxis inner=nsubj/head | aside
 like, well, oh: aside
 let 's see, let me see: interjection class=continue rel=parataxis inner=head/obj/xcomp
@@ -418,3 +426,18 @@ $, £, €, ¥: currency
 \u002c, -, --, –, —, (, ): comma
 ., !, ;, :, …: stop
 ?: question-mark
+
+# ---- Other uses of the words above
+
+rarely, slightly: grading-adverb class=degree
+shortly, immediately: adverb class=time-loc
+later, earlier: long-adjective*0.3 position=attributive degree=comparative
+least: long-adjective*0.05 position=attributive degree=superlative
+above, below, upstairs, downstairs, overnight, forward, home, then: long-adjective*0.02 position=attributive
+even, just, given, damn: long-adjective*0.02
+near, beyond, aboard, past, across, after, in between, throughout: adverb*0.01 stranded=+ position=final/locative gradable=- class=spatial-loc
+little: adverb*0.02 position=final class=degree
+look, must, yes, no: noun*0.02 class=abstract
+goodness, shit, hell: mass-noun*0.3 class=state
+God: name class=person
+US: name*0.05 class=region

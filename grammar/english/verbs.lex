@@ -8,7 +8,7 @@ do: v-np v*0.005 v-so*0.3 v-np-np*0.005 class=perform | v-np-pp*0.8 prep=with/ab
 do: v-pp*0.1 prep=with/without class=relate subject=theme complement=co-theme | v-adj*0.02 class=fare
 do: forms third=does past=did participle=done
 go: v v-pp prep=to/into/through/with/for complement=goal subject=theme class=motion
-go: v-raising class=future | v-base*0.05 v-ing*0.05 v-adj*0.03 v-quote*0.02 subject=theme complement=goal class=motion
+go: v-going class=future | v-base*0.05 v-ing*0.05 v-adj*0.03 v-quote*0.02 subject=theme complement=goal class=motion
 go: v-np*0.003 subject=theme object=path class=motion
 go: v subject=theme class=continue particle=on
 go: v subject=theme class=motion particle=out | v subject=theme class=motion particle=back
@@ -81,7 +81,7 @@ feel: v-pp*0.5 prep=like/about class=feel subject=experiencer
 look: v*0.3 v-pp prep=at/for/into/after/through class=search | v-adj*0.5 v-like*0.5 class=seem subject=theme complement=attribute
 look: v-pp prep=like class=seem subject=theme complement=attribute | v*0.3 v-np*0.5 particle=up class=search
 look: v*0.5 particle=around class=search | v*0.5 particle=out class=beware | v*0.5 particle=back class=search
-seem, appear: v-raising v-adj v-like*0.7 v-clause*0.1 v-noun*0.02 v*0.02 class=seem subject=theme complement=attribute
+seem, appear: v-raising v-adj v-like*0.7 v-clause*0.03 v-noun*0.02 v*0.05 class=seem subject=theme complement=attribute
 appear: v class=appear subject=theme
 seem, sound, taste, smell: v-pp prep=like class=seem subject=theme complement=attribute
 sound, taste, smell: v-adj v-like*0.5 v-np*0.1 v*0.05 class=seem subject=theme complement=attribute
@@ -139,3 +139,23 @@ eat, drink: v-np v*0.4 class=consume subject-is=animate object=patient object-is
 eat: v*0.5 particle=out class=consume
 afford: v-np v-to class=afford
 wind: v v-ing particle=up class=become subject=theme | verb*0.05 class=turn
+long: v-to*0.01 v-pp*0.01 prep=for class=desire subject=experiencer
+listen: v v-pp prep=to class=perceive complement=stimulus
+shoot: v-np v*0.5 class=hit object=patient | v-np*0.5 particle=down class=hit object=patient
+forward: v-np*0.3 v-np-np*0.1 class=send | v-np-pp*0.3 prep=to class=send complement=recipient
+arrive: v class=motion subject=theme
+fly, travel, walk, ride: v v-np*0.1 class=motion subject=theme object=path | v*0.5 class=motion subject=theme particle=back
+drive: v v-np*0.5 v-np-adj*0.05 v-np-place*0.1 class=motion | v*0.5 class=motion particle=off | v*0.5 class=motion particle=around
+run: v v-place*0.1 class=motion subject=theme | v-np*0.4 class=operate | v-pp*0.5 prep=into class=meet complement=co-agent
+run: v*0.5 v-pp*0.5 prep=of particle=out class=lack subject=pivot | v particle=away class=motion | verb*0.5 particle=over class=motion | v*0.5 particle=around class=motion
+move: v class=motion subject=theme | v-np*0.5 v-np-place*0.2 v-to*0.02 class=motion
+move: verb particle=out class=motion | verb particle=in class=motion | v particle=on class=motion | verb particle=back class=motion | verb particle=up class=motion
+wait: v v-to*0.1 v-np*0.01 class=wait | v-pp prep=for/on class=wait
+serve: v-np v*0.4 v-np-np*0.1 v-to*0.05 class=serve | v-pp*0.5 prep=as class=serve complement=attribute
+read: v-np v*0.4 v-clause*0.1 v-np-np*0.03 v-wh*0.05 v-quote*0.05 class=read | v-pp*0.5 prep=about class=read complement=topic
+buy: v-np v*0.05 v-np-np*0.1 class=obtain | v-np*0.3 particle=up class=obtain | v-np*0.3 particle=out class=obtain
+hurt: v-np class=hurt object=patient | v*0.5 class=hurt subject=patient
+join: v-np v*0.3 class=join | v*0.5 particle=in class=join
+book, reserve: v-np*0.3 v*0.03 v-np-np*0.03 class=reserve
+sit, stand: v class=position subject=theme | v particle=down class=position | v particle=up class=position | v*0.5 particle=around class=position
+stand: v-np*0.1 v-ing*0.02 v-to*0.02 class=tolerate subject=experiencer | v-pp*0.7 prep=for class=signify subject=pivot | v*0.5 particle=out class=seem subject=theme

@@ -35,6 +35,8 @@ _TAGS = {
 _RAREST = 0.012
 #: The share of a lemma's uses that one inflected form is taken to have.
 _FORM_SHARE = 0.15
+#: Nouns of these classes are uncountable only if the treebanks show it.
+_COUNTABLE = {"person", "vehicle", "device", "container", "building", "road", "furniture"}
 
 
 def _part_of(template: str) -> str:
@@ -50,10 +52,12 @@ class _Deriver:
         self.closed = set(written_words([s for s in written if s.path.name == _FUNCTION_WORDS]))
         self.written = written_words(written)
         self.capitals = {name.lower(): name for name, _ in reversed(usage.names.most_common())}
+        places = [noun.replace("_", " ") for noun in classes.wordnet.index["noun"] if "_" in noun]
+        places = [noun for noun in places if noun.count(" ") == 1 and self._is_place(noun)]
         attested = [lemma for lemma in usage.parts if WORD.fullmatch(re.sub(r"\.? ", "-", lemma))]
         self.frequencies = {
             lemma: classes.frequencies(lemma)
-            for lemma in sorted({*classes.lemmas(), *attested})
+            for lemma in sorted({*classes.lemmas(), *attested, *places})
             if len(lemma) > 1 and self._is_common(lemma)
         }
         #: For each inflected spelling, the frequency of its commonest lemma.
@@ -67,12 +71,14 @@ class _Deriver:
         usage = self.classes.usage
         if " " in lemma:
             has_entry = lemma.replace(" ", "_") in self.classes.wordnet.index["noun"]
-            return usage.parts[lemma]["name"] > (0 if has_entry else 3)
+            return usage.parts[lemma]["name"] > (0 if has_entry else 3) or self._is_place(lemma)
         if lemma in usage.parts or lemma in usage.senses or lemma in self.classes.verbnet:
             return True
-        first = next(self.classes.wordnet.meanings("noun", lemma), None)
-        is_place = first and first.word.istitle() and first.semantic_class == "region"
-        return bool(is_place or lemminflect.getAllLemmas(lemma))
+        return self._is_place(lemma) or bool(lemminflect.getAllLemmas(lemma))
+
+    def _is_place(self, lemma: str) -> bool:
+        first = next(self.classes.wordnet.meanings("noun", lemma.replace(" ", "_")), None)
+        return bool(first and first.word.istitle() and first.semantic_class == "region")
 
     def _forms(self, part: str, lemma: str) -> dict[str, list[str]]:
         """The forms that LemmInflect's dictionary has."""
@@ -106,10 +112,12 @@ class _Deriver:
             senses: list[Sense] = []
             forms: dict[str, str] = {}
             for part, frequency in frequencies.items():
-                if part not in written:
+                if part not in written and (part == "name" or " " not in lemma):
                     is_short = len(lemma) < 3 and frequency < 3
                     if lemma in self.closed or frequency < best * _RAREST or is_short:
                         continue
+                    if part == "name" and frequency < frequencies.get("noun", 0):
+                        continue  # its capital will show when it is a name
                     if self._is_mistaken_for_others(part, lemma):
                         continue
                     found = [s.scaled(frequency / best) for s in self._senses(part, lemma)]
@@ -134,7 +142,9 @@ class _Deriver:
         if part == "noun" and lemma in forms.get("plural", ()) and not is_counted:
             names = {"noun": "mass-noun"}
         return [
-            sense._replace(templates={names.get(n, n): s for n, s in sense.templates.items()})
+            sense
+            if sense.slots.get("class") in _COUNTABLE
+            else sense._replace(templates={names.get(n, n): s for n, s in sense.templates.items()})
             for sense in senses
         ]
 

@@ -40,9 +40,10 @@ class OpenClasses:
     def frequencies(self, lemma: str) -> dict[str, float]:
         """For each part of speech that it has, `name` among them. Each sense counts a little."""
         found: dict[str, float] = {}
+        key = lemma.replace(" ", "_")
         tagged = self.usage.senses.get(lemma, Counter())
         for part in PARTS:
-            for rank, meaning in enumerate(self.wordnet.meanings(part, lemma), 1):
+            for rank, meaning in enumerate(self.wordnet.meanings(part, key), 1):
                 name = "name" if _is_name(part, meaning) else part
                 found[name] = found.get(name, 0) + 0.4 / rank + tagged[part, meaning.key] / 2
         if lemma in self.verbnet:

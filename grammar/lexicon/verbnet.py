@@ -34,6 +34,25 @@ _CLAUSES = {
     "quote": "quotation",
 }
 _KINDS = {name: kind for kind, names in _CLAUSES.items() for name in names.split()}
+#: For the classes whose names mean nothing to a reader of logical forms.
+_PLAIN_NAMES = {
+    "other-cos": "change",
+    "entity-specific-cos": "change",
+    "calibratable-cos": "change",
+    "transfer-mesg": "tell",
+    "nonvehicle": "motion",
+    "modes-of-being-with-motion": "motion",
+    "escape": "motion",
+    "run": "motion",
+    "put-spatial": "position",
+    "spatial-configuration": "position",
+    "assuming-position": "position",
+    "simple-dressing": "wear",
+    "chit-chat": "talk",
+    "future-having": "grant",
+    "fulfilling": "provide",
+    "get": "obtain",
+}
 _NOUN_PHRASES = {"refl", "plural", "genitive"}
 _FRAMES = "pp adj that wh quote to ing np np-np np-pp np-adj np-that np-wh np-quote np-to np-ing"
 _TEMPLATES = {"v", "v-np-base", *[f"v-{frame}" for frame in _FRAMES.split()]}
@@ -62,7 +81,7 @@ def read_verbnet(sources: list[Source]) -> dict[str, list[Membership]]:
         if root.tag != "VNCLASS":
             raise GrammarError(f"{source.path}: cannot read VerbNet: it holds no VNCLASS")
         name = _name(root.get("ID", "").partition("-")[0]) or "action"
-        for verb, membership in _members(root, name, {}, []):
+        for verb, membership in _members(root, _PLAIN_NAMES.get(name, name), {}, []):
             verbs.setdefault(verb, []).append(membership)
     return verbs
 

@@ -1,0 +1,91 @@
+"""The suite of constructions in english_suite.txt, and the examples above the grammar's rules."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import tflex
+from tflex.grammar.sources import locate
+
+LINES = (Path(__file__).parent / "english_suite.txt").read_text().splitlines()
+ITEMS = [line for line in LINES if line and not line.startswith("#")]
+GRAMMATICAL = [item for item in ITEMS if item[0] != "*"]
+UNGRAMMATICAL = [item[2:] for item in ITEMS if item[0] == "*"]
+_EXAMPLES_AND_RULE = re.compile(r"((?:^; .*\n)+)(\((?:.*\n)(?: .*\n)*)", re.MULTILINE)
+
+
+@pytest.fixture(scope="module")
+def english():
+    return tflex.Parser("english")
+
+
+@pytest.fixture(scope="module")
+def wide():
+    return tflex.Parser("english", beam=30, n_best=30)
+
+
+def roles(analysis):
+    names = {term.id: term.word or term.type for term in analysis.terms}
+    found = set()
+    for term in analysis.terms:
+        found |= {f"{names[term.id]} is {kind}" for kind in (term.spec, term.type)}
+        for role, value, is_term in term.roles:
+            found.add(f"{names[term.id]} {role} {names[value] if is_term else value}")
+    return found
+
+
+def heads(analysis):
+    words = analysis.words
+    return {
+        f"{word} {relation} {words[head - 1]}" if head else f"{word} {relation}"
+        for word, head, relation in zip(words, analysis.heads, analysis.relations, strict=True)
+    }
+
+
+def repairs(analysis):
+    return [value for term in analysis.terms for role, value, _ in term.roles if role == "repair"]
+
+
+def test_a_third_of_the_suite_is_ungrammatical():
+    assert len(set(ITEMS)) == len(ITEMS) >= 300
+    assert len(UNGRAMMATICAL) >= len(ITEMS) / 3
+
+
+@pytest.mark.parametrize("item", GRAMMATICAL)
+def test_grammatical(english, item):
+    text, expected_roles, expected_heads = item.split(" | ")
+    result = english.parse(text)
+    assert (result.status, repairs(result.best)) == ("complete", [])
+    assert set(expected_roles.split(", ")) - roles(result.best) == set(), result.best.semantics
+    assert set(expected_heads.split(", ")) - heads(result.best) == set(), heads(result.best)
+
+
+@pytest.mark.parametrize("item", UNGRAMMATICAL)
+def test_ungrammatical(english, item):
+    text, *expected = item.split(" | ")
+    result = english.parse(text)
+    assert result.status == ("complete" if expected else "fragments"), result.best.tree
+    assert not expected or repairs(result.best) == expected, result.best.tree
+
+
+def examples():
+    for file in sorted(locate("english").glob("*.tfg")):
+        for comment, rule in _EXAMPLES_AND_RULE.findall(file.read_text()):
+            names = set(re.findall(r"\s-([a-z-]+)>", rule))
+            for example in re.split(r" / |\n", comment.replace("; ", "").strip()):
+                yield pytest.param(re.sub(r"[()]", "", example), names, id=example)
+
+
+@pytest.mark.parametrize(("text", "names"), list(examples()))
+def test_an_example_uses_its_rule(wide, text, names):
+    result = wide.parse(text)
+    assert result.status == "complete"
+    used = {node.rule for a in result.analyses for node in a.constituents(semantics=False)}
+    assert names & used, result.best.tree
+
+
+def test_every_rule_has_an_example():
+    text = "".join(file.read_text() for file in locate("english").glob("*.tfg"))
+    shown = set().union(*[example.values[1] for example in examples()])
+    assert set(re.findall(r"\s-([a-z-]+)>", text)) - shown == set()

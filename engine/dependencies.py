@@ -47,10 +47,15 @@ def of_tokens(
                 head = len(token_heads) - at + leaf.last  # as in "first of all"
             elif leaf.first <= at < leaf.last:
                 head = places[heads[number - 1] if _is_passed_on(relation, own) else number]
-            elif relation == "nsubj":  # of an aside such as "you know"
+            elif relation in ("nsubj", "dep"):  # inside an aside or a stutter
                 head = len(token_heads) + 2
+            elif at < leaf.first and leaf.tokens[at].lower() == leaf.form.lower():
+                head = places[number]
             else:
                 following = number + (at >= leaf.last)
+                following += relation != "punct" and relations[following - 1 : following] == [
+                    "punct"
+                ]
                 head = places[_host(heads, following, relation)]
             token_heads.append(head)
             token_relations.append(relation or own)
@@ -74,6 +79,6 @@ def _host(heads: list[int], following: int, relation: str) -> int:
             host = heads[host - 1]
         return host
     host = following
-    while relation != "reparandum" and heads[host - 1] > host:
+    while heads[host - 1] > host:
         host = heads[host - 1]
     return host

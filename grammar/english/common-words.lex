@@ -9,6 +9,7 @@ fall, autumn: mass-noun*0.3 class=time use=point
 time: mass-noun class=time use=period
 noon, midnight: name class=time use=clock
 today, tomorrow, yesterday, tonight: name class=day use=point
+today, tomorrow, yesterday, tonight: noun*0.001 class=day
 Monday, Tuesday, Wednesday, Thursday, Friday, Saturday, Sunday: name class=day use=point
 monday, tuesday, wednesday, thursday, friday, saturday, sunday: noun*0.1 class=day use=point
 January, February, April, June, July, August, September, October, November, December: name class=month use=point month=+

@@ -181,7 +181,7 @@ into: preposition prep=into class=goal strands=+ clausal=+
 onto: preposition prep=onto class=goal
 toward, towards: preposition prep=toward bias=neutral class=goal clausal=+
 out of: preposition*2 prep=from bias=neutral class=source strands=+ inner=head/case
-off of: preposition prep=off class=source strands=+ inner=head/case
+off of: preposition prep=off class=source strands=+
 off: preposition*0.3 prep=off class=source
 out, up, down: preposition*0.05 class=path
 over: preposition*0.5 prep=over class=spatial-loc strands=+
@@ -342,6 +342,7 @@ for real, for free, for good, for long, at large, in common, in private, in publ
 by the way: adverb*2 gradable=- class=discourse rel=obl inner=case/det/head
 first of all: adverb*2 gradable=- class=discourse inner=head/case/nmod
 so far: adverb*2 gradable=- class=time-loc inner=advmod/head
+like i said, as i said, like you said, as you said, like you say, as i say, like i say: adverb*2 gradable=- class=discourse rel=advcl inner=mark/nsubj/head
 so to speak: adverb*2 gradable=- class=discourse rel=advcl inner=advmod/mark/head
 overall: long-adjective position=attributive
 though: adverb*0.3 position=medial/final gradable=- class=discourse
@@ -397,23 +398,24 @@ right, sure: interjection*0.3 final=+ class=accept
 sure: long-adjective takes=to-or-that prep=of/about | adverb*0.05 position=medial gradable=-
 well: interjection class=continue
 like, see, say, look, listen: interjection*0.03 class=continue
-oh, ah, ooh, aha, wow, gee, gosh, golly, geez, jeez, oops, ugh, whoa, yay, aw, ha, haha, lol, ouch, hmm, hm, mm, my goodness, my gosh, my god, oh my, oh dear, oh boy, oh man: interjection class=exclaim
+oh, ah, ooh, aha, wow, gee, gosh, golly, geez, jeez, oops, ugh, whoa, yay, aw, ha, haha, lol, ouch, hmm, hm, mm, oh my, oh dear, oh boy, oh man: interjection class=exclaim inner=discourse/head
+my goodness, my gosh, my god: interjection class=exclaim inner=nmod:poss/head
 boy, man, god, goodness, shoot, damn, shit, heck, hell, holy cow: interjection*0.02 class=exclaim
 huh, eh: interjection class=check final=+
 you know: interjection class=check final=+ rel=parataxis inner=nsubj/head | aside
 you see, you mean: interjection*0.1 class=check final=+ rel=parataxis inner=nsubj/head
-i mean: interjection*0.7 class=continue rel=parataxis inner=nsubj/head | aside
+i mean: interjection*2 class=continue rel=parataxis inner=nsubj/head | aside
 like, well, oh: aside
 let 's see, let me see: interjection class=continue rel=parataxis inner=head/obj/xcomp
-hello, hi, hey, howdy: interjection class=greet
-good morning, good afternoon, good evening, good night: interjection class=greet takes=to inner=amod/head
-bye, goodbye, bye-bye, good-bye, goodnight, cheers: interjection class=close final=+
+hello, hi, hey, howdy: interjection class=greet addresses=+
+good morning, good afternoon, good evening, good night: interjection class=greet addresses=+ takes=to inner=amod/head
+bye, goodbye, bye-bye, good-bye, goodnight, cheers: interjection class=close addresses=+ final=+
 please: interjection class=polite final=+ | adverb*0.3 position=medial gradable=- rel=discourse
-thanks a lot, thanks a bunch: interjection*2 class=thank final=+ takes=for inner=head/det/obl:unmarked
-thank you very much, thank you so much: interjection*2 class=thank final=+ takes=for inner=head/obj/advmod/advmod
-welcome: interjection*0.3 class=greet takes=to | long-adjective | v-np*0.3 class=admire | noun*0.1 class=act
-thanks, thx: interjection class=thank final=+ takes=for | plural-noun*0.05 class=communication
-thank you: interjection*2 class=thank final=+ takes=for inner=head/obj
+thanks a lot, thanks a bunch: interjection*2 class=thank addresses=+ final=+ takes=for inner=head/det/obl:unmarked
+thank you very much, thank you so much: interjection*2 class=thank addresses=+ final=+ takes=for inner=head/obj/advmod/advmod
+welcome: interjection*0.3 class=greet addresses=+ takes=to | long-adjective | v-np*0.3 class=admire | noun*0.1 class=act
+thanks, thx: interjection class=thank addresses=+ final=+ takes=for | plural-noun*0.05 class=communication
+thank you: interjection*2 class=thank addresses=+ final=+ takes=for inner=head/obj
 sorry: interjection*0.3 class=apologize takes=for/about | adjective takes=to-or-that prep=for/about
 congratulations: interjection class=congratulate takes=on
 uh, um, er, erm, uhm, umm, uhh: filler | interjection class=hesitate

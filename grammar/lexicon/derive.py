@@ -16,6 +16,7 @@ import lemminflect
 
 from tflex.grammar.lexicon.files import written_words
 from tflex.grammar.lexicon.inflection import inflected
+from tflex.grammar.lexicon.numbers import is_cardinal
 from tflex.grammar.lexicon.open_classes import WORD, OpenClasses
 from tflex.grammar.lexicon.senses import IRREGULAR, Sense, described
 from tflex.grammar.lexicon.usage import Usage
@@ -58,7 +59,7 @@ class _Deriver:
         self.frequencies = {
             lemma: classes.frequencies(lemma)
             for lemma in sorted({*classes.lemmas(), *attested, *places})
-            if len(lemma) > 1 and self._is_common(lemma)
+            if len(lemma) > 1 and self._is_common(lemma) and not is_cardinal(lemma)
         }
         #: For each inflected spelling, the frequency of its commonest lemma.
         self.inflections: defaultdict[str, float] = defaultdict(float)

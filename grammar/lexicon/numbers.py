@@ -45,6 +45,10 @@ def may_begin_number(spelling: str) -> bool:
     )
 
 
+def is_cardinal(spelling: str) -> bool:
+    return all(part in _CARDINALS for part in spelling.split("-"))
+
+
 def numbers_at(spellings: Sequence[str], start: int) -> Iterator[tuple[int, str, str]]:
     """For each number that starts there: where it ends, its shape, and its value.
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from itertools import filterfalse
+
+from tflex.grammar.lexicon.numbers import is_cardinal
 from tflex.grammar.lexicon.open_classes import OpenClasses
 from tflex.grammar.lexicon.senses import described
 from tflex.grammar.lexicon.usage import Usage
@@ -14,7 +17,7 @@ def reserve_words(
     """Each lemma's description, and the irregular forms."""
     classes = OpenClasses(verbnet, wordnet, Usage())
     words, irregular = {}, {}
-    for lemma in classes.lemmas():
+    for lemma in filterfalse(is_cardinal, classes.lemmas()):
         frequencies = classes.frequencies(lemma)
         senses = [
             sense.scaled(frequency / max(frequencies.values()))

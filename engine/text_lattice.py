@@ -148,6 +148,7 @@ class _Builder:
             if is_repeated and "intj" not in place.word.categories:
                 relations = [*["dep"] * (size - 1), "reparandum"]
                 yield at + size, self._passed(at, relations), _PASSED_STUTTER
+                return
 
     def _passed(self, at: int, relations: list[str]) -> Passed:
         places = self.places[at : at + len(relations)]

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import tflex
+from benchmarks.english import attachment
+from tflex.grammar.lexicon.usage import read_treebank
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "dialogues.csv"
 PAPER = "we have a heart attack victim at marketplace mall"
@@ -86,3 +88,28 @@ def test_most_of_the_example_corpus_is_complete(english):
         results = [english.parse(row["text"]) for row in csv.DictReader(file)]
     assert [result.error for result in results] == [None] * 200
     assert sum(result.status == "complete" for result in results) >= 170
+
+
+def test_coverage_of_real_dialogue_and_of_shuffled_words(english, shared):
+    def complete(name):
+        lines = (shared / "switchboard" / name).read_text().splitlines()
+        return [english.parse(line).status == "complete" for line in lines]
+
+    real = complete("by-length.txt")
+    assert sum(real) >= 170
+    assert sum(real[-40:]) >= 28
+    assert sum(complete("shuffled.txt")) <= 8
+
+
+@pytest.mark.parametrize(("name", "least"), [("atis-dev", 82), ("gum-spoken-dev", 80)])
+def test_heads_agree_with_the_treebanks(english, shared, name, least):
+    sentences = list(read_treebank(shared / "treebanks" / f"{name}.conllu"))[::3]
+    _, heads, relations = attachment(english, sentences)
+    assert heads >= least
+    assert relations >= least - 6
+
+
+def test_a_repair_costs_score(english):
+    right, wrong = english.parse("the truck arrives"), english.parse("the truck arrive")
+    assert ("arrive", "repair", "agreement") in roles(wrong.best)
+    assert wrong.best.score < right.best.score - 5

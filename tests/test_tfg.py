@@ -116,3 +116,16 @@ def test_a_feature_declared_non_local_is_never_pruned(parser_for):
     grammar = '((s (note ?n)) -s> (x (note ?n))) ((x (note a)) "x") ((x (note b)) "x")'
     assert parser_for(grammar, ".tfg", beam=1).parse("x").n_parses == 1
     assert parser_for("(non-local note)" + grammar, ".tfg", beam=1).parse("x").n_parses == 2
+
+
+def test_relations_name_dependencies_and_a_filler_goes_to_its_gap(parser_for):
+    grammar = """(local link)
+    ((s) -question> :?link (wh) (head (vp (link ?link))))
+    ((vp (link ?link)) -want> (head "want") :mark> "to" :xcomp (vp (link ?link)))
+    ((vp (link (obj ?site))) -gap> (head "eat") (anchor ?site))
+    ((vp (link (instead cop ?site))) -be> (head "be") (anchor ?site))
+    ((wh) "what")"""
+    parser = parser_for(grammar, ".tfg")
+    eat, be = parser.parse("what want to eat").best, parser.parse("what be").best
+    assert (eat.heads, eat.relations) == ([4, 0, 4, 2], ["obj", "root", "mark", "xcomp"])
+    assert (be.heads, be.relations) == ([0, 1], ["root", "cop"])

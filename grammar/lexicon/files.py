@@ -14,7 +14,8 @@ from tflex.grammar.lexicon.senses import INNER, IRREGULAR, described, read_sense
 from tflex.grammar.lexicon.templates import Template
 from tflex.grammar.sources import USER_FOLDER, VERBNET_FOLDER, WORDNET_FOLDER, Source
 
-_LINE = re.compile(r"(.*?):(?:\s|$)")
+# Words may hold colons, so one with a space after it is looked for first.
+_LINE = re.compile(r".*?:(?=\s|$)|.*:")
 _ITEM = re.compile(r"[^\s|]+|\|")
 _COMMENT = re.compile(r"(?:^|\s)#.*")
 _ESCAPE = re.compile(r"\\(?:u([0-9a-f]{4}))")
@@ -53,7 +54,7 @@ def written_words(sources: list[Source]) -> dict[str, set[str]]:
     for line in "\n".join(source.text() for source in sources).split("\n"):
         if match := _LINE.match(line := _COMMENT.sub("", line)):
             names = {name for s in read_senses(line[match.end() :]) for name in s.templates}
-            for word in match[1].split(","):
+            for word in match[0][:-1].split(","):
                 words.setdefault(spelling_of(word.strip()), set()).update(names)
     return words
 
@@ -98,12 +99,12 @@ class _Reader:
                 continue
             match = _LINE.match(line)
             if not match:
-                problem = "expected words, a colon and a space, then a template, as in `yurt: noun`"
+                problem = "expected words, a colon and a template, as in `yurt: noun`"
                 raise source.error(number, len(line.rstrip()) + 1, problem)
             text = line[match.end() :]
             if text not in self._checked:
                 self._checked[text] = self._check(text, source, number, match.end() + 1)
-            for word in match[1].split(","):
+            for word in match[0][:-1].split(","):
                 if not word.strip():
                     raise source.error(number, 1, "expected a word before each comma and the colon")
                 self._add(word, *self._checked[text], source.name.startswith(USER_FOLDER))

@@ -39,6 +39,7 @@ _BARE_CLITIC = re.compile(
     r"|(he|here|it|let|she|that|there|what|where|who)(s)|(i)(m|d|ve|ll)|(they|you)(re|ve|ll|d)"
     r"|(we|could|should|would)(ve)"
 )
+_LONGEST_TO_SPLIT = 200
 #: Where the treebanks split words that are written as one.
 _FUSED = {"cannot": 3, "gonna": 3, "wanna": 3, "gotta": 3, "lemme": 3, "gimme": 3, "outta": 3}
 
@@ -73,7 +74,7 @@ def split(text: str, is_known: Callable[[str], bool]) -> list[Token]:
 def _tokens(form: str, is_known: Callable[[str], bool]) -> Iterator[Token]:
     token = token_of(form)
     spelling = token.spelling
-    if len(spelling) != len(form) or len(form) == 1:
+    if len(spelling) != len(form) or not 1 < len(form) <= _LONGEST_TO_SPLIT:
         yield token
     elif spelling.isalpha():
         yield from _plain_word(token, is_known)

@@ -1,0 +1,117 @@
+"""Real text through the tokenizer and the lattice of `english`."""
+
+import random
+
+import pytest
+
+import tflex
+
+
+@pytest.fixture(scope="module")
+def english():
+    return tflex.Parser("english")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("I can\u2019t, won't & cannot.", "I ca n\u2019t , wo n't & can not ."),
+        ("\u201cWe're late,\u201d she said", "\u201c We 're late , \u201d she said"),
+        ("Dr. Lee isn't in the U.S. now.", "Dr. Lee is n't in the U.S. now ."),
+        ("it costs $1,200.50 at 10:30", "it costs $ 1,200.50 at 10:30"),
+        (
+            "see https://a.example/b?c=1, or me@a.example.",
+            "see https://a.example/b?c=1 , or me@a.example .",
+        ),
+        ("[laughter] we th- uh left <noise>", "[laughter] we th- uh left <noise>"),
+        ("im sure theyre gonna win", "i m sure they re gon na win"),
+        ("we saw 'the boys' room'", "we saw ' the boys ' room '"),
+        ("WE NEED AN AMBULANCE!!!", "WE NEED AN AMBULANCE !!!"),
+    ],
+)
+def test_real_text_is_split_and_parsed(english, text, words):
+    result = english.parse(text)
+    assert (result.status, result.words) == ("complete", words.split())
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("its tail is long", "its tail is long"),
+        ("its a long tail", "it s a long tail"),
+        ("we were well", "we were well"),
+        ("she lets us in", "she lets us in"),
+        ("lets go home", "let s go home"),
+    ],
+)
+def test_the_grammar_chooses_among_splits(english, text, words):
+    assert english.parse(text).words == words.split()
+
+
+def test_a_phrase_of_the_lexicon_competes_with_its_words(english):
+    assert "(adv kind of)" in english.parse("it is kind of big").best.tree
+    assert "(n kind)" in english.parse("this kind of truck is big").best.tree
+
+
+@pytest.mark.parametrize(
+    ("words", "value"),
+    [
+        ("twenty-five", "25"),
+        ("two hundred and five", "205"),
+        ("a thousand", "1000"),
+        ("2.5 million", "2500000"),
+        ("three point one four", "3.14"),
+        ("1,200", "1200"),
+    ],
+)
+def test_numbers_have_their_values(english, words, value):
+    assert f":size {value})" in english.parse(f"we need {words} tons").best.semantics
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Où est la gare ?",
+        "Das ist ein Test",
+        "me gusta mucho la comida",
+        "Привет, как дела?",
+        "我们需要一辆救护车",
+        "مرحبا بالعالم",
+        "😀😀",
+        "\x00\x01\x1b",
+        "\ud800",
+        "...",
+        "x" + "'s" * 3000,
+    ],
+    ids=lambda text: ascii(text[:20]),
+)
+def test_what_is_not_english_is_fragments_or_nothing(english, text):
+    assert english.parse(text).status in ("fragments", "none")
+
+
+def test_any_text_keeps_its_characters_and_its_words_make_one_tree(english):
+    pieces = "the the a I I you know like uh , . ? - ( ' 's n't dont well is out of and that truck"
+    pieces += (
+        " saw New York Dr. 5 pm twenty one $ th- [noise] 😀 é 你 \x00 x-y a@b.org İ ﬁ ² * <name>"
+    )
+    dice = random.Random(1)
+    for _ in range(1500):
+        chosen = dice.choices(pieces.split(), k=dice.randint(1, 9))
+        result = english.parse(dice.choice([" ", " ", ""]).join(chosen))
+        assert "".join(result.words) == "".join(chosen)
+        heads = result.best.heads if result.best else [0]
+        assert heads.count(0) == 1
+        above = heads
+        for _ in heads:
+            above = [head and heads[head - 1] for head in above]
+        assert not any(above), result.text
+
+
+def test_no_result_depends_on_the_words_met_before(english):
+    texts = ["the blorf glarked", "Kim saw 12 wugs", "we glark blorfs", "it was, like, twelve"]
+    fresh = tflex.Parser("english")
+
+    def results(parser, order):
+        return {text: repr(parser.parse(text).analyses) for text in order}
+
+    assert results(english, texts) == results(fresh, reversed(texts))

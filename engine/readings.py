@@ -134,6 +134,8 @@ class Readings:
         if not form[0].isupper() or not (form.isascii() or _GUESSABLE.match(form.lower())):
             return None
         is_alone = at == first and not self._is_capitalized(at + 1)
+        if form == "A" and at > 0 and "n" in self._places[at - 1].word.categories:
+            return _CAPITAL_BY_POSITION
         if form in ("I", "A"):
             return None if is_alone or (at, form) == (first, "I") else _CAPITAL_ON_FUNCTION_WORD
         if place.word is NO_WORD or (form.isupper() and self._has_lower_case):

@@ -52,6 +52,7 @@ front, behalf, regard, addition: mass-noun class=relation
 thing: noun class=entity
 lot: noun*0.3 class=place
 fever, flu, headache, cough, pain, injury, illness, disease, cancer, infection, stroke: mass-noun class=ailment
+quarter: noun class=amount | hour-fraction*5 lemma=15
 flight: noun class=event
 equipment, luggage, baggage, furniture, clothing, software, hardware, machinery, transportation, transport, traffic, mail, email, gear, housing, parking, footage: mass-noun class=artifact
 hair, skin, blood, muscle, bone: mass-noun class=body-part
@@ -94,7 +95,6 @@ later, earlier: adverb*0.5 position=initial/medial/final degree=comparative grad
 fine, wrong, easy, cheap, safe, healthy, great, nice: adjective adverbial=+
 first: adverb*0.3 gradable=- class=time-loc
 available, possible, involved, present, necessary: long-adjective*0.5 postnominal=+
-left: long-adjective*0.15 postnominal=+
 drunk, sober, naked, alive, barefoot: long-adjective adverbial=+
 alone: long-adjective position=predicative postnominal=+ | adverb*0.5 position=final
 worth: preposition prep=worth bias=noun clausal=+ class=value | mass-noun*0.1 class=amount

@@ -60,7 +60,8 @@ theirs: possessive-pronoun lemma=they
 
 the: determiner article=the
 a, an: determiner agr=3s mass=- article=a lemma=a
-this, that: determiner agr=3s article=this
+this: determiner agr=3s agrees=3s article=this
+that: determiner agr=3s article=this
 these, those: determiner agr=pl agrees=pl article=this
 this, next, last: determiner*0.9 agr=3s mass=- deictic=+ rel=amod
 some, any: determiner alone=+
@@ -155,24 +156,25 @@ not: negation | adverb*0.1 position=focus gradable=- class=negation
 not: clause-substitute*0.3
 n't: negation weak=+
 
-# ---- Prepositions. A sense of place is the usual one; a time as ground calls for the other.
+# ---- Prepositions. A sense of place is the usual one; a time as ground calls for the other,
+# which no verb selects.
 
 at: preposition prep=at bias=neutral class=spatial-loc ground-is=physical/abstract strands=+ clausal=+
-at: preposition*0.8 prep=at bias=neutral class=time-loc ground-is=time
+at: preposition*0.8 prep=hour bias=neutral class=time-loc ground-is=time
 in: preposition prep=in bias=neutral class=spatial-loc ground-is=physical/abstract strands=+ clausal=+
-in: preposition*0.8 prep=in bias=neutral class=time-loc ground-is=time
+in: preposition*0.8 bias=neutral class=time-loc ground-is=time
 on: preposition prep=on bias=neutral class=spatial-loc ground-is=physical/abstract strands=+ clausal=+
-on: preposition*0.8 prep=on bias=neutral class=time-loc ground-is=time
+on: preposition*0.8 bias=neutral class=time-loc ground-is=time
 upon: preposition prep=on class=spatial-loc clausal=+
 of: preposition prep=of bias=of strands=+ clausal=+
 to: preposition prep=to bias=noun class=goal strands=+ clausal=+
 from: preposition prep=from bias=noun class=source strands=+ clausal=+ stacks=+
 for: preposition prep=for bias=neutral class=purpose ground-is=physical/abstract strands=+ clausal=+
-for: preposition*0.8 prep=for class=duration ground-is=time
+for: preposition*0.8 class=duration ground-is=time
 with: preposition prep=with bias=neutral class=accompaniment strands=+ clausal=+
 without: preposition prep=without class=absence strands=+ clausal=+
 by: preposition prep=by class=means ground-is=physical/abstract strands=+ clausal=+
-by: preposition*0.8 prep=by class=time-loc ground-is=time
+by: preposition*0.8 prep=hour class=time-loc ground-is=time
 about: preposition prep=about bias=noun class=topic strands=+ clausal=+
 as: preposition*0.7 prep=as class=role clausal=+ adjectival=+
 like: preposition*0.7 prep=like bias=noun class=similarity strands=+ clausal=+
@@ -180,7 +182,7 @@ unlike: preposition class=contrast
 into: preposition prep=into class=goal strands=+ clausal=+
 onto: preposition prep=onto class=goal
 toward, towards: preposition prep=toward bias=neutral class=goal clausal=+
-out of: preposition*2 prep=from bias=neutral class=source strands=+ inner=head/case
+out of: preposition*2 prep=from bias=neutral class=source ground-is=place/thing/animate/abstract strands=+ inner=head/case
 off of: preposition prep=off class=source strands=+
 off: preposition*0.3 prep=off class=source
 out, up, down: preposition*0.05 class=path
@@ -189,7 +191,7 @@ through, thru: preposition prep=through class=path strands=+
 across, along, throughout, via: preposition class=path
 past: preposition*0.2 prep=past class=path | long-adjective*0.5 position=attributive | noun*0.5 class=time
 around: preposition*0.7 prep=around class=spatial-loc ground-is=physical/abstract
-around: preposition*0.7 prep=around bias=neutral class=time-loc ground-is=time
+around: preposition*0.7 prep=hour bias=neutral class=time-loc ground-is=time
 under: preposition prep=under bias=neutral class=spatial-loc
 above: preposition prep=above bias=neutral class=spatial-loc
 below: preposition prep=below bias=neutral class=spatial-loc
@@ -203,7 +205,7 @@ next to, outside of, inside of, ahead of, across from, in between: preposition*2
 before: preposition prep=before bias=neutral class=time-loc clausal=+
 after: preposition prep=after bias=neutral class=time-loc clausal=+
 during: preposition class=time-loc
-since, until, till, til, 'til: preposition class=time-loc stacks=+
+since, until, till, til, 'til: preposition prep=until class=time-loc stacks=+
 prior to, up until: preposition*2 class=time-loc clausal=+
 because of, due to, thanks to: preposition*2 class=reason clausal=+
 instead of, rather than, other than, regardless of, according to, as in: preposition*2 clausal=+ stacks=+
@@ -232,6 +234,7 @@ by: particle lex=by
 about: particle lex=about
 across: particle lex=across
 apart: particle lex=apart
+forward: particle lex=forward
 care: particle lex=care rel=obj | mass-noun class=act
 advantage: particle lex=advantage rel=obj | noun class=quality
 attention: particle lex=attention rel=obj | mass-noun class=cognition
@@ -296,7 +299,9 @@ when: adverb position=final/locative wh=+ spec=wh nominal=+ gradable=- class=tim
 why: adverb position=initial/locative wh=+ spec=wh gradable=- class=reason
 why not: adverb position=final wh=+ spec=wh gradable=- class=reason inner=head/advmod
 how: adverb position=locative/grading wh=+ spec=wh gradable=-
-here, there, somewhere, anywhere, everywhere, nowhere, elsewhere: adverb position=initial/final/locative nominal=+ gradable=- class=spatial-loc
+here, there, somewhere, anywhere, everywhere, nowhere, elsewhere: adverb position=final/locative nominal=+ gradable=- class=spatial-loc
+here, somewhere, everywhere, elsewhere: adverb*0.5 position=initial nominal=+ gradable=- class=spatial-loc
+there: adverb*0.03 position=initial nominal=+ gradable=- class=spatial-loc
 upstairs, downstairs, indoors, outdoors, abroad, overseas, downtown, nearby, ahead, online, together, apart, next door: adverb position=final/locative gradable=- class=spatial-loc
 inside, outside, above, below, behind, underneath, all over: adverb*0.2 position=final/locative gradable=- class=spatial-loc
 downtown, nearby, online, overseas: long-adjective*0.3 position=attributive
@@ -332,7 +337,9 @@ early, late, long, shortly, soon, immediately: adverb*0.3 position=focus gradabl
 especially, particularly, mostly: adverb*0.5 position=grading gradable=- class=degree
 exactly: adverb position=medial/final/numeric gradable=- class=degree
 right, directly, straight: adverb*0.7 position=focus gradable=- class=focus
-right: adverb*0.05 position=final gradable=- | adjective*0.7 | noun*0.2 class=abstract use=fact
+left, right: adverb*0.3 position=final gradable=- class=direction
+left: long-adjective*0.15 postnominal=+ | noun*0.1 class=place
+right: adjective*0.7 | noun*0.2 class=abstract use=fact
 directly: adverb
 straight: adverb*0.3 position=final | adjective
 however, therefore, thus, anyway, anyways, anyhow, otherwise, instead, nevertheless, nonetheless, hence, of course, somehow, indeed, furthermore, moreover, likewise, overall: adverb*2 gradable=- class=discourse
@@ -350,7 +357,7 @@ besides, plus: adverb*0.2 position=initial gradable=- class=discourse
 so: adverb position=initial gradable=- class=result | adverb position=grading degree=so gradable=- class=degree
 so: clause-substitute | interjection*0.02 class=continue
 too: adverb position=grading degree=so gradable=- class=degree | adverb*0.5 position=final gradable=- class=addition
-either: adverb*0.3 position=final gradable=- class=addition
+either, neither: adverb*0.3 position=final gradable=- class=addition
 as well: adverb*2 position=final gradable=- class=addition
 at all: adverb*2 position=final gradable=- class=degree rel=obl inner=case/head
 as: adverb*0.5 position=grading degree=as gradable=- class=degree
@@ -379,7 +386,7 @@ a lot, a bit, a little: adverb*0.5 position=final gradable=- class=degree rel=ob
 a little bit, quite a bit, a whole lot, a great deal: adverb*3 position=final gradable=- class=degree rel=obl:unmarked inner=det/amod/head
 a bit, a little: adverb position=grading gradable=- class=degree rel=obl:unmarked inner=det/head
 a little bit: adverb position=grading gradable=- class=degree rel=obl:unmarked inner=det/amod/head
-much, far, way, even, any, no, slightly, somewhat, some, lots, so much: differential
+much, far, way, even, any, no, slightly, somewhat, some, lots, so much, twice, half: differential
 a lot, a bit, a little, a few: differential*2 inner=det/head
 a little bit, a whole lot, quite a bit: differential*2 inner=det/amod/head
 way: noun class=quality use=way
@@ -393,6 +400,8 @@ away, apart, back: postposition*0.3 class=spatial-loc
 
 yes, yeah, yep, yup, yea, uh-huh, um-hum, mhm, mm-hmm, mm-hm, uh huh: interjection class=accept final=+
 no, nope, nah, huh-uh, uh-uh: interjection class=reject
+yes please: interjection*2 class=accept inner=head/discourse
+no thanks: interjection*2 class=reject inner=head/discourse
 okay, ok, alright, all right: interjection final=+ | long-adjective*0.5 position=predicative
 right, sure: interjection*0.3 final=+ class=accept
 sure: long-adjective takes=to-or-that prep=of/about | adverb*0.05 position=medial gradable=-
@@ -409,6 +418,9 @@ like, well, oh: aside
 let 's see, let me see: interjection class=continue rel=parataxis inner=head/obj/xcomp
 hello, hi, hey, howdy: interjection class=greet addresses=+
 good morning, good afternoon, good evening, good night: interjection class=greet addresses=+ takes=to inner=amod/head
+see you, see ya, take care: interjection*0.5 class=close inner=head/obj
+see you later, see you soon: interjection class=close inner=head/obj/advmod
+excuse me, pardon me: interjection class=apologize inner=head/obj
 bye, goodbye, bye-bye, good-bye, goodnight, cheers: interjection class=close addresses=+ final=+
 please: interjection class=polite final=+ | adverb*0.3 position=medial gradable=- rel=discourse
 thanks a lot, thanks a bunch: interjection*2 class=thank addresses=+ final=+ takes=for inner=head/det/obl:unmarked
@@ -423,6 +435,9 @@ uh, um, er, erm, uhm, umm, uhh: filler | interjection class=hesitate
 # ---- Times and signs
 
 o'clock, oclock, am, pm, a.m., p.m., a.m, p.m, a m, p m, noon, midnight: clock
+and a half: and-a-half inner=cc/det/head
+half: hour-fraction lemma=30
+a quarter: hour-fraction*20 lemma=15 inner=det/head
 $, £, €, ¥: currency
 %: plural-noun class=amount use=unit lemma=percent
 \u002c, -, --, –, —, (, ): comma

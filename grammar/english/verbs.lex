@@ -4,7 +4,7 @@ have: v-np class=possess subject=pivot object-is=animate/thing/food/place/time/a
 have: v-raising class=obligation | v-np-passive*0.05 v-np-base*0.02 v-np-ing*0.03 class=cause
 have: v-np*0.05 particle=on class=wear
 have: forms third=has past=had participle=had
-do: v-np v*0.005 v-so*0.3 v-np-np*0.005 class=perform | v-np-pp*0.8 prep=with/about/to/for class=perform complement=associate
+do: v-np v*0.005 v-so*0.3 v-np-np*0.005 class=perform | v-np-pp*0.8 prep=with/about/to class=perform complement=associate
 do: v-pp*0.1 prep=with/without class=relate subject=theme complement=co-theme | v-adj*0.02 class=fare
 do: forms third=does past=did participle=done
 go: v v-pp prep=to/into/through/with/for complement=goal subject=theme class=motion
@@ -80,6 +80,7 @@ feel: v-adj v-like v-clause*0.5 v-np*0.3 v*0.03 class=feel subject=experiencer o
 feel: v-pp*0.5 prep=like/about class=feel subject=experiencer
 look: v*0.3 v-pp prep=at/for/into/after/through class=search | v-adj*0.5 v-like*0.5 class=seem subject=theme complement=attribute
 look: v-pp prep=like class=seem subject=theme complement=attribute | v*0.3 v-np*0.5 particle=up class=search
+look: v-pp*2 particle=forward prep=to class=desire subject=experiencer
 look: v*0.5 particle=around class=search | v*0.5 particle=out class=beware | v*0.5 particle=back class=search
 seem, appear: v-raising v-adj v-like*0.7 v-clause*0.03 v-noun*0.02 v*0.05 class=seem subject=theme complement=attribute
 appear: v class=appear subject=theme
@@ -103,7 +104,7 @@ end: v v-np*0.5 class=stop subject=theme | v v-ing v-adj*0.2 v-noun*0.05 particl
 use: v-np v-np-to*0.2 class=use | v-raising*0.5 class=habit | v-np*0.3 particle=up class=use
 tend: v-raising class=habit | v-np*0.03 class=care
 happen: v v-pp prep=to subject=theme complement=patient class=occur | v-raising*0.3 v-that*0.05 class=occur subject=theme
-turn: v v-np*0.5 v-adj*0.1 v-noun*0.02 class=turn subject=agent | v-pp v-np-pp prep=into/to class=become complement=result
+turn: v v-np*0.5 v-adj*0.05 v-noun*0.02 class=turn subject=agent | v-pp v-np-pp prep=into/to class=become complement=result
 turn: v v-raising v-clause*0.5 v-adj*0.3 v-np*0.2 particle=out class=become subject=theme
 turn: verb particle=on class=operate | verb particle=off class=operate | verb particle=around class=turn
 turn: verb*0.5 particle=down class=operate | verb*0.5 particle=up class=operate | verb*0.3 particle=in class=give | verb*0.5 particle=over class=turn
@@ -147,8 +148,9 @@ arrive: v class=motion subject=theme
 fly, travel, walk, ride: v v-np*0.1 class=motion subject=theme object=path | v*0.5 class=motion subject=theme particle=back
 drive: v v-np*0.5 v-np-adj*0.05 v-np-place*0.1 class=motion | v*0.5 class=motion particle=off | v*0.5 class=motion particle=around
 run: v v-place*0.1 class=motion subject=theme | v-np*0.4 class=operate | v-pp*0.5 prep=into class=meet complement=co-agent
-run: v*0.5 v-pp*0.5 prep=of particle=out class=lack subject=pivot | v particle=away class=motion | verb*0.5 particle=over class=motion | v*0.5 particle=around class=motion
+run: v*0.5 v-pp*0.7 prep=of particle=out class=lack subject=pivot | v particle=away class=motion | verb*0.5 particle=over class=motion | v*0.5 particle=around class=motion
 move: v class=motion subject=theme | v-np*0.5 v-np-place*0.2 v-to*0.02 class=motion
+move, drive: v-np-pp*0.5 prep=from/to/into class=motion complement=path
 move: verb particle=out class=motion | verb particle=in class=motion | v particle=on class=motion | verb particle=back class=motion | verb particle=up class=motion
 wait: v v-to*0.1 v-np*0.01 class=wait | v-pp prep=for/on class=wait
 serve: v-np v*0.4 v-np-np*0.1 v-to*0.05 class=serve | v-pp*0.5 prep=as class=serve complement=attribute
@@ -159,3 +161,6 @@ join: v-np v*0.3 class=join | v*0.5 particle=in class=join
 book, reserve: v-np*0.3 v*0.03 v-np-np*0.03 class=reserve
 sit, stand: v class=position subject=theme | v particle=down class=position | v particle=up class=position | v*0.5 particle=around class=position
 stand: v-np*0.1 v-ing*0.02 v-to*0.02 class=tolerate subject=experiencer | v-pp*0.7 prep=for class=signify subject=pivot | v*0.5 particle=out class=seem subject=theme
+got: v-got-to class=obligation lemma=get | v-got*1.1 class=possess lemma=get | forms participle=got
+promise: v-to v-clause*0.7 v-np*0.5 v*0.2 v-np-to-self*0.3 v-np-np*0.2 v-np-clause*0.3 class=promise
+grow: v v-adj*0.2 v-to*0.05 class=grow subject=patient | v-np*0.6 class=grow object=patient | v particle=up class=grow subject=patient

@@ -117,7 +117,7 @@ class _Deriver:
                     is_short = len(lemma) < 3 and frequency < 3
                     if lemma in self.closed or frequency < best * _RAREST or is_short:
                         continue
-                    if part == "name" and frequency < frequencies.get("noun", 0):
+                    if part == "name" and frequency < best:
                         continue  # its capital will show when it is a name
                     if self._is_mistaken_for_others(part, lemma):
                         continue

@@ -15,7 +15,7 @@ from tflex.grammar.lexicon.templates import Template
 ANY_STEM = "*"
 _LONGEST_SUFFIX = 6
 _SHORTEST_STEM = 3
-_PREFIX_SCORE = math.log(0.5)
+_STEM_SCORE = math.log(0.5)
 
 
 class Entry(NamedTuple):
@@ -79,7 +79,15 @@ class Lexicon:
         return [Reading(lemma, self._entries(description, BASE))] if description else []
 
     def guesses(self, spelling: str) -> list[Reading]:
-        """By a known word after a prefix or a hyphen, or else by the suffix."""
+        """By a known word in it, as in "buyed" or "refold", or else by the suffix."""
+        regular = [
+            Reading(lemma, entries, _STEM_SCORE)
+            for lemma, forms in possible_lemmas(spelling)[1:]
+            for form in forms
+            if (entries := self._entries(self._words.get(lemma, ""), form))
+        ]
+        if regular:
+            return regular
         stems = [
             (spelling[:at], spelling[at:])
             for at in range(2, min(_LONGEST_SUFFIX, len(spelling) - _SHORTEST_STEM))
@@ -88,7 +96,7 @@ class Lexicon:
         before, hyphen, last = spelling.rpartition("-")
         for prefix, stem in [(before + hyphen, last)] if before and last else stems:
             found = [
-                Reading(prefix + reading.lemma, entries, _PREFIX_SCORE)
+                Reading(prefix + reading.lemma, entries, _STEM_SCORE)
                 for reading in self.readings(stem)
                 if (entries := [entry for entry in reading.entries if self._is_open(entry)])
             ]

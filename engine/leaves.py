@@ -18,11 +18,19 @@ class Leaf(NamedTuple):
     def form(self) -> str:
         return " ".join(self.tokens[self.first : self.last])
 
-    def after(self, passed: Sequence[tuple[str, str]]) -> Leaf:
-        """With these tokens, each a form and its relation, passed over before it."""
-        forms, relations = zip(*passed, strict=True)
-        first, last = self.first + len(passed), self.last + len(passed)
-        return Leaf(forms + self.tokens, relations + self.relations, first, last)
+    def after(self, tokens: tuple[str, ...], relations: tuple[str, ...]) -> Leaf:
+        """With these tokens passed over before it."""
+        size = len(tokens)
+        return Leaf(
+            tokens + self.tokens, relations + self.relations, size + self.first, size + self.last
+        )
+
+    def before(self, tokens: tuple[str, ...], relations: tuple[str, ...]) -> Leaf:
+        return Leaf(self.tokens + tokens, self.relations + relations, self.first, self.last)
+
+
+#: An edge of a lattice: its start, its end, its leaf, its word's number or -1, and its score.
+Row = tuple[int, int, Leaf, int, float]
 
 
 def token_spans(leaves: Sequence[Leaf]) -> list[tuple[int, int]]:

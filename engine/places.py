@@ -47,7 +47,7 @@ def _grouped(
     places: list[Place] = []
     for token in tokens:
         word = words.known(token.spelling)
-        relation = _passed_as(token.spelling, word)
+        relation = passed_as(token.spelling, word)
         if relation is None or (relation == "discourse" and not passes_fillers):
             places.append(Place(token, word))
         elif not places:
@@ -59,7 +59,7 @@ def _grouped(
     return opening, places
 
 
-def _passed_as(spelling: str, word: Word) -> str | None:
+def passed_as(spelling: str, word: Word) -> str | None:
     if spelling.isalnum():
         return "discourse" if "filler" in word.categories else None
     if is_mark(spelling):

@@ -17,7 +17,7 @@ _GUESS_WITH_HYPHEN = math.log(0.3)
 _CAPITAL_BY_POSITION = math.log(0.25)
 _CAPITAL_IGNORED = math.log(0.3)
 _CAPITAL_ON_FUNCTION_WORD = math.log(0.01)
-_LONGEST_NAME = 6
+LONGEST_NAME = 6
 _GUESSABLE = re.compile(r"[a-z\u00df-\u024f][a-z\u00df-\u024f'_.-]*")
 _CODE = re.compile(r"(?=.*[0-9&])[a-z0-9&'_.:/,-]+")
 _ENGLISH_SHAPE = re.compile(rf"{_CODE.pattern}|[a-z-]{{3,}}(?:ed|ing|ly|ness|ful|ish|[^aeiou]y)")
@@ -113,7 +113,7 @@ class Readings:
     def _names(self, at: int) -> Iterator[Reading]:
         """Runs of capitalized words."""
         score = 0.0
-        for last in range(at, at + _LONGEST_NAME):
+        for last in range(at, at + LONGEST_NAME):
             place = self._places[last]
             if (cost := self._cost_in_name(at, last)) is None:
                 return

@@ -13,7 +13,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from tflex.engine.lattice import Lattice
-from tflex.engine.leaves import Leaf
+from tflex.engine.leaves import Leaf, Row
 from tflex.engine.places import OPEN_CLASSES, Passed, places_of
 from tflex.engine.readings import Readings
 from tflex.engine.tables import Tables
@@ -27,8 +27,6 @@ _PASSED_STUTTER = math.log(0.03)
 _OTHER_SPLIT = math.log(0.03)
 _MOST_PASSED = 8  # tokens before a word
 _LONGEST_STUTTER = 3
-
-Edge = tuple[int, int, Leaf, int, float]
 
 
 class TextLattices:
@@ -62,9 +60,9 @@ class _Builder:
         ]
         #: The vertex at which each place starts, and then the last vertex.
         self.vertices = [0, *itertools.accumulate(sizes)]
-        self.leaving: list[list[Edge]] = [[] for _ in range(self.vertices[-1] + 1)]
+        self.leaving: list[list[Row]] = [[] for _ in range(self.vertices[-1] + 1)]
 
-    def edges(self) -> list[Edge]:
+    def edges(self) -> list[Row]:
         for at in reversed(range(len(self.places))):
             start = self.vertices[at]
             for last, word, score in self.readings.starting[at]:
@@ -73,13 +71,13 @@ class _Builder:
             self._add_mark(at)
             for after, passed, cost in self._interruptions(at):
                 self.leaving[start] += [
-                    (start, end, leaf.after(passed), number, score + cost)
+                    (start, end, leaf.after(*zip(*passed, strict=True)), number, score + cost)
                     for _, end, leaf, number, score in self.leaving[self.vertices[after]]
                     if leaf.first < _MOST_PASSED
                 ]
         if self.opening:
             self.leaving[0] = [
-                (0, end, leaf.after(self.opening), number, score)
+                (0, end, leaf.after(*zip(*self.opening, strict=True)), number, score)
                 for _, end, leaf, number, score in self.leaving[0]
             ]
         return [edge for edges in self.leaving for edge in edges]
@@ -101,8 +99,7 @@ class _Builder:
                 return
             score += _PASSED_BREAK if self._is_break(last, place.mark[1]) else _PASSED_MARK
         if place.passed:
-            forms, relations = zip(*place.passed, strict=True)
-            leaf = Leaf(leaf.tokens + forms, leaf.relations + relations, 0, leaf.last)
+            leaf = leaf.before(*zip(*place.passed, strict=True))
         self.leaving[start].append((start, end, leaf, word.number, score))
 
     def _is_break(self, at: int, mark: Word) -> bool:

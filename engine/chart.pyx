@@ -13,13 +13,15 @@ from tflex.engine.automaton cimport (
 from tflex.engine.budget cimport charge, tick
 from tflex.engine.features cimport NOTHING
 from tflex.engine.forest cimport (
-    LEAF, NO_LINK, PARTIAL, UNIT, Link, Node, add_goal, attach, new_link, new_node, release_link,
+    LEAF, NO_LINK, PARTIAL, UNIT, Link, Node, add_goal, attach, combined, new_link, new_node,
+    release_link,
 )
+from tflex.engine.guide cimport Bounds, number_in
 from tflex.engine.intmap cimport map_clear, map_get, map_reset, map_slot, pair_key
 from tflex.engine.kbest cimport WHOLE
 from tflex.engine.lattice cimport Edge
 from tflex.engine.prediction cimport Outlook, expected_at, leads_to, outlook_of
-from tflex.engine.ranking cimport Outcome
+from tflex.engine.ranking cimport Outcome, Seen
 from tflex.engine.tables cimport ANY, LEFT_OUT, ROOT, Completion, Prefix, Word, contains
 
 cdef enum:
@@ -49,6 +51,7 @@ cdef class Chart:
         self.prediction = Prediction(self.tables)
         if "weights" in self.tables.arrays:
             self.ranker = Ranker(self.tables, self.budget)
+            self.guide = Guide(forest)
         self.deepest = self.tables.n_symbols + MOST_TURNS
         self.node_of_signature.resize(self.tables.n_symbols)
         self.node_of_state.resize(self.tables.n_prefixes)
@@ -112,7 +115,7 @@ cdef class Chart:
         self.agenda.clear()
         self.pruner.begin_parse()
         self.pending.assign(self.lattice.size + 1, NO_LINK)
-        if self.ranker is not None:
+        if self.ranks:
             with gil:
                 self.ranker.look_at(self.lattice)
         return 0
@@ -121,7 +124,7 @@ cdef class Chart:
         self.forest.clear()
         self.marks.clear()
         self.first_node = self.forest.nodes.size()
-        if self.ranker is not None:
+        if self.ranks:
             self.ranker.begin()
         self._look_at_lattice()
         self.waiting.clear()
@@ -179,8 +182,8 @@ cdef class Chart:
         if contains(self.prediction.nullable, LEFT_OUT):
             node = new_node(self.forest, LEFT_OUT, LEFT_OUT, 0, 0)
             self.forest.nodes[node].count = 1
-            if self.ranker is not None:
-                self.ranker.note(node, NOTHING, UNIT)
+            if self.ranks:
+                self.ranker.note(node, Seen(NOTHING, UNIT, 0))
             self._wait(EMPTY_CONSTITUENTS, LEFT_OUT, Waiting(0, node, 0, 0, 0))
         for at in range(root.first_completion, root.last_completion):
             self._add_constituent(
@@ -221,8 +224,10 @@ cdef class Chart:
         cdef const Word* word = &self.tables.words[self.lattice.edges[edge].word]
         cdef const Completion* entry
         cdef int at, leaf = add_leaf(self.forest, edge, self.lattice.edges[edge])
-        if self.ranker is not None:
-            self.ranker.note(leaf, self.ranker.edge_views[edge], UNIT)
+        if self.ranks:
+            self.ranker.note(
+                leaf, Seen(self.ranker.edge_views[edge], UNIT, self.lattice.edges[edge].score)
+            )
         for at in range(word.first_entry, word.last_entry):
             entry = &self.tables.entries[at]
             if contains(self.expected, entry.symbol):
@@ -402,9 +407,11 @@ cdef class Chart:
         cdef const Outlook* outlook = &self.prediction.outlooks[row.prefix]
         if outlook.first == outlook.last:
             return 0
-        if self.ranker is not None:
-            view = self.ranker.sequence(link.left, link.right)
         link.rule = 0
+        if self.is_guided and not self._is_kept(PARTIAL, state, link):
+            return 0
+        if self.ranks:
+            view = self.ranker.sequence(link.left, link.right)
         return self._attach(self._node_for(&self.node_of_state, PARTIAL, state, view, link), link)
 
     cdef inline int _add_constituent(self, int signature, Link link, int word) except -1 nogil:
@@ -415,7 +422,9 @@ cdef class Chart:
             return 0
         cdef int symbol = symbol_of(self.automaton, signature)
         cdef Outcome ranked = Outcome(NOTHING, 0)
-        if self.ranker is not None:
+        if self.is_guided and not self._is_kept(symbol, signature, link):
+            return 0
+        if self.ranks:
             ranked = self.ranker.outcome(
                 link.rule, symbol, self.ranker.sequence(link.left, link.right), word
             )[0]
@@ -424,6 +433,17 @@ cdef class Chart:
             &self.node_of_signature, symbol, signature, ranked.view, link
         )
         return self._attach(node, link)
+
+    cdef inline bint _is_kept(self, int symbol, int key, Link link) noexcept nogil:
+        cdef int number = number_in(self.guide, symbol, key, self.start, self.end)
+        if number < 0:
+            return False
+        cdef Bounds bounds = self.guide.kept[number]
+        self.coarse_score = bounds.inside
+        return self.guide.floor <= bounds.outside + combined(
+            self.forest, &link, self.ranker.seen[link.left].coarse_score,
+            self.ranker.seen[link.right].coarse_score,
+        )
 
     cdef inline int _attach(self, int node, Link link) except -1 nogil:
         attach(self.forest, node, link)
@@ -435,7 +455,7 @@ cdef class Chart:
         """The node of this span that the link is packed into, which may be a new one."""
         cdef int latest = find_node(self.forest, self.first_node, hints, key, symbol)
         cdef int node = latest
-        if self.ranker is not None:
+        if self.ranks:
             while node != UNIT and self.ranker.seen[node].view != view:
                 node = self.ranker.seen[node].rival
         if node != UNIT and self.packs:
@@ -443,8 +463,8 @@ cdef class Chart:
         if symbol != PARTIAL and key >= self.tables.n_symbols:
             self.automaton.charge_for_signature(key)
         node = hints[0][key] = new_node(self.forest, symbol, key, self.start, self.end)
-        if self.ranker is not None:
-            self.ranker.note(node, view, latest)
+        if self.ranks:
+            self.ranker.note(node, Seen(view, latest, self.coarse_score))
         cdef Node* nodes = self.forest.nodes.data()
         nodes[node].depth = (symbol != PARTIAL) + max(
             nodes[link.left].depth if link.left >= self.first_node else 0,

@@ -19,6 +19,7 @@ cdef class Pruner:
     cdef Forest forest
     cdef bint is_on, is_guided, has_pruned
     cdef double first_cutoff, cutoff
+    cdef public double cell_factor
     cdef public int first_width, most_rounds
     cdef int width, round
     cdef int skimming  # how often it has narrowed the search for the sake of a limit

@@ -24,6 +24,7 @@ cdef class Pruner:
     def __init__(self, Automaton automaton, Forest forest, double cutoff):
         self.automaton = automaton
         self.forest = forest
+        self.cell_factor = 1
         self.first_cutoff, self.first_width, self.most_rounds = cutoff, FIRST_WIDTH, MOST_ROUNDS
         if cutoff > 0:
             self.groups.resize(automaton.tables.n_symbols + automaton.tables.n_prefixes)
@@ -98,7 +99,7 @@ cdef class Pruner:
             group = &self.groups[number]
             if group.span != self.span:
                 group[0] = Group(self.span, row.score, 0)
-            if row.score >= group.best - self.cutoff and group.size < self.width:
+            if row.score >= group.best - self.cutoff * (self.cell_factor or 1) and group.size < self.width:
                 group.size += 1
                 return node
             self.has_pruned = True

@@ -37,7 +37,8 @@ sanitize: $(INSTALLED)
 	cp -R tests benchmarks examples pyproject.toml $(SANITIZED)
 	cd $(SANITIZED) && TFLEX_DATA="$(abspath $(DATA))" PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-		"$(BIN)/python" -m pytest --capture=sys -m 'not ray' --ignore tests/test_cli.py --ignore tests/test_docs.py
+		"$(BIN)/python" -m pytest --capture=sys -m 'not ray' --ignore tests/test_cli.py --ignore tests/test_docs.py \
+		$(patsubst %,--ignore tests/test_%.py,export evaluate compare report)
 
 test-install: $(INSTALLED)
 	bash tests/install.sh "$(BIN)/python"

@@ -19,6 +19,7 @@ for origin in dist/*.whl dist/*.tar.gz "git+file://$checkout"; do
   venv/bin/tflex run corpus.txt --out job
   answer=$(venv/bin/tflex sql job "select count(*) as n from utterances where status = 'complete'" --format jsonl)
   test "$answer" = '{"n": 2}'
+  venv/bin/tflex report job --out report.html
   echo "installed and ran: ${origin%%:*}"
   venv/bin/pip uninstall --quiet --yes tflex-parser
   rm -rf job cache

@@ -31,7 +31,7 @@ def test_parse_imports_neither_ray_nor_the_database():
     script = "import sys, tflex.cli; tflex.cli.main(['parse', 'okay']); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "tflex.engine.chart" in loaded
-    assert not {"ray", "duckdb", "pyarrow"} & set(loaded)
+    assert not {"ray", "duckdb", "pyarrow", "matplotlib", "jinja2", "nltk"} & set(loaded)
 
 
 def test_a_closed_pipe_ends_quietly():
@@ -76,6 +76,7 @@ def test_a_wrong_call_is_one_line_and_changes_nothing(
     [
         "tflex",
         "tflex.parser",
+        "tflex.tools.wording",
         "tflex.trees",
         "tflex.grammar.expressions",
         "tflex.grammar.notations.nltk_text",

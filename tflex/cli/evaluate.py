@@ -8,6 +8,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import tflex
+from tflex.cli.text import table
 from tflex.storage.treebanks import read_treebank
 from tflex.tools.evaluation import evaluate
 from tflex.tools.reading import querying, unfinished
@@ -51,8 +52,6 @@ def execute(arguments: Namespace) -> int:
 
 
 def _table(scores: dict[str, Any]) -> str:
-    import tabulate
-
     columns = {"all": scores, **scores["by_length"]}
     rows = [["sentences", *(f"{column['sentences']}" for column in columns.values())]]
     for key, name in _ROWS.items():
@@ -63,10 +62,4 @@ def _table(scores: dict[str, Any]) -> str:
         for title, numbers in parts.items():
             if numbers[0] is not None:
                 rows.append([title, *("-" if n is None else f"{n:.2f}" for n in numbers)])
-    return tabulate.tabulate(
-        rows,
-        ["% by words in the sentence", *columns],
-        colalign=["left", *["right"] * len(columns)],
-        disable_numparse=True,
-        preserve_whitespace=True,
-    )
+    return table(rows, ["% by words in the sentence", *columns])

@@ -11,6 +11,7 @@ from tflex.tools import scoring
 from tflex.tools.alignment import folded, written_tokens
 from tflex.tools.lengths import LENGTH_CLASSES, length_class
 from tflex.tools.reading import Parsed, parsed_utterances
+from tflex.tools.wording import shortened
 
 if TYPE_CHECKING:
     from tflex.jobs.job import Job
@@ -65,7 +66,7 @@ def _is_same(gold: GoldSentence, parsed: Parsed) -> bool:
 
 
 def _quoted(text: str) -> str:
-    return repr(text if len(text) <= _SHOWN else text[:_SHOWN] + "...")
+    return repr(shortened(text, _SHOWN))
 
 
 def _described(parsed: Parsed) -> str:

@@ -1,4 +1,4 @@
-"""A job's rows, streamed in corpus order."""
+"""Reading a job's rows."""
 
 from __future__ import annotations
 
@@ -38,6 +38,16 @@ def rows_of(answer: DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
         yield from batch
 
 
+def records(answer: DuckDBPyConnection) -> list[dict[str, Any]]:
+    names = [column[0] for column in answer.description]
+    return [dict(zip(names, row, strict=True)) for row in answer.fetchall()]
+
+
+def quoted(column: str) -> str:
+    """A user's name for a column, as SQL."""
+    return '"' + column.replace('"', '""') + '"'
+
+
 @contextmanager
 def querying(*jobs: Job) -> Iterator[None]:
     """Damage within a file shows only when its rows are read."""
@@ -67,10 +77,11 @@ def unfinished(job: Job) -> str | None:
 
 
 def parsed_utterances(job: Job) -> Iterator[Parsed]:
-    # Shards are in corpus order, and so are their rows. Sorting or joining would hold them all.
+    """Streamed in corpus order."""
+    # Shards are in that order, and so are their rows. Sorting or joining would hold them all.
     connection = job.connect()
     names = ["position", "id", "text", "status", "tree", *job.plan.corpus.columns]
-    chosen = ", ".join('"' + name.replace('"', '""') + '"' for name in names)
+    chosen = ", ".join(map(quoted, names))
     utterances = connection.cursor().execute(f"select {chosen} from utterances")
     words = connection.cursor().execute("select position, form, head, relation from words")
     groups = groupby(rows_of(words), itemgetter(0))

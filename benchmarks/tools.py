@@ -1,0 +1,81 @@
+"""What the tools take on a large job: python -m benchmarks.tools [--rows N]"""
+
+from __future__ import annotations
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import psutil
+import pyarrow.compute as pc
+from tabulate import tabulate
+
+import tflex
+from benchmarks.suites import dialogue_texts, varied
+from tflex.storage.folder import Commit, JobFolder, file_name
+from tflex.storage.schemas import TABLES, from_parquet, to_parquet
+from tflex.storage.stores import store_at
+
+SHARD_SIZE = 2000
+
+
+def repeated(job: tflex.Job, out: Path, n_shards: int) -> Path:
+    """A job in which each shard has the rows of this one's only shard."""
+    source = JobFolder.open(store_at(job.path))
+    plan = replace(job.plan, corpus=replace(job.plan.corpus, n_utterances=n_shards * SHARD_SIZE))
+    out.mkdir()
+    (folder := JobFolder(store_at(out), plan)).begin(plan, {})
+    tables = {name: from_parquet(source.store.read(file_name(name, 1))) for name in TABLES}
+    commit = Commit(source.commits()[1].attempts)
+    for shard in range(n_shards):
+        moved = {
+            name: table.set_column(0, "position", pc.add(table["position"], shard * SHARD_SIZE))
+            for name, table in tables.items()
+        }
+        folder.commit(shard + 1, commit, {name: to_parquet(table) for name, table in moved.items()})
+    return out
+
+
+def measured(*arguments: object) -> tuple[float, float]:
+    """The whole command's seconds, and its most megabytes."""
+    command = [sys.executable, "-m", "tflex", *map(str, arguments)]
+    started, peak = time.perf_counter(), 0
+    with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            peak = max(peak, process.memory_info().rss)
+            time.sleep(0.05)
+    if process.returncode:
+        sys.exit(f"tflex {arguments[0]} ended with status {process.returncode}")
+    return time.perf_counter() - started, peak / 2**20
+
+
+def main() -> None:
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("--rows", type=int, default=1_000_000)
+    n_shards = options.parse_args().rows // SHARD_SIZE
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        (corpus := scratch / "corpus.txt").write_text(
+            "\n".join(varied(dialogue_texts(), SHARD_SIZE))
+        )
+        jobs = []
+        for beam in (1, 3):
+            seed = tflex.run(corpus, scratch / f"seed{beam}", beam=beam, shard_size=SHARD_SIZE)
+            jobs.append(repeated(seed, scratch / f"beam{beam}", n_shards))
+        rows: list[list[object]] = []
+        for count in (1, 2):
+            page = scratch / "report.html"
+            figures = measured("report", *jobs[:count], "--out", page)
+            rows.append([f"report of {count}", *figures, page.stat().st_size / 2**20])
+        rows.append(["compare", *measured("compare", *jobs)])
+        for kind in ("penn", "conllu", "jsonl", "csv"):
+            rows.append([f"export {kind}", *measured("export", jobs[0], "--format", kind)])
+    print(tabulate(rows, ["command", "s", "memory MB", "file MB"], "github", floatfmt=".1f"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,78 @@
+"""One HTML page about some jobs. It holds its own plots, styles, script and data."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+
+from tflex.errors import JobError
+from tflex.tools import comparison
+from tflex.tools.lengths import LENGTH_CLASSES
+from tflex.tools.reading import querying
+from tflex.tools.report import plots, sample
+from tflex.tools.report.summary import PERCENTILES, Summary, summarize
+from tflex.tools.wording import number, shortened
+from tflex.version import VERSION
+
+if TYPE_CHECKING:
+    from tflex.jobs.job import Job
+
+_HERE = Path(__file__).parent
+_CHANGES_LISTED = 100  # of each kind
+
+
+def render(jobs: Sequence[Job]) -> str:
+    summaries, listed = list[Summary](), list[int]()
+    with querying(*jobs):
+        for job, name in zip(jobs, _names(jobs), strict=True):
+            summaries.append(summarize(job, name))
+        changes = [_changes(jobs[0], job, listed) for job in jobs[1:]]
+        listing = sample.listing(jobs, summaries, listed)
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_HERE),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(number=number, shortened=shortened)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    script = (_HERE / "page.js").read_text("utf-8")
+    return environment.get_template("page.html").render(
+        jobs=summaries,
+        changes=changes,
+        listing=listing,
+        plots=plots.draw(summaries),
+        colours=[plots.colour(n) for n in range(len(jobs))],
+        lengths=LENGTH_CLASSES,
+        percentiles=PERCENTILES,
+        kinds=comparison.CHANGES,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        version=VERSION,
+    )
+
+
+def _names(jobs: Sequence[Job]) -> list[str]:
+    """As much of each path as tells them apart. A report is passed around, so no more."""
+    paths = [Path(str(job.path).partition("?")[0]).parts for job in jobs]
+    depth = 1
+    while len({path[-depth:] for path in paths}) < len(set(paths)):
+        depth += 1
+    return ["/".join(path[-depth:]) for path in paths]
+
+
+def _changes(first: Job, job: Job, listed: list[int]) -> dict[str, Any]:
+    """`listed` gets the positions of utterances that changed."""
+    try:
+        found = comparison.Comparison(first, job)
+    except JobError:
+        return {"matching": "They have no parsed utterance in common.", "counts": {}}
+    for kind in comparison.CHANGES:
+        listed += [at for pair in found.positions(kind, _CHANGES_LISTED) for at in pair]
+    return {"matching": str(found.matching), "counts": found.counts()}

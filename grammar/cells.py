@@ -134,10 +134,16 @@ class Vocabulary:
         return self
 
     def encode(
-        self, root: Term, constraints: Constraints = UNCONSTRAINED, *, named: bool = False
+        self,
+        root: Term,
+        constraints: Constraints = UNCONSTRAINED,
+        *,
+        named: bool = False,
+        given: Mapping[str, int] | None = None,
     ) -> list[int]:
-        """The cells of `root`. Variables keep their names only if `named`."""
+        """`root` in cells. Variables keep names only if `named`; `given` has cells for some."""
         encoder = _Encoder(self, constraints, named)
+        encoder.variables.update(given or {})
         encoder.cell(root)
         return encoder.cells
 

@@ -69,6 +69,9 @@ cdef class Automaton:
     cdef Cell _load_with_state(self, int clause, int state) except 0 nogil
     cdef int _symbol_of(self, Cell constituent) noexcept nogil
     cdef int _next_state(self, int state, int branch, int signature) except RAISED nogil
+    cdef int _state_after(
+        self, int state, int branch, int signature, Cell clause, Cell daughter
+    ) except RAISED nogil
     cdef int _intern_state(self, int prefix, const Cell* term, size_t size) except -1 nogil
     cdef int _mother(self, int state, const Completion* completion) except RAISED nogil
     cdef int _evaluate(self, Cell root) except -1 with gil

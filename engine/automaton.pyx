@@ -203,10 +203,14 @@ cdef class Automaton:
         return self.tables.symbol_of_atom[category >> 2]
 
     cdef int _next_state(self, int state, int branch, int signature) except RAISED nogil:
-        cdef const Prefix* prefix = &self.tables.prefixes[branch]
         self.heap.terms.size = 0
-        cdef Cell clause = self._load_with_state(prefix.clause, state)
-        cdef Cell daughter = self._load_signature(signature)
+        cdef Cell clause = self._load_with_state(self.tables.prefixes[branch].clause, state)
+        return self._state_after(state, branch, signature, clause, self._load_signature(signature))
+
+    cdef int _state_after(
+        self, int state, int branch, int signature, Cell clause, Cell daughter
+    ) except RAISED nogil:
+        cdef const Prefix* prefix = &self.tables.prefixes[branch]
         self.heap.score = 0
         if not self.matcher.match(item(self.heap, clause, 1), daughter):
             return FAILED

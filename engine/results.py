@@ -6,8 +6,9 @@ import functools
 from array import array
 from dataclasses import dataclass, field
 from threading import Lock
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from tflex import drawing, trees
 from tflex.engine import dependencies
 from tflex.engine.derivation import Derivation
 from tflex.engine.leaves import token_spans
@@ -98,6 +99,20 @@ class Analysis:
     def __repr__(self) -> str:
         return f"Analysis(tree={self.tree!r}, semantics={self.semantics!r}, score={self.score!r})"
 
+    def _repr_svg_(self) -> str:
+        return drawing.as_svg(self.tree)
+
+    def _repr_html_(self) -> str:
+        return drawing.as_html(None, self.tree, self.semantics)
+
+    def draw(self, width: int | None = None) -> str:
+        """The tree in lines of text; on its side if it is wider than `width` columns."""
+        return drawing.as_text(self.tree, width)
+
+    def to_nltk(self) -> Any:
+        """The tree as an `nltk.Tree`."""
+        return trees.to_nltk(self.tree)
+
     @property
     def words(self) -> list[str]:
         return self._derivation.words()
@@ -171,6 +186,14 @@ class Result:
     @property
     def best(self) -> Analysis | None:
         return self.analyses[0] if self.analyses else None
+
+    def to_nltk(self) -> Any:
+        """The best tree as an `nltk.Tree`, or None."""
+        return self.best and self.best.to_nltk()
+
+    def _repr_html_(self) -> str:
+        tree, semantics = (self.best.tree, self.best.semantics) if self.best else (None, None)
+        return drawing.as_html(f"{self.text} ({self.status})", tree, semantics)
 
     @property
     def n_words(self) -> int:

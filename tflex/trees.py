@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from typing import Any
 
 #: Stand for what is no constituent of the grammar.
 PSEUDO_CATEGORIES = frozenset({"FRAGMENTS", "UNKNOWN", "WORD"})
 _PIECE = re.compile(r"\([^\s()]*|\)|[^\s()]+")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Node:
     """A constituent or a word. It covers the words from `start` to before `end`."""
 
@@ -49,6 +50,19 @@ def read_tree(tree: str) -> list[Node]:
             opened.append(node)
         count += is_word
     return nodes
+
+
+def to_nltk(tree: str) -> Any:
+    """With brackets in words as they were written."""
+    try:
+        from nltk import Tree
+    except ImportError:
+        raise ImportError("converting a tree needs NLTK: pip install nltk") from None
+    made: dict[Node, Any] = {}
+    for node in reversed(nodes := read_tree(tree)):
+        daughters = [made.pop(daughter) for daughter in node.daughters]
+        made[node] = node.label if node.is_word else Tree(node.label, daughters)
+    return made[nodes[0]]
 
 
 def escaped(word: str) -> str:

@@ -9,12 +9,13 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from tflex.cli import compare, evaluate, export, parse, report, resume, run, sql, status
+from tflex.cli import check, compare, evaluate, export, parse, report, resume, run, sql, status
 from tflex.errors import TflexError
 from tflex.version import VERSION
 
 _COMMANDS = {"parse": parse, "run": run, "resume": resume, "status": status, "sql": sql}
-_COMMANDS |= {"export": export, "report": report, "compare": compare, "evaluate": evaluate}
+_COMMANDS |= {"export": export, "report": report, "compare": compare, "check": check}
+_COMMANDS |= {"evaluate": evaluate}
 
 
 class _ArgumentParser(argparse.ArgumentParser):

@@ -9,15 +9,12 @@ from typing import Any
 from tflex.engine.options import ALGORITHMS, ParseOptions
 
 
-def declare_parse_options(parser: ArgumentParser) -> None:
+def declare_parse_options(parser: ArgumentParser, grammar: bool = True) -> None:
     default = ParseOptions()
     add = parser.add_argument_group("parse options").add_argument
-    add(
-        "--grammar",
-        metavar="G",
-        default="english",
-        help="a .cfg, .pcfg, .fcfg or .tfg file, a folder of them, a TRIPS checkout, or english",
-    )
+    if grammar:
+        kinds = "a .cfg, .pcfg, .fcfg or .tfg file, a folder of them, a TRIPS checkout, or english"
+        add("--grammar", metavar="G", default="english", help=kinds)
     add("--lexicon", metavar="FILE", help="your own words, in lines such as `yurt: noun`")
     add("--verbnet", metavar="DIR", help="where to look up verbs that the lexicon lacks")
     add("--wordnet", metavar="DIR", help="where to look up words that the lexicon lacks")

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import io
 import json
+import shutil
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
 
 from tflex.cli.options import declare_parse_options, parse_options
 from tflex.cli.text import printable
+from tflex.drawing import ASCII_LINES
 from tflex.engine.options import ParseOptions
-from tflex.engine.results import Result
+from tflex.engine.results import Analysis, Result
 from tflex.errors import CorpusError
-from tflex.grammar.sources import report_problems
+from tflex.grammar.sources import read_sources, report_problems
 from tflex.parser import Parser
 
 EXAMPLE = 'tflex parse "we have a heart attack victim at marketplace mall"'
@@ -26,6 +30,14 @@ _JSON_FIELDS = (
 def declare(parser: ArgumentParser) -> None:
     parser.add_argument("utterances", metavar="UTTERANCE", nargs="*")
     parser.add_argument("--json", action="store_true", help="one JSON object per utterance")
+    parser.add_argument(
+        "--draw", action=BooleanOptionalAction, help="draw the trees too (in a terminal)"
+    )
+    parser.add_argument(
+        "--explain",
+        action="store_true",
+        help="say why there is no parse, and which rules made the most edges",
+    )
     declare_parse_options(parser)
 
 
@@ -36,9 +48,21 @@ def execute(arguments: Namespace) -> int:
     beam = options.get("beam", ParseOptions.beam)
     if 0 < beam < options.get("n_best", 1):
         print(f"tflex: --beam {beam} may keep fewer analyses than --n-best asks", file=sys.stderr)
+    draws = sys.stdout.isatty() if arguments.draw is None else arguments.draw
+    if arguments.explain:
+        from tflex.cli.explain import Narrator
+        from tflex.engine.explanation import explain
+
+        narrator = Narrator(read_sources(arguments.grammar))
     for text in arguments.utterances or _standard_input():
         result = parser.parse(text)
-        print(_as_json(result) if arguments.json else _as_text(result), flush=True)
+        found = explain(parser._engine.search, result) if arguments.explain else None
+        if arguments.json:
+            row = _as_json(result) | ({"explanation": asdict(found)} if found else {})
+            print(json.dumps(row), flush=True)
+        else:
+            lines = [*_as_text(result, draws), *(narrator.lines(result, found) if found else ())]
+            print("".join(f"{printable(line)}\n" for line in lines), flush=True)
     return 0
 
 
@@ -53,14 +77,14 @@ def _standard_input() -> Iterator[str]:
         yield line.removesuffix("\n")
 
 
-def _as_json(result: Result) -> str:
+def _as_json(result: Result) -> dict[str, Any]:
     parses = [{"tree": a.tree, "semantics": a.semantics, "score": a.score} for a in result.analyses]
     best = parses[0] if parses else dict.fromkeys(["tree", "semantics", "score"])
     fields = {name: getattr(result, name) for name in _JSON_FIELDS}
-    return json.dumps({**fields, **best, "parses": parses})
+    return {**fields, **best, "parses": parses}
 
 
-def _as_text(result: Result) -> str:
+def _as_text(result: Result, draws: bool) -> list[str]:
     summary = [result.status]
     if result.status == "complete":
         summary.append(f"{result.n_parses} parse{'s' * (result.n_parses != 1)}")
@@ -72,5 +96,13 @@ def _as_text(result: Result) -> str:
         summary.append(result.error)
     lines = [f"# {result.text}", f"# {', '.join(summary)} ({result.wall_ms:.2f} ms)"]
     for analysis in result.analyses:
-        lines += filter(None, [analysis.tree, analysis.semantics])
-    return "".join(f"{printable(line)}\n" for line in lines)
+        drawn = _drawn(analysis) if draws else []
+        lines += filter(None, [analysis.tree, *drawn, analysis.semantics])
+    return lines
+
+
+def _drawn(analysis: Analysis) -> list[str]:
+    drawing = analysis.draw(shutil.get_terminal_size().columns)
+    if not sys.stdout.encoding.lower().startswith("utf"):
+        drawing = drawing.translate(ASCII_LINES)
+    return drawing.split("\n")

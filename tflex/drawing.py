@@ -1,0 +1,134 @@
+"""Trees drawn for a terminal, and as SVG. Every package may import this module."""
+
+from __future__ import annotations
+
+import html
+import re
+import unicodedata
+
+from tflex.trees import Node, read_tree
+
+ASCII_LINES = str.maketrans("┌┐┬├└─│", "++++`-|")
+_GAP = 2  # columns between labels
+_COLUMN, _LEVEL, _LINE = 8, 38, 14  # pixels
+_UNFIT = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")  # for terminals and XML
+
+
+class _Layout:
+    """Words stand side by side on level 0, and each constituent above its daughters."""
+
+    def __init__(self, tree: str) -> None:
+        self.nodes = nodes = read_tree(_UNFIT.sub("\ufffd", tree))
+        self.levels: dict[Node, int] = {}
+        self.middles: dict[Node, int] = {}
+        inner: dict[Node, int] = {}
+        bands: dict[Node, int] = {}  # as wide as its label, or as its daughters' bands
+        for node in reversed(nodes):
+            inner[node] = sum(bands[daughter] for daughter in node.daughters)
+            bands[node] = max(inner[node], _columns(node.label) + _GAP)
+            below = max((self.levels[daughter] for daughter in node.daughters), default=0)
+            self.levels[node] = below + (not node.is_word)
+        lefts = {nodes[0]: 0}
+        for node in nodes:
+            left = lefts[node] + (bands[node] - inner[node]) // 2
+            for daughter in node.daughters:
+                lefts[daughter], left = left, left + bands[daughter]
+        for node in reversed(nodes):
+            size, room = _columns(node.label), bands[node] - _GAP
+            ends = [self.middles[daughter] for daughter in node.daughters[:1] + node.daughters[-1:]]
+            first = lefts[node] + size // 2
+            self.middles[node] = min(max(sum(ends) // 2, first), first + room - size)
+        self.width, self.height = bands[nodes[0]] - _GAP, self.levels[nodes[0]]
+
+
+def _columns(text: str) -> int:
+    return sum(
+        1 + (unicodedata.east_asian_width(character) in "WF")
+        for character in text
+        if unicodedata.category(character) not in ("Mn", "Me", "Cf")
+    )
+
+
+def as_text(tree: str, width: int | None = None) -> str:
+    """Upright if it fits into `width` columns, and else on its side.
+
+    >>> print(as_text("(S (NP we) (VP (V saw) (NP them)))"))
+     ┌───S──┐
+     │   ┌─VP──┐
+    NP   V    NP
+    we  saw  them
+    >>> print(as_text("(S (NP we) (VP (V saw) (NP them)))", width=12))
+    S
+    ├─ NP we
+    └─ VP
+       ├─ V saw
+       └─ NP them
+    """
+    layout = _Layout(tree)
+    return _upright(layout) if width is None or layout.width <= width else _sideways(layout.nodes)
+
+
+def _upright(layout: _Layout) -> str:
+    rows = [[" "] * (layout.width + 1) for _ in range(layout.height + 1)]
+    for node in layout.nodes:
+        level, size = layout.levels[node], _columns(node.label)
+        row, joints = rows[level], [layout.middles[daughter] for daughter in node.daughters]
+        if len(joints) > 1:
+            row[joints[0] : joints[-1]] = "─" * (joints[-1] - joints[0])
+            for joint, shape in zip(joints, "┌" + "┬" * (len(joints) - 2) + "┐", strict=True):
+                row[joint] = shape
+        for daughter, joint in zip(node.daughters, joints, strict=True):
+            for between in rows[layout.levels[daughter] + 1 : level]:
+                between[joint] = "│"
+        left = layout.middles[node] - size // 2
+        row[left : left + size] = [node.label, *[""] * size][:size]
+    return "\n".join("".join(row).rstrip() for row in reversed(rows))
+
+
+def _sideways(nodes: list[Node]) -> str:
+    lines: list[str] = []
+    stack = [(nodes[0], "", "")]
+    while stack:
+        node, opening, indent = stack.pop()
+        chain = [node]
+        while len(chain[-1].daughters) == 1:
+            chain += chain[-1].daughters
+        lines.append(opening + " ".join(link.label for link in chain))
+        for at, daughter in enumerate(reversed(chain[-1].daughters)):
+            branch, below = ("├─ ", "│  ") if at else ("└─ ", "   ")
+            stack.append((daughter, indent + branch, indent + below))
+    return "\n".join(lines)
+
+
+def as_svg(tree: str) -> str:
+    """In the colour of the text around it."""
+    layout = _Layout(tree)
+
+    def place(node: Node) -> tuple[int, int]:
+        x = (2 * layout.middles[node] + 2 + _columns(node.label) % 2) * _COLUMN // 2
+        return x, (layout.height - layout.levels[node]) * _LEVEL + _LINE
+
+    labels, lines = [], []
+    for node in layout.nodes:
+        (x, y), weight = place(node), ' font-weight="bold"' * node.is_word
+        labels.append(f'<text x="{x}" y="{y}"{weight}>{html.escape(node.label)}</text>')
+        for to_x, to_y in map(place, node.daughters):
+            lines.append(f"M{x} {y + 5}L{to_x} {y + _LEVEL - _LINE}V{to_y - _LINE + 1}")
+    width, height = (layout.width + 2) * _COLUMN, layout.height * _LEVEL + 2 * _LINE
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}"'
+        ' font-family="monospace" font-size="13" text-anchor="middle" fill="currentColor">'
+        f'<path d="{"".join(lines)}" fill="none" stroke="#999"/>{"".join(labels)}</svg>'
+    )
+
+
+def as_html(heading: str | None, tree: str | None, semantics: str | None) -> str:
+    return "".join(
+        [
+            f"<p>{html.escape(heading)}</p>" if heading else "",
+            f'<div style="overflow-x: auto">{as_svg(tree)}</div>' if tree else "",
+            f'<pre style="white-space: pre-wrap">{html.escape(semantics)}</pre>'
+            if semantics
+            else "",
+        ]
+    )

@@ -26,6 +26,7 @@ lint: $(INSTALLED)
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/cython-lint" engine/*.pyx engine/*.pxd
+	"$(BIN)/lint-imports" --no-logo
 	"$(BIN)/mypy" -p tflex -p benchmarks
 
 # The tests run from a copy beside the instrumented build, so that they cannot import the usual
@@ -38,7 +39,7 @@ sanitize: $(INSTALLED)
 	cd $(SANITIZED) && TFLEX_DATA="$(abspath $(DATA))" PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 		"$(BIN)/python" -m pytest --capture=sys -m 'not ray' --ignore tests/test_cli.py --ignore tests/test_docs.py \
-		$(patsubst %,--ignore tests/test_%.py,export evaluate compare report)
+		$(patsubst %,--ignore tests/test_%.py,export evaluate compare report every_command)
 
 test-install: $(INSTALLED)
 	bash tests/install.sh "$(BIN)/python"

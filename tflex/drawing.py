@@ -53,7 +53,7 @@ def as_text(tree: str, width: int | None = None) -> str:
     """Upright if it fits into `width` columns, and else on its side.
 
     >>> print(as_text("(S (NP we) (VP (V saw) (NP them)))"))
-     ┌───S──┐
+     ┌──S───┐
      │   ┌─VP──┐
     NP   V    NP
     we  saw  them

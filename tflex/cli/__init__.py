@@ -13,9 +13,18 @@ from tflex.cli import check, compare, evaluate, export, parse, report, resume, r
 from tflex.errors import TflexError
 from tflex.version import VERSION
 
-_COMMANDS = {"parse": parse, "run": run, "resume": resume, "status": status, "sql": sql}
-_COMMANDS |= {"export": export, "report": report, "compare": compare, "check": check}
-_COMMANDS |= {"evaluate": evaluate}
+_COMMANDS = {
+    "parse": parse,
+    "run": run,
+    "resume": resume,
+    "status": status,
+    "sql": sql,
+    "export": export,
+    "report": report,
+    "compare": compare,
+    "check": check,
+    "evaluate": evaluate,
+}
 
 
 class _ArgumentParser(argparse.ArgumentParser):
@@ -25,7 +34,10 @@ class _ArgumentParser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = _ArgumentParser(
-        prog="tflex", description="A corpus-scale deep parser for unification grammars."
+        prog="tflex",
+        description="A corpus-scale deep parser for unification grammars.",
+        epilog=f"examples:\n  {parse.EXAMPLE}\n  {run.EXAMPLE}\n  {report.EXAMPLE}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"tflex {VERSION}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
@@ -39,10 +51,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
             allow_abbrev=False,  # or each new option could break somebody's script
         )
         module.declare(command)
-    parsed = parser.parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        try:
+            parsed = parser.parse_args(arguments)
+        finally:
+            sys.stdout.flush()  # --help may meet a closed pipe too
         exit_status: int = _COMMANDS[parsed.command].execute(parsed)
         sys.stdout.flush()
     except TflexError as error:

@@ -50,7 +50,9 @@ class GraphLattices:
         self.rows = functools.lru_cache(_REMEMBERED)(
             lambda tokens, opens, closes: lexicon.part(list(tokens), opens, closes)
         )
-        self.outlook = functools.lru_cache(_REMEMBERED)(lambda tokens: lexicon.outlook(list(tokens)))
+        self.outlook = functools.lru_cache(_REMEMBERED)(
+            lambda tokens: lexicon.outlook(list(tokens))
+        )
 
     def lattice(self, arcs: Sequence[Arc]) -> Heard | None:
         """None if no path has a word."""

@@ -7,7 +7,6 @@ never costs a parse (Charniak and Johnson 2005).
 cimport cython
 from libc.math cimport INFINITY
 
-from tflex.engine.budget cimport tick
 from tflex.engine.forest cimport LEAF, NO_LINK, Link, Node, link_score
 from tflex.engine.fragments cimport piece_score, stray_score
 from tflex.engine.intmap cimport map_clear, map_reset, map_slot
@@ -95,7 +94,6 @@ cdef class Guide:
             if node < 0:
                 self.order.push_back(~node)
             elif not self.is_listed[node]:
-                tick(self.forest.budget)
                 self.is_listed[node] = True
                 self.stack.push_back(~node)
                 link = self.forest.nodes[node].first_link

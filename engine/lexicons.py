@@ -50,9 +50,7 @@ class ListedWords:
         unknown = list({form: 0 for form, word in tokens if word < 0}) if -1 in words else []
         return Lattice.of_words(forms, words), unknown
 
-    def part(
-        self, tokens: list[tuple[str, int]], opens: bool, closes: bool
-    ) -> list[Row]:
+    def part(self, tokens: list[tuple[str, int]], opens: bool, closes: bool) -> list[Row]:
         return self.lattice(tokens)[0].rows()
 
     def passes(self, token: tuple[str, int]) -> bool:

@@ -68,9 +68,7 @@ class OpenLexicon:
         unknown = [form for form, spelling in tokens if not self._word(spelling)[1]]
         return Lattice.of_leaves(rows), list(dict.fromkeys(unknown))
 
-    def part(
-        self, tokens: list[tuple[str, str]], opens: bool, closes: bool
-    ) -> list[Row]:
+    def part(self, tokens: list[tuple[str, str]], opens: bool, closes: bool) -> list[Row]:
         return self.lattice(tokens)[0].rows()
 
     def passes(self, token: tuple[str, str]) -> bool:

@@ -14,13 +14,10 @@ _DEFAULT = ParseOptions()
 _FILE_OPTIONS = ("lexicon", "verbnet", "wordnet", "model")
 
 
-def declare_grammar_options(add: Add) -> None:
-    add(
-        "--grammar",
-        metavar="G",
-        default="english",
-        help="a .cfg, .pcfg, .fcfg or .tfg file, a folder of them, a TRIPS checkout, or english",
-    )
+def declare_grammar_options(add: Add, grammar: bool = True) -> None:
+    if grammar:
+        kinds = "a .cfg, .pcfg, .fcfg or .tfg file, a folder of them, a TRIPS checkout, or english"
+        add("--grammar", metavar="G", default="english", help=kinds)
     add("--lexicon", metavar="FILE", help="your own words, in lines such as `yurt: noun`")
     add("--verbnet", metavar="DIR", help="where to look up verbs that the lexicon lacks")
     add("--wordnet", metavar="DIR", help="where to look up words that the lexicon lacks")
@@ -32,9 +29,9 @@ def declare_limits(add: Add) -> None:
     add("--memory-limit", metavar="MB", type=float, help=f"chart per utterance ({megabytes:g})")
 
 
-def declare_parse_options(parser: ArgumentParser) -> None:
+def declare_parse_options(parser: ArgumentParser, grammar: bool = True) -> None:
     add = parser.add_argument_group("parse options").add_argument
-    declare_grammar_options(add)
+    declare_grammar_options(add, grammar)
     add("--model", metavar="FILE", help="from `tflex train`, or none (the grammar's own, if any)")
     add(
         "--beam",

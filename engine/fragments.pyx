@@ -5,10 +5,7 @@ from libcpp.algorithm cimport reverse
 from tflex.engine.tables cimport LEFT_OUT
 
 # A trained model's scores can tell a forced analysis from two good ones, so there these only cost.
-cdef double PIECE = 8, RANK = 0.5, STRAY_WORD = 1000
-def tune(a, b):
-    global PIECE, RANK
-    PIECE, RANK = a, b
+cdef double PIECE = 7, RANK = 0.7, STRAY_WORD = 1000
 
 cdef struct Path:  # compared field by field, in this order
     int stray_words

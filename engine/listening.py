@@ -53,14 +53,15 @@ class Listener:
         with self._engine.timing() as timed:
             listed = [(text, score * self._scale) for text, score in speech.ranked(hypotheses)]
             try:
-                joint, order = self._order(listed)
+                joint, ranking = self._order(listed)
             except TooLargeError:
                 return timed(refusal(listed[0][0], listed[0][0].split(), _TOO_LARGE))
             wanted, complete = self._engine.options.n_best, list[Result]()
-            for number in order:
+            is_ranked = ranking is not None
+            for number in range(len(listed)) if ranking is None else ranking:
                 if (result := self._parse_path(*listed[number])).status == "complete":
                     complete.append(result)
-                if len(complete) == wanted or result.limit_hit:
+                if (len(complete) == wanted and is_ranked) or result.limit_hit:
                     break
             if not complete:
                 return timed(_after(joint, self._parse_path(*listed[0]), listed[0][0]))
@@ -69,11 +70,14 @@ class Listener:
             best.analyses = sorted(analyses, key=lambda analysis: -analysis.score)[:wanted]
             return timed(_after(joint, best, listed[0][0]))
 
-    def _order(self, listed: list[tuple[str, float]]) -> tuple[Result | None, list[int]]:
-        """The work on the shared forest, and the hypotheses that it has analyses of, best first."""
+    def _order(self, listed: list[tuple[str, float]]) -> tuple[Result | None, list[int] | None]:
+        """The work on the shared forest, and the hypotheses that it has analyses of, best first.
+
+        These are None if it cannot tell.
+        """
         heard, search = self._graphs.lattice(speech.of_n_best(listed)), self._engine.search
         if heard is None or self._engine.options.algorithm == "best-first":
-            return None, list(range(len(listed)))  # that one stops at its first analysis
+            return None, None  # that one stops at its first analysis
         search.keeps_links = True  # the beam would leave only the best hypotheses of the graph
         try:
             joint = self._engine.analyse("", [], [], heard.lattice, fragments=False, skips=False)
@@ -84,6 +88,8 @@ class Listener:
             with suppress(LimitError):
                 scores = best_scores(search.chart, search.goal, len(listed), *heard[1:])
         parsed = [number for number, score in enumerate(scores) if score > -math.inf]
+        if joint.best and not parsed:  # other paths of the graph may have had them all pruned
+            return joint, None
         return joint, sorted(parsed, key=lambda number: -scores[number] - listed[number][1])
 
     def _parse_path(self, text: str, score: float) -> Result:

@@ -19,8 +19,7 @@ cdef class Pruner:
     cdef Forest forest
     cdef bint is_on, is_guided, has_pruned
     cdef double first_cutoff, cutoff
-    cdef public double cell_factor
-    cdef public int first_width, most_rounds
+    cdef bint can_do_without  # whether the grammar can be parsed with no pruning at all
     cdef int width, round
     cdef int skimming  # how often it has narrowed the search for the sake of a limit
     cdef vector[pair[double, int]] agenda  # a heap of scores and negated nodes

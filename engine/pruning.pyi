@@ -4,7 +4,5 @@ from tflex.engine.automaton import Automaton
 from tflex.engine.forest import Forest
 
 class Pruner:
-    first_width: int
-    most_rounds: int
     def __init__(self, automaton: Automaton, forest: Forest, cutoff: float) -> None: ...
     def guide(self, uses: Iterable[tuple[int, int, int]] | None) -> None: ...

@@ -6,6 +6,7 @@ Unlike the beam this can lose a parse, so a search that finds none is widened an
 """
 
 cimport cython
+from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY
 from libcpp.algorithm cimport pop_heap, push_heap
 
@@ -24,8 +25,8 @@ cdef class Pruner:
     def __init__(self, Automaton automaton, Forest forest, double cutoff):
         self.automaton = automaton
         self.forest = forest
-        self.cell_factor = 1
-        self.first_cutoff, self.first_width, self.most_rounds = cutoff, FIRST_WIDTH, MOST_ROUNDS
+        self.can_do_without = not automaton.tables.compiled.header["needs_pruning"]
+        self.first_cutoff = cutoff
         if cutoff > 0:
             self.groups.resize(automaton.tables.n_symbols + automaton.tables.n_prefixes)
 
@@ -37,7 +38,8 @@ cdef class Pruner:
             map_slot(&self.permitted, pair_key(rule, start << 16 | end))[0] = True
 
     cdef void narrow(self) noexcept:
-        self.cutoff, self.width, self.round = self.first_cutoff, self.first_width, 1
+        self.cutoff, self.round = self.first_cutoff, 1
+        self.width = INT_MAX if self.can_do_without else FIRST_WIDTH
         self.is_on, self.skimming = self.cutoff > 0, 0
 
     cdef int skim(self) except -1 nogil:
@@ -52,11 +54,17 @@ cdef class Pruner:
 
     cdef bint widen(self, int64_t edges) noexcept:
         """False if another round could find no more, or the rounds so far have cost too much."""
-        if not self.has_pruned or self.round == self.most_rounds or edges > MOST_EDGES_TO_WIDEN:
+        if not self.has_pruned or self.round == MOST_ROUNDS:
             return False
-        self.cutoff *= 2
-        self.width *= 3
+        if edges > MOST_EDGES_TO_WIDEN and not self.can_do_without:
+            return False
         self.round += 1
+        self.cutoff *= 2
+        self.is_on = not self.can_do_without  # one pass that is sure costs less than several
+        if self.is_on:
+            self.width *= 3
+        elif self.round > 2:  # the whole rules have struck all that was ranked
+            self.cutoff = INFINITY
         return True
 
     cdef void begin_parse(self) noexcept nogil:
@@ -99,7 +107,7 @@ cdef class Pruner:
             group = &self.groups[number]
             if group.span != self.span:
                 group[0] = Group(self.span, row.score, 0)
-            if row.score >= group.best - self.cutoff * (self.cell_factor or 1) and group.size < self.width:
+            if row.score >= group.best - self.cutoff and group.size < self.width:
                 group.size += 1
                 return node
             self.has_pruned = True

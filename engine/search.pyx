@@ -1,6 +1,7 @@
 """One utterance from start to end: the chart, then its best analyses or else its fragments."""
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
@@ -186,7 +187,6 @@ cdef class Search:
         if self.chart.ranker is None or self.chart.ranks:
             return self._fill_once(top_down)
         self.forest.keeps_links = True
-        self.pruner.is_on = self.pruner.cell_factor > 0
         cdef int goal = self._fill_once(top_down)
         self.forest.keeps_links = keeps_links
         if self.limit_hit is not None or (top_down and goal < 0):
@@ -196,9 +196,10 @@ cdef class Search:
         else:
             self.chart.guide.learn_from_fragments(self.chart.lattice, self.pruner.cutoff)
         self.chart.ranks = self.chart.is_guided = True
+        cdef bint prunes = self.pruner.is_on
         self.pruner.is_on = False
         goal = self._fill_once(top_down)
-        self.pruner.has_pruned = True
+        self.pruner.is_on, self.pruner.has_pruned = prunes, self.pruner.cutoff < INFINITY
         return goal
 
     cdef int _fill_once(self, bint top_down) except -2:

@@ -20,7 +20,7 @@ from tflex.grammar.compiled import CompiledGrammar
 from tflex.grammar.trained import Model, applied
 
 EPOCHS = 5
-DEFAULT_CUTOFF = 6.0
+DEFAULT_CUTOFF = 8.0
 #: Wide, so that the grammar's own scores seldom lose the analysis that is meant.
 _EXAMPLE_CUTOFF = 12.0
 _MOST_WRONG = 0.25  # of a sentence's words, in its best analysis
@@ -40,7 +40,7 @@ def for_examples(
     compiled: CompiledGrammar, options: ParseOptions
 ) -> tuple[CompiledGrammar, ParseOptions]:
     """To parse with: a model without weights packs the forest as a trained one will."""
-    blank = Model("", None, compiled.header["cutoff"] or _EXAMPLE_CUTOFF, {}, b"\0", {})
+    blank = Model("", None, _EXAMPLE_CUTOFF, {}, b"\0", {})
     return applied(blank, compiled), replace(options, beam=0)
 
 

@@ -120,6 +120,7 @@ class _Compiler:
             "strict_category": self.vocabulary.atom(grammar.strict_category or ABSENT) << 2,
             "gathers_semantics": grammar.gathers_semantics,
             "cutoff": grammar.cutoff,
+            "needs_pruning": grammar.cutoff > 0,
             "length_boost": grammar.length_boost,
             "inserted": any(rule.name == INSERTED for rule in self.rules),
             "problems": grammar.problems,

@@ -25,7 +25,6 @@ import psutil
 import ray
 from ray._private import ray_constants
 from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
-from ray.exceptions import RayError
 
 from tflex.errors import JobError
 
@@ -91,7 +90,7 @@ def connection(address: str | None, workers: int) -> Iterator[Cluster]:
             with _environment(settings), signals, warnings.catch_warnings():
                 warnings.simplefilter("ignore", FutureWarning)
                 _join(address) if address else _start(workers)
-        except (OSError, RuntimeError, ValueError, ImportError, RayError) as error:
+        except Exception as error:  # Ray raises the bare class too
             action = f"reach Ray at {address}" if address else "start Ray"
             cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
             raise JobError(f"cannot {action}: {cause}") from None

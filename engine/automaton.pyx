@@ -214,6 +214,8 @@ cdef class Automaton:
         self.heap.score = 0
         if not self.matcher.match(item(self.heap, clause, 1), daughter):
             return FAILED
+        if branch == GOAL and not self.heap.relaxed.empty():  # no rule is there to pay for it
+            return FAILED
         self.heap.pack(item(self.heap, clause, 2), -1)
         cdef const Cell* values = self.heap.packed.cells
         if prefix.keeps_history:

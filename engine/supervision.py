@@ -34,9 +34,10 @@ class Aligned:
         self.heads: list[int] = []
         self.relations: list[int] = []
         self.brackets: set[tuple[int, int]] = set()
+        pairs = zip(gold.heads or (), counts, strict=False)
+        self._dependencies = [head - 1 if is_counted else _ANY_HEAD for head, is_counted in pairs]
         if by_heads and gold.heads:
-            pairs = zip(gold.heads, counts, strict=True)
-            self.heads = [head - 1 if is_counted else _ANY_HEAD for head, is_counted in pairs]
+            self.heads = self._dependencies
             self.relations = list(map(relation_label, gold.relations or ())) or [0] * len(words)
         else:
             spans = gold.brackets or _subtrees(gold.heads or [])
@@ -61,6 +62,10 @@ class Aligned:
         return (counted[start], counted[end]) in self.brackets and is_tight
 
     def crosses(self, start: int, end: int) -> bool:
+        """Of dependencies: whether the words are not one word and some of its dependents."""
+        if self._dependencies:
+            heads = [head for head in self._dependencies[start:end] if head != _ANY_HEAD]
+            return sum(not start <= head < end for head in heads) > 1
         start, end = self._counted[start], self._counted[end]
         return any(a < start < b < end or start < a < end < b for a, b in self.brackets)
 

@@ -19,13 +19,13 @@ from tflex.engine.tables import Tables
 from tflex.grammar.compiled import CompiledGrammar
 from tflex.grammar.trained import Model, applied
 
-EPOCHS = 5
+EPOCHS = 4
 DEFAULT_CUTOFF = 8.0
 #: Wide, so that the grammar's own scores seldom lose the analysis that is meant.
 _EXAMPLE_CUTOFF = 12.0
-_MOST_WRONG = 0.25  # of a sentence's words, in its best analysis
+_MOST_WRONG = 0.5  # of a sentence's words, in its best analysis
 _PRIOR_USES = 100.0  # the grammar's own scores count as this many uses of each category
-_RATE, _MARGIN, _LEAST_WEIGHT = 0.1, 1.0, 0.03
+_RATE, _MARGIN, _LEAST_WEIGHT = 0.07, 1.0, 0.03
 _FEWEST_BITS, _MOST_BITS = 16, 22
 
 

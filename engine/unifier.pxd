@@ -9,6 +9,7 @@ cdef struct Area:  # like a vector, but growing does not fill it
 
 cdef struct Postponed:  # the values of a flexible feature
     Cell feature, pattern, value
+    Cell record  # the open one that has the pattern, or ABSENT
 
 
 @cython.final

@@ -11,8 +11,8 @@ from libc.string cimport memcpy
 
 from tflex.engine.cells cimport (
     ABSENT, ATOM, CATEGORY, CHOICE, CLOSED, COMPUTED, FRESH, MOST_CELLS, MOVED, OPEN, OPTIONAL,
-    SLASH, SOFT, VARIABLE, choice_allows, header, is_empty_constituent, is_header, is_reference,
-    is_sense, kind_in, kind_of, reference, resolve, size_in,
+    SLASH, SOFT, VARIABLE, choice_allows, find_feature, header, is_empty_constituent, is_header,
+    is_reference, is_sense, kind_in, kind_of, reference, resolve, size_in,
 )
 from tflex.engine.tables cimport is_flexible
 
@@ -90,7 +90,7 @@ cdef class Heap:
         return True
 
     cdef int _unify_or_relax(self, Postponed pair) except -1 nogil:
-        """After a clash the rule's variable is free again, so that one slip is paid for once."""
+        """After a clash the value is free again, so that one slip is paid for once."""
         cdef size_t n_postponed = self.postponed.size()
         cdef double score = self.score
         self.saved.assign(self.terms.cells, self.terms.cells + self.terms.size)
@@ -103,6 +103,12 @@ cdef class Heap:
         self.relaxed.push_back(pair.feature)
         if is_reference(pair.pattern) and not is_header(self.terms.cells[pair.pattern >> 1]):
             self.terms.cells[pair.pattern >> 1] = header(VARIABLE, 0)
+        if pair.record == ABSENT:
+            return 0
+        cdef Cell unbound = self.new_node(VARIABLE, 0)
+        cdef Cell record = resolve(self.terms.cells, pair.record)
+        if kind_of(self.terms.cells, record) == OPEN:
+            find_feature(self.terms.cells, record, pair.feature)[0] = unbound
         return 0
 
     cdef int _unify_strictly(self, Cell pattern, Cell value, bint merge_roots) except -1 nogil:
@@ -162,7 +168,7 @@ cdef class Heap:
         while left < left_end and right < right_end:
             if left[0] == right[0]:
                 if is_flexible(self.flexible, left[0]):
-                    self.postponed.push_back(Postponed(left[0], left[1], right[1]))
+                    self.postponed.push_back(Postponed(left[0], left[1], right[1], first))
                 elif not schedule(&self.pairs, left[1], right[1]):
                     return False
                 shared += 2
@@ -218,7 +224,7 @@ cdef class Heap:
             if other < given_size and given[other] == asked[at]:
                 found = given[other + 1]
             if is_flexible(self.flexible, asked[at]):
-                self.postponed.push_back(Postponed(asked[at], asked[at + 1], found))
+                self.postponed.push_back(Postponed(asked[at], asked[at + 1], found, ABSENT))
             elif not schedule(&self.pairs, asked[at + 1], found):
                 return False
         return True

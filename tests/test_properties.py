@@ -1,18 +1,22 @@
 """The engine against the naive parser, on seeded random grammars."""
 
+import math
 import os
 import random
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 from tests import random_grammars
 from tests.reference import ReferenceParser, TooLargeError
 from tflex.engine.listening import Listener
-from tflex.engine.options import ParseOptions
+from tflex.engine.options import SEMANTICS, ParseOptions
 from tflex.engine.parser import Engine
+from tflex.engine.tables import Tables
 from tflex.grammar.compiler import compile_grammar
 from tflex.grammar.notations import read_grammar
+from tflex.grammar.signatures import Restriction
 from tflex.grammar.sources import read_sources
 
 SEEDS = range(int(os.environ.get("TFLEX_SEEDS", 120)))
@@ -126,5 +130,73 @@ def test_a_lattice_gives_the_analyses_of_all_its_paths(write):
             total += 1
             best = max(r.best.score + paths[text] for text, r in results.items() if r.n_parses)
             assert together.best.score == pytest.approx(best), case
-            assert together.text in paths
+            assert together.chosen_path in paths
     assert total >= 10
+
+
+@pytest.mark.parametrize("beam", [0, 1, 3])
+def test_deferred_and_interleaved_semantics_agree_where_semantics_rejects_the_best(write, beam):
+    rejected = 0
+    for case, grammar, sentences in random_cases(write, "tfg"):
+        strict = Engine(compile_grammar(grammar), ParseOptions(beam=0, chart_limit=20000))
+        split = compile_grammar(replace(grammar, local=frozenset("fg"), semantics="f"))
+        deferred, interleaved = (
+            Engine(split, ParseOptions(beam=beam, n_best=2, semantics=mode, chart_limit=20000))
+            for mode in SEMANTICS
+        )
+        for text in map(" ".join, sentences):
+            expected, first, second = (e.parse(text) for e in (strict, deferred, interleaved))
+            if any(result.error or result.limit_hit for result in (expected, first, second)):
+                continue
+            assert outcome(first)[:4] == outcome(second)[:4], f"{case}\n{text}"
+            assert [a.semantics for a in first.analyses] == [a.semantics for a in second.analyses]
+            assert bool(first.n_parses) == bool(expected.n_parses), f"{case}\n{text}"
+            if first.n_parses:
+                assert first.best.score == pytest.approx(expected.best.score), f"{case}\n{text}"
+                rejected += syntactic_best(grammar, text) > first.best.score + 1e-6
+    assert rejected >= 3
+
+
+def syntactic_best(grammar, text):
+    restrict = Restriction([(None, "h"), (None, "comp")], [])
+    bare = compile_grammar(replace(grammar, rules=list(map(restrict, grammar.rules))))
+    result = Engine(bare, ParseOptions(chart_limit=20000)).parse(text)
+    return result.best.score if result.n_parses else -math.inf
+
+
+@pytest.mark.parametrize("notation", ["fcfg", "tfg"])
+def test_words_given_one_by_one_get_the_analyses_of_each_prefix(write, notation):
+    total = 0
+    for case, grammar, sentences in random_cases(write, notation):
+        compiled, options = compile_grammar(grammar), ParseOptions(beam=0, chart_limit=20000)
+        whole, listener = Engine(compiled, options), Listener(Engine(compiled, options))
+        for words in sentences:
+            for text in (" ".join(words[:size]) for size in range(1, len(words) + 1)):
+                expected, found = whole.parse(text), listener.parse_prefix(text)
+                if not any(result.error or result.limit_hit for result in (expected, found)):
+                    total += found.n_parses > 0
+                    assert (found.status, found.n_parses) == (expected.status, expected.n_parses), case
+                    if found.best:
+                        assert found.best.score == pytest.approx(expected.best.score), case
+    assert total >= 100
+
+
+@pytest.mark.parametrize("notation", ["fcfg", "tfg"])
+def test_relaxing_only_adds_analyses_and_says_where(write, notation):
+    repaired = 0
+    for case, grammar, sentences in random_cases(write, notation):
+        compiled = compile_grammar(grammar)
+        relax = sorted({"f", "g"} & set(Tables(compiled).vocabulary.features))
+        options = ParseOptions(beam=0, chart_limit=20000, repair_cost=50)
+        strict, loose = Engine(compiled, options), Engine(compiled, replace(options, relax=relax))
+        for text in map(" ".join, sentences):
+            expected, found = strict.parse(text), loose.parse(text)
+            if any(result.error or result.limit_hit for result in (expected, found)):
+                continue
+            if expected.n_parses:
+                assert found.best.score == pytest.approx(expected.best.score), f"{case}\n{text}"
+                assert not found.best.repairs, f"{case}\n{text}"
+            elif found.n_parses:
+                repaired += 1
+                assert found.best.score <= -50 and found.best.repairs, f"{case}\n{text}"
+    assert repaired >= 5

@@ -81,7 +81,8 @@ def _as_json(result: Result) -> dict[str, Any]:
     parses = [{"tree": a.tree, "semantics": a.semantics, "score": a.score} for a in result.analyses]
     best = parses[0] if parses else dict.fromkeys(["tree", "semantics", "score"])
     fields = {name: getattr(result, name) for name in _JSON_FIELDS}
-    return {**fields, **best, "parses": parses}
+    repairs = [repair._asdict() for repair in result.best.repairs] if result.best else []
+    return {**fields, **best, "repairs": repairs, "parses": parses}
 
 
 def _as_text(result: Result, draws: bool) -> list[str]:
@@ -90,6 +91,9 @@ def _as_text(result: Result, draws: bool) -> list[str]:
         summary.append(f"{result.n_parses} parse{'s' * (result.n_parses != 1)}")
     if result.unknown_words:
         summary.append(f"unknown words: {' '.join(result.unknown_words)}")
+    for kind, name, start, end in result.best.repairs if result.best else ():
+        words = f' in "{" ".join(result.words[start:end])}"' if kind == "relaxed" else ""
+        summary.append(f"{kind} {name}{words}")
     if result.limit_hit:
         summary.append(f"{result.limit_hit} limit hit")
     if result.error:

@@ -6,14 +6,15 @@ import csv
 import random
 from pathlib import Path
 
+from tflex.tools.checking import suite
+
 LARGE_GRAMMARS = ("alvey.fcfg", "atis.cfg", "commandtalk.cfg")
 
 
 def read_suite(grammar: Path) -> list[tuple[int, str]]:
     """The published number of parses and the text of each sentence that goes with `grammar`."""
-    lines = grammar.with_name(f"{grammar.stem}_sentences.txt").read_text("latin-1").split("\n")
-    pairs = [line.split(":", 1) for line in lines if line[:1].isdigit()]
-    return [(int(count), text.strip()) for count, text in pairs]
+    items = suite.read_suite(grammar.with_name(f"{grammar.stem}_sentences.txt"))
+    return [(item.expected or 0, item.text) for item in items]
 
 
 def dialogue_texts() -> list[str]:

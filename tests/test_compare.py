@@ -34,6 +34,8 @@ def test_gains_losses_and_changes(compare):
     assert kinds == {
         "gained": TEXTS[:1],
         "lost": TEXTS[1:2],
+        "fewer_unknown": TEXTS[:1],
+        "more_unknown": TEXTS[1:2],
         "changed_tree": TEXTS[2:3],
         "less_ambiguous": TEXTS[2:3],
     }
@@ -60,10 +62,19 @@ def test_a_meaning_that_changes_alone(job_of, call):
     assert changed(call("compare", *jobs, "--json"))[1] == {"changed_meaning": ["a"]}
 
 
+def test_long_analyses_are_cut_to_where_they_differ(job_of, call):
+    grammars = {x: f"S -> {'A ' * 30} {x} {'A ' * 30}\nA -> 'a'\n{x} -> 'b'" for x in "XY"}
+    text = "a " * 30 + "b" + " a" * 30
+    jobs = [job_of(text, grammar=grammar, suffix=".cfg", out=x) for x, grammar in grammars.items()]
+    assert call("compare", *jobs).stdout.splitlines()[-2:] == [
+        f"    {sign} ... a) (A a) (A a) ({x} b) (A a) (A a) ..." for sign, x in ["-X", "+Y"]
+    ]
+
+
 def test_moved_lines_are_matched_by_text_once_each(compare):
     matching, kinds = changed(compare(TEXTS, ["new", *TEXTS[:2], TEXTS[0]], "--json"))
     assert list(matching.values()) == ["text", 2, 3, 2, 0]
-    assert kinds == {"gained": TEXTS[:1], "lost": TEXTS[1:2]}
+    assert (kinds["gained"], kinds["lost"]) == (TEXTS[:1], TEXTS[1:2])
 
 
 def test_the_corpus_own_ids_match_texts_that_were_edited(compare):

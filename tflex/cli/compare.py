@@ -7,6 +7,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from dataclasses import asdict
+from os.path import commonprefix
 from typing import Any
 
 import tflex
@@ -27,7 +28,7 @@ _TOTALS = {
     "median_ms": "median ms",
     "p99_ms": "99th percentile ms",
 }
-_WIDEST_TEXT = 200
+_WIDEST_TEXT, _WIDEST_WHOLE, _CONTEXT = 200, 110, 5
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -68,7 +69,8 @@ def execute(arguments: Namespace) -> int:
 
 def _lines(found: dict[str, Any]) -> Iterator[str]:
     for name, (old, new) in found["settings"].items():
-        yield printable(f"{name}: {old} -> {new}")
+        old, new = ("none" if value is None else value for value in (old, new))
+        yield printable(f"{name.replace('_', '-')}: {old} -> {new}")
     before, after = found["totals"]
     totals = [
         [title, number(before[key]), number(after[key]), _change(before[key], after[key])]
@@ -101,6 +103,8 @@ def _example(kind: str, before: dict[str, Any], after: dict[str, Any]) -> Iterat
     def state(row: dict[str, Any]) -> str:
         if kind in ("slower", "faster"):
             return f"{number(row['wall_ms'])} ms"
+        if kind.endswith("unknown"):
+            return shortened(" ".join(row["unknown_words"]), _WIDEST_TEXT) or "none"
         if kind.endswith("ambiguous"):
             return number(row["n_parses"])
         return (
@@ -113,5 +117,19 @@ def _example(kind: str, before: dict[str, Any], after: dict[str, Any]) -> Iterat
     yield f"  {after['id']}  {shortened(after['text'], _WIDEST_TEXT)}{moved}"
     if kind.startswith("changed"):
         column = "semantics" if kind == "changed_meaning" else "tree"
-        yield f"    - {before[column] or 'none'}"
-        yield f"    + {after[column] or 'none'}"
+        old, new = _where_they_differ(before[column] or "none", after[column] or "none")
+        yield from [f"    - {old}", f"    + {new}"]
+
+
+def _where_they_differ(*texts: str) -> list[str]:
+    """Long ones lose most of the beginning and the end that they share."""
+    if max(map(len, texts)) <= _WIDEST_WHOLE:
+        return list(texts)
+    pieces = [text.split(" ") for text in texts]
+    head = len(commonprefix(pieces))
+    tail = len(commonprefix([each[head:][::-1] for each in pieces]))
+    head, tail = max(head - _CONTEXT, 0), max(tail - _CONTEXT, 0)
+    return [
+        " ".join(["..."] * bool(head) + each[head : len(each) - tail] + ["..."] * bool(tail))
+        for each in pieces
+    ]

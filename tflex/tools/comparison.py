@@ -19,6 +19,8 @@ _BOTH = "a.is_complete and b.is_complete"
 CHANGES = {
     "gained": ("gained a parse", "b.is_complete and not a.is_complete"),
     "lost": ("lost a parse", "a.is_complete and not b.is_complete"),
+    "fewer_unknown": ("have fewer unknown words", "b.n_unknown < a.n_unknown"),
+    "more_unknown": ("have more unknown words", "b.n_unknown > a.n_unknown"),
     "changed_tree": ("changed their best tree", f"{_BOTH} and a.tree != b.tree"),
     "changed_meaning": (
         "changed only their meaning",
@@ -43,18 +45,18 @@ CHANGES = {
 _ORDERS = {"slower": "a.wall_ms - b.wall_ms", "faster": "b.wall_ms - a.wall_ms"}
 _SUMMARY = f"""
     select position, id, hash(text) as text, status, status = 'complete' as is_complete,
-           limit_hit, len(unknown_words) > 0 as has_unknown, n_parses, hash(tree) as tree,
+           limit_hit, len(unknown_words) as n_unknown, n_parses, hash(tree) as tree,
            hash(semantics) as semantics, wall_ms, chart_edges, {LENGTH_CLASS_SQL} as length
     from utterances"""
 _PAIRS = "pairs join a on a.position = in_a join b on b.position = in_b"
 _TOTALS = f"""
     select count(*) as utterances, count(*) filter (X.is_complete) as complete,
-           count(*) filter (X.has_unknown) as with_unknown_words, count(X.limit_hit) as limits_hit,
+           count(*) filter (X.n_unknown > 0) as with_unknown_words, count(X.limit_hit) as limits_hit,
            sum(X.wall_ms) as total_ms, median(X.wall_ms) as median_ms,
            quantile_cont(X.wall_ms, 0.99) as p99_ms, avg(X.chart_edges) as mean_chart_edges,
            avg(X.n_parses::double) filter ({_BOTH}) as mean_parses
     from {_PAIRS}"""
-_SHOWN = "position, id, text, status, limit_hit, n_parses, tree, semantics, wall_ms"
+_SHOWN = "position, id, text, status, limit_hit, unknown_words, n_parses, tree, semantics, wall_ms"
 
 
 @dataclass(frozen=True)
@@ -142,7 +144,7 @@ class Comparison:
         pairs = {name: (before.get(name), after.get(name)) for name in before | after}
         differing = {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
         first, second = (job.plan.grammar_sha256[:8] for job in self._jobs)
-        return differing | ({"grammar_sha256": (first, second)} if first != second else {})
+        return differing | ({"grammar_fingerprint": (first, second)} if first != second else {})
 
     def totals(self) -> list[dict[str, Any]]:
         """Of each job's matched utterances. Parses are counted where both jobs have some."""

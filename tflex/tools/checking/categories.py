@@ -68,10 +68,11 @@ class Categories:
         return " ".join([names[0], "->", *names[1:]])
 
     def sizes(self) -> dict[str, int]:
-        entries = [rule for rule in self._grammar.rules if rule.is_lexical]
+        """An open lexicon has no number of entries."""
+        entries = len(self._grammar.rules) - len(self._phrasal)
         return {
             "rules": len(self._phrasal),
-            "lexical_entries": len(entries),
+            **({} if self.open else {"lexical_entries": entries}),
             "backbone_rules": len(set(map(self.backbone, self._phrasal))),
             "categories": len(self.defined),
             "empty_rules": sum(not rule.daughters for rule in self._phrasal),

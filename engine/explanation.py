@@ -11,6 +11,7 @@ from itertools import islice, takewhile
 from time import perf_counter
 
 from tflex.engine.budget import LimitError
+from tflex.engine.lattice import Lattice
 from tflex.engine.near_misses import (
     ROOT,
     Edge,
@@ -20,6 +21,7 @@ from tflex.engine.near_misses import (
     misses_in,
     own_clashes,
 )
+from tflex.engine.parser import Engine
 from tflex.engine.results import Result
 from tflex.engine.search import Search
 from tflex.engine.stepping import Stepper
@@ -88,20 +90,23 @@ class Explanation:
     work: list[Work] = field(default_factory=list)
 
 
-def explain(search: Search, result: Result) -> Explanation:
-    """`result` must be the last one that `search` has made."""
+def explain(engine: Engine, result: Result) -> Explanation:
     if result.limit_hit == "length" or not result.words:
         return Explanation()
-    return _Explainer(search).run(result)
+    with engine.timing():
+        read = engine.read(result.text, None)
+        if isinstance(read, Result) or not read[2].size:
+            return Explanation()
+        return _Explainer(engine.search, read[2]).run(result)
 
 
 class _Explainer:
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, lattice: Lattice) -> None:
         self.tables = search.tables
         self.header = search.tables.compiled.header
-        self.stepper = Stepper(search.chart)
+        self.stepper = Stepper(search.chart, lattice)
         self.words = self.stepper.lattice()
-        self.size = max((end for _, end, *_ in self.words), default=0)
+        self.size = lattice.size
         self.found = Explanation()
 
     def run(self, result: Result) -> Explanation:
@@ -116,7 +121,7 @@ class _Explainer:
             {form: None for start, _, form, _, _ in self.words if start not in known}
         )
         if not self.found.missing_words:
-            edges = chart_edges(self.stepper)
+            edges = chart_edges(self.stepper, self.size)
             self._find_clashes(edges)
             if not (self.found.would_parse or self.found.is_struck):
                 self.stepper.renew_time()

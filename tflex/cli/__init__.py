@@ -9,7 +9,19 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from tflex.cli import check, compare, evaluate, export, parse, report, resume, run, sql, status
+from tflex.cli import (
+    check,
+    compare,
+    evaluate,
+    export,
+    parse,
+    report,
+    resume,
+    run,
+    sql,
+    status,
+    train,
+)
 from tflex.errors import TflexError
 from tflex.version import VERSION
 
@@ -23,6 +35,7 @@ _COMMANDS = {
     "report": report,
     "compare": compare,
     "check": check,
+    "train": train,
     "evaluate": evaluate,
 }
 

@@ -7,7 +7,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from dataclasses import asdict
-from os.path import commonprefix
+from itertools import takewhile
 from typing import Any
 
 import tflex
@@ -126,10 +126,14 @@ def _where_they_differ(*texts: str) -> list[str]:
     if max(map(len, texts)) <= _WIDEST_WHOLE:
         return list(texts)
     pieces = [text.split(" ") for text in texts]
-    head = len(commonprefix(pieces))
-    tail = len(commonprefix([each[head:][::-1] for each in pieces]))
+    head = _shared(*pieces)
+    tail = _shared(*[each[head:][::-1] for each in pieces])
     head, tail = max(head - _CONTEXT, 0), max(tail - _CONTEXT, 0)
     return [
         " ".join(["..."] * bool(head) + each[head : len(each) - tail] + ["..."] * bool(tail))
         for each in pieces
     ]
+
+
+def _shared(first: list[str], second: list[str]) -> int:
+    return sum(takewhile(bool, map(str.__eq__, first, second)))

@@ -51,7 +51,8 @@ _SUMMARY = f"""
 _PAIRS = "pairs join a on a.position = in_a join b on b.position = in_b"
 _TOTALS = f"""
     select count(*) as utterances, count(*) filter (X.is_complete) as complete,
-           count(*) filter (X.n_unknown > 0) as with_unknown_words, count(X.limit_hit) as limits_hit,
+           count(*) filter (X.n_unknown > 0) as with_unknown_words,
+           count(X.limit_hit) as limits_hit,
            sum(X.wall_ms) as total_ms, median(X.wall_ms) as median_ms,
            quantile_cont(X.wall_ms, 0.99) as p99_ms, avg(X.chart_edges) as mean_chart_edges,
            avg(X.n_parses::double) filter ({_BOTH}) as mean_parses

@@ -22,6 +22,7 @@ _DRAWN = "select position from utterances where {} order by hash(position) limit
 _ROWS = f"""
     select position, id, text, [{{}}]::varchar[] as others, status, limit_hit,
            left(error, {_LONGEST_TEXT}) as error, unknown_words[:50] as unknown_words,
+           [r.kind || ' ' || left(r.name, {_LONGEST_VALUE}) for r in repairs] as repairs,
            n_parses::varchar as n_parses, round(wall_ms, 3) as wall_ms, chart_edges,
            if(length(tree) > {_LONGEST_TREE}, '', tree) as tree, semantics
     from utterances where position in (select unnest(?::bigint[]))"""

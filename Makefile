@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 export PATH := $(BIN):$(PATH)
 SANITIZED := build/sanitize/lib
 
-.PHONY: install demo test lint sanitize test-install benchmark clean
+.PHONY: install demo test lint sanitize test-install model benchmark soak clean
 
 install: $(INSTALLED)
 
@@ -44,9 +44,20 @@ sanitize: $(INSTALLED)
 test-install: $(INSTALLED)
 	bash tests/install.sh "$(BIN)/python"
 
+# The trees beside GUM's dependencies are a parser's output, and lower the scores on the dev sets.
+model: $(INSTALLED)
+	"$(BIN)/tflex" train "$(DATA)"/treebanks/*-train.conllu --out grammar/english/english.model
+
+soak: $(INSTALLED)
+	"$(BIN)/python" -m tests.soak
+
 benchmark: $(INSTALLED)
 	"$(BIN)/python" -m benchmarks.speed "$(DATA)/grammars/large"
 	"$(BIN)/python" -m benchmarks.jobs "$(DATA)/grammars/large"
+	"$(BIN)/python" -m benchmarks.scale "$(DATA)/grammars/large"
+	"$(BIN)/python" -m benchmarks.english "$(DATA)"
+	"$(BIN)/python" -m benchmarks.ranking "$(DATA)"
+	"$(BIN)/python" -m benchmarks.techniques "$(DATA)"
 
 clean:
 	rm -rf .venv build dist *.egg-info engine/*.so

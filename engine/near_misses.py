@@ -53,15 +53,15 @@ class Miss:
     mother: Edge
 
 
-def chart_edges(stepper: Stepper) -> list[Edge]:
+def chart_edges(stepper: Stepper, size: int) -> list[Edge]:
     """Empty ones stand at every vertex, and words that rules name stand for themselves."""
     words = stepper.lattice()
-    size = max((word[1] for word in words), default=0)
     edges = [Edge(start, end, at, at, 0.0) for start, end, _, _, at in words if at >= 0]
     for start, end, symbol, key, score, _ in stepper.nodes():
         spans = [(start, end)] if start < end else [(at, at) for at in range(size + 1)]
         edges += [Edge(*span, symbol, key, score) for span in spans]
-    return edges
+    # A model keeps apart some edges that the grammar cannot tell apart.
+    return list({_identity(edge): edge for edge in sorted(edges, key=lambda e: e.score)}.values())
 
 
 class NearMisses:

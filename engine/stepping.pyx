@@ -1,4 +1,4 @@
-"""The last utterance's chart, and the grammar's automaton one step at a time, for `explanation`.
+"""A lattice's chart, and the grammar's automaton one step at a time, for `explanation`.
 
 Parsing uses nothing here. A step can be forced past features that clash, which are then left open
 on both sides.
@@ -15,6 +15,8 @@ from tflex.engine.cells cimport (
 )
 from tflex.engine.chart cimport Chart
 from tflex.engine.forest cimport LEAF, NO_LINK, PARTIAL
+from tflex.engine.kbest cimport SYNTACTIC
+from tflex.engine.lattice cimport Lattice
 from tflex.engine.prediction cimport leads_to
 from tflex.engine.tables cimport GOAL, LEFT_OUT, ROOT, Prefix, Tables, contains, symbol_set
 from tflex.engine.unifier cimport Heap, item, packed_bytes
@@ -38,8 +40,9 @@ cdef class Stepper:
     cdef Cell word_feature
     cdef list path, notes
 
-    def __init__(self, Chart chart not None):
+    def __init__(self, Chart chart not None, Lattice lattice not None):
         self.chart = chart
+        chart.lattice = lattice
         self.automaton = chart.automaton
         self.tables = chart.tables
         self.heap = chart.automaton.heap
@@ -50,6 +53,7 @@ cdef class Stepper:
         """Fill the chart anew, in one pass. False if it had to stop."""
         self.chart.budget.start()
         self.chart.pruner.narrow()
+        self.chart.kbest.reset(SYNTACTIC)
         try:
             with nogil:
                 self.chart.fill(top_down)

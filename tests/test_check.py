@@ -93,10 +93,9 @@ def dead_and_used(path, texts):
     """Places, from the check and from real charts."""
     found = survey(read_grammar(read_sources(path))).findings
     parser, used = tflex.Parser(path, chart_limit=20_000), set()
-    search = parser._engine.search
+    engine, search = parser._engine, parser._engine.search
     for text in texts:
-        parser.parse(text)
-        (stepper := Stepper(search.chart)).fill(False)
+        (stepper := Stepper(search.chart, engine.read(text, None)[2])).fill(False)
         used |= {node[-1] for node in stepper.nodes()} - {0}
     dead = {f.place for f in found if f.kind == "never_applies" and f.subject != "the start"}
     return dead, set(map(search.tables.place, used))

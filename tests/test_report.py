@@ -99,9 +99,12 @@ def test_search_works_and_a_tree_opens(report, jobs):
     expect(page.locator("img, #bad, s, i, em, u")).to_have_count(0)
 
 
-def test_a_logical_form_is_shown(report, job_of):
-    page = report(job_of("a", grammar="S[SEM=<\\x.(p(x) & q(x))>] -> 'a'", suffix=".fcfg"))
+def test_a_logical_form_and_repairs_are_shown(report, job_of):
+    grammar = "S[SEM=<\\x.(p(x) & q(x))>] -> 'a'"
+    page = report(job_of("a uh", grammar=grammar, suffix=".fcfg", skip=1))
+    assert cells(page, "with repairs") == ["1 100.0%"]
     page.click("#list summary")
+    expect(page.locator("#list")).to_contain_text("skipped uh")
     expect(page.locator("#list pre")).to_contain_text("p(x) & q(x)")
 
 

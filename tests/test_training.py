@@ -92,7 +92,7 @@ def test_the_backbone_has_each_rules_smoothed_share_of_its_category(write, tmp_p
     treebank = write("t.txt", "\n".join(bracketed(*case) for case in CASES))
     parser = tflex.Parser(CFG, model=learned(CFG, treebank, tmp_path / "m", epochs=0), n_best=2)
     low, high = parser.parse("we saw the man with the hat").analyses
-    noun_attachment, verb_attachment = (8 + 100 / 3) / (44 + 100), (4 + 100 / 2) / (16 + 100)
+    noun_attachment, verb_attachment = (8 + 64 / 3) / (44 + 64), (4 + 36 / 2) / (16 + 36)
     assert abs(low.score - high.score) == pytest.approx(
         abs(math.log(noun_attachment / verb_attachment)), abs=1e-3
     )

@@ -56,7 +56,7 @@ def execute(arguments: Namespace) -> int:
         narrator = Narrator(read_sources(arguments.grammar))
     for text in arguments.utterances or _standard_input():
         result = parser.parse(text)
-        found = explain(parser._engine.search, result) if arguments.explain else None
+        found = explain(parser._engine, result) if arguments.explain else None
         if arguments.json:
             row = _as_json(result) | ({"explanation": asdict(found)} if found else {})
             print(json.dumps(row), flush=True)

@@ -79,6 +79,7 @@ function describe(result, job) {
     `${result.chart_edges} edges`,
     result.limit_hit && `${result.limit_hit} limit hit`,
     result.unknown_words && `unknown words: ${result.unknown_words.join(" ")}`,
+    ...(result.repairs ?? []),
     result.error,
     ...columns[job].map((name, at) => result.others[at] && `${name}: ${result.others[at]}`),
   ];

@@ -3,6 +3,7 @@ from collections.abc import Iterable
 from tflex.engine.tables import Tables
 
 class Learner:
+    own_scores: list[float]
     rule_scores: list[float]
     def __init__(self, tables: Tables, bits: int, rate: float, margin: float) -> None: ...
     def count_rules(self, examples: Iterable[bytes]) -> list[float]: ...

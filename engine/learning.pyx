@@ -1,7 +1,8 @@
 """Learning from training examples: expected rule counts, and a conditional random field.
 
-Which analysis is meant stays hidden: all share the credit, each less the more it gets wrong. The
-field is trained by AdaGrad with a softmax margin (Gimpel and Smith 2010).
+Which analysis is meant stays hidden: all share the credit by the grammar's own scores, each less
+the more it gets wrong. So the model keeps the grammar's choices where a treebank is silent, as on
+word senses. The field is trained by AdaGrad with a softmax margin (Gimpel and Smith 2010).
 """
 
 cimport cython
@@ -27,6 +28,7 @@ cdef struct Weight:
 @cython.final
 cdef class Learner:
     cdef Tables tables
+    cdef readonly vector[double] own_scores  # by rule
     cdef public vector[double] rule_scores
     cdef double rate, margin, time
     cdef vector[Weight] weights
@@ -37,7 +39,8 @@ cdef class Learner:
 
     def __init__(self, Tables tables not None, int bits, double rate, double margin):
         self.tables, self.rate, self.margin = tables, rate, margin
-        self.rule_scores = memoryview(tables.compiled.arrays["scores"]).cast("d")
+        self.own_scores = memoryview(tables.compiled.arrays["scores"]).cast("d")
+        self.rule_scores = self.own_scores
         self.weights.resize(<size_t>1 << bits)
         self.mask = self.weights.size() - 1
 
@@ -49,8 +52,7 @@ cdef class Learner:
         counts.resize(self.rule_scores.size())
         for data in examples:
             example = example_in(data)
-            self.use_scores.assign(example.sizes.uses, 0)
-            self._share_out(&example, -CONSISTENCY)
+            self._share_out(&example, True)
             for at in range(example.sizes.joins):
                 counts[example.joins[at].rule] += self.scores[at]
         return counts
@@ -61,8 +63,8 @@ cdef class Learner:
         with nogil:
             self._score_uses(&example)
             self.use_counts.assign(example.sizes.uses, 0)
-            self._count_uses(&example, -CONSISTENCY, 1)
-            self._count_uses(&example, self.margin, -1)
+            self._count_uses(&example, True)
+            self._count_uses(&example, False)
             self._step(&example)
 
     def rounded_weights(self, double least):
@@ -101,15 +103,15 @@ cdef class Learner:
             self.use_scores.push_back(total)
         return 0
 
-    cdef int _count_uses(self, const Example* example, double per_loss, int sign) except -1 nogil:
-        cdef int at
-        self._share_out(example, per_loss)
+    cdef int _count_uses(self, const Example* example, bint as_meant) except -1 nogil:
+        cdef int at, sign = 1 if as_meant else -1
+        self._share_out(example, as_meant)
         for at in range(example.sizes.joins):
             if example.joins[at].use >= 0:
                 self.use_counts[example.joins[at].use] += sign * self.scores[at]
         return 0
 
-    cdef int _share_out(self, const Example* example, double per_loss) except -1 nogil:
+    cdef int _share_out(self, const Example* example, bint as_meant) except -1 nogil:
         """Inside and outside: `scores` ends as the chance of each join."""
         cdef const Join* join
         cdef int at, other, first = 0, size = example.sizes.joins
@@ -118,11 +120,12 @@ cdef class Learner:
         self.inside.assign(example.sizes.nodes, 0)
         for at in range(size):
             join = &example.joins[at]
-            self.scores[at] = (
-                self.inside[join.left] + self.inside[join.right] + self.rule_scores[join.rule]
-                + join.score + per_loss * join.loss
-                + (self.use_scores[join.use] if join.use >= 0 else 0)
-            )
+            self.scores[at] = self.inside[join.left] + self.inside[join.right] + join.score
+            if as_meant:
+                self.scores[at] += self.own_scores[join.rule] - CONSISTENCY * join.loss
+            else:
+                self.scores[at] += self.rule_scores[join.rule] + self.margin * join.loss
+                self.scores[at] += self.use_scores[join.use] if join.use >= 0 else 0
             best = max(best, self.scores[at])
             if at + 1 < size and example.joins[at + 1].node == join.node:
                 continue

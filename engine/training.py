@@ -66,7 +66,7 @@ def learn(
     """A model's backbone and its weights."""
     bits = min(_MOST_BITS, max(_FEWEST_BITS, (sum(map(len, examples)) // 16).bit_length()))
     learner = Learner(Tables(compiled), bits, _RATE, _MARGIN)
-    own = learner.rule_scores
+    own = learner.own_scores
     learner.rule_scores = scores = _backbone(compiled, own, learner.count_rules(examples))
     dice, order = random.Random(0), list(examples)
     for _ in range(epochs):

@@ -92,7 +92,16 @@ def report_coverage(data: Path) -> None:
         bare = list(map(unpunctuated, texts))
         print(f"{name}, text:", _complete(parser, texts))
         print("  unpunctuated:", ", ".join(_complete(parser, group) for group in by_length(bare)))
-        print("  shuffled:", _complete(parser, shuffled(bare, 200)))
+        print("  shuffled:", _complete(parser, shuffled(bare, 500)))
+
+
+def print_sample(data: Path) -> None:
+    """Fifty held-out utterances with their analyses, for a reader to judge."""
+    parser = tflex.Parser()
+    rows = [row for row in read_utterances(data) if row["id"] >= FIRST_HELD_OUT]
+    for row in random.Random(1).sample(rows, 50):
+        best = parser.parse(row["text"]).best
+        print(row["id"], row["text"], *([best.tree, best.semantics] if best else []), sep="\n  ")
 
 
 def report_attachment(data: Path) -> None:
@@ -148,10 +157,10 @@ def main() -> None:
     reports = {"coverage": report_coverage, "attachment": report_attachment, "speed": report_speed}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with switchboard/ and treebanks/")
-    parser.add_argument("--only", choices=reports)
+    parser.add_argument("--only", choices=[*reports, "sample"])
     arguments = parser.parse_args()
     for name in [arguments.only] if arguments.only else reports:
-        reports[name](arguments.data)
+        reports.get(name, print_sample)(arguments.data)
 
 
 if __name__ == "__main__":

@@ -65,8 +65,7 @@ class Readings:
     def _starting_at(self, at: int) -> Iterator[Reading]:
         place, spelling = self._places[at], self._spellings[at]
         if place.word is not NO_WORD:
-            is_namelike = place.token.form.istitle() and self._is_capitalized(at + 1)
-            is_ignored = is_namelike and place.word.categories <= _COMMON
+            is_ignored = place.word.categories <= _COMMON and self._is_in_capitals(at)
             yield Reading(at, place.word, _CAPITAL_IGNORED * is_ignored)
         if spelling in self._words.lexicon.openings:
             yield from self._phrases(at)
@@ -86,6 +85,12 @@ class Readings:
 
     def _is_capitalized(self, at: int) -> bool:
         return self._runs_on(at - 1) and self._places[at].token.form[0].isupper()
+
+    def _is_in_capitals(self, at: int) -> bool:
+        """Whether it and a neighbour have capitals, as the words of a name do."""
+        return self._places[at].token.form.istitle() and (
+            self._is_capitalized(at + 1) or (at > 1 and self._is_capitalized(at - 1))
+        )
 
     def _phrases(self, at: int) -> Iterator[Reading]:
         last, phrase = at, self._spellings[at]
@@ -119,9 +124,10 @@ class Readings:
                 return
             score += cost
             lemma = " ".join([p.token.form for p in self._places[at : last + 1]])
-            if "name" not in self._words.known(lemma.lower()).categories:
-                name = self._words.shaped("name", lemma)
-                if "n" in place.word.categories and len(place.token.form) > 1:
+            known = self._words.known(lemma.lower()).categories
+            if known != {"name"}:
+                name = self._words.named(lemma)
+                if "name" not in known and "n" in place.word.categories:
                     name = name._replace(inner="compound")
                 yield Reading(last, name, score)
             if not self._runs_on(last):
@@ -142,12 +148,13 @@ class Readings:
             return 0.0
         opens = at == 0 or self._places[at - 1].passed[-1:] in _SENTENCE_ENDS
         if opens or not self._has_lower_case:
-            return None if is_alone or place.is_function_word else _CAPITAL_BY_POSITION
+            is_common = is_alone and "name" not in categories
+            return None if is_common or place.is_function_word else _CAPITAL_BY_POSITION
         if is_alone and categories & _NEVER_NAMES:
             return None
         if at == first and "title" in categories and not is_alone:
             return _CAPITAL_BY_POSITION
-        return _CAPITAL_ON_FUNCTION_WORD * place.is_function_word
+        return _CAPITAL_ON_FUNCTION_WORD * (place.is_function_word and "name" not in categories)
 
     def _guess(self) -> list[str]:
         """Give unknown words their entries, unless the text does not look like English."""
@@ -168,6 +175,7 @@ class Readings:
                 word = self._words.guessed(spelling)
             if word is not NO_WORD or not is_named:
                 score = _UNLIKELY_GUESS * (is_named or at not in unknown)
+                score += _UNLIKELY_GUESS * (at in self._in_phrases)
                 self.starting[at].append(Reading(at, word, score))
         return list(dict.fromkeys(places[at].token.form for at in sorted(unknown)))
 

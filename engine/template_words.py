@@ -7,6 +7,7 @@ from typing import NamedTuple
 from tflex.engine.tables import Tables
 from tflex.grammar.entries import Copy, EntryCompiler, Stencil
 from tflex.grammar.lexicon.lookup import Entry, Lexicon, Reading
+from tflex.grammar.lexicon.senses import spelling_of
 from tflex.grammar.lexicon.templates import SLOT
 
 _PHRASE_RELATIONS = {"n": "compound", "num": "compound", "name": "flat"}
@@ -55,6 +56,18 @@ class TemplateWords:
         if (shape, lemma) not in self._shaped:
             self._shaped[shape, lemma] = self._added(self.lexicon.shaped(shape, lemma))
         return self._shaped[shape, lemma]
+
+    def named(self, form: str) -> Word:
+        """As a name and nothing else: the lexicon's, at its full score, or else any name."""
+        if ("", form) not in self._shaped:
+            names = [
+                Reading(lemma, [entry._replace(score=0.0)])
+                for lemma, entries, _ in self.lexicon.readings(spelling_of(form))
+                for entry in entries
+                if self.lexicon.template(entry.template).mother.category == "name"
+            ]
+            self._shaped["", form] = self._added(names[:1]) if names else self.shaped("name", form)
+        return self._shaped["", form]
 
     def _added(self, readings: list[Reading], old: int = -1) -> Word:
         copies: list[Copy] = []

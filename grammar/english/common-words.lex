@@ -43,6 +43,7 @@ place: mass-noun class=place use=fact
 doctor, professor, president, senator, governor, judge, captain, officer, uncle, aunt, lord, lady, nurse, mayor, minister, buddy, dude: noun class=person | title
 justice, general, chief justice, counsel, folks, guys, honey, dear, man, everyone, everybody: title*0.3 inner=amod/head
 mr, mr., mrs, mrs., ms, ms., dr, dr., prof., gen., sir, ma'am, madam, mister: title
+Bill, Bob, Pat, Mark, Sue, Frank, Jack, Rose, Grace, Hope, Joy, Ray, Rob, Nick, Chuck, Carol, Dawn, Holly, Sandy, Penny, Drew, Guy, Ken, Max, Will: name*0.003 class=person
 mom, dad, mommy, daddy, grandma, grandpa: noun class=person | name*0.3 class=person | title*0.5
 school, college, church, town, bed, prison, jail, court, class, campus, camp: mass-noun class=building landmark=+
 work, vacation, business, television, tv, part, course, top, line, stuff: mass-noun class=entity

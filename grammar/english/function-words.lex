@@ -108,7 +108,7 @@ last: v*0.05 v-np*0.05 subject=theme object=duration class=continue
 own: v-np*0.5 subject=pivot class=possess
 the same: long-adjective*0.5 position=predicative degree=as inner=det/head
 very: long-adjective*0.01 position=attributive
-else: else
+else: else | adverb*0.01 position=initial gradable=- class=discourse
 's: us
 
 # ---- Auxiliaries
@@ -170,7 +170,7 @@ of: preposition prep=of bias=of strands=+ clausal=+
 to: preposition prep=to bias=noun class=goal strands=+ clausal=+
 from: preposition prep=from bias=noun class=source strands=+ clausal=+ stacks=+
 for: preposition prep=for bias=neutral class=purpose ground-is=physical/abstract strands=+ clausal=+
-for: preposition*0.8 class=duration ground-is=time
+for: preposition*0.8 bias=neutral class=duration ground-is=time
 with: preposition prep=with bias=neutral class=accompaniment strands=+ clausal=+
 without: preposition prep=without class=absence strands=+ clausal=+
 by: preposition prep=by class=means ground-is=physical/abstract strands=+ clausal=+
@@ -185,7 +185,7 @@ toward, towards: preposition prep=toward bias=neutral class=goal clausal=+
 out of: preposition*2 prep=from bias=neutral class=source ground-is=place/thing/animate/abstract strands=+ inner=head/case
 off of: preposition prep=off class=source strands=+
 off: preposition*0.3 prep=off class=source
-out, up, down: preposition*0.05 class=path
+out, up, down: preposition*0.03 class=path
 over: preposition*0.5 prep=over class=spatial-loc strands=+
 through, thru: preposition prep=through class=path strands=+
 across, along, throughout, via: preposition class=path

@@ -50,16 +50,18 @@ put: v-np particle=on class=put | v-np particle=in class=put | v-np v-pp prep=wi
 put: v-np particle=out class=put | v-np particle=down class=put | v-np particle=away class=put
 put: v-np particle=back class=put | v-np particle=off class=delay
 say: v-clause v-np*0.6 v-quote*0.5 v-wh*0.1 v-to*0.02 v*0.02 class=say subject-is=animate object=topic complement=topic
-tell: v-np*0.4 v-np-clause v-np-wh v-np-quote*0.2 v-np-np*0.5 v-np-to*0.7 class=tell object=recipient complement=topic
+tell: v-np*0.4 class=tell object=recipient object-is=animate | v-np*0.3 class=tell object=topic object-is=abstract
+tell: v-np-clause v-np-wh v-np-quote*0.2 v-np-np*0.5 v-np-to*0.7 class=tell object=recipient complement=topic
 tell: v-np-pp prep=about/of class=tell object=recipient complement=topic | v*0.03 v-wh*0.2 v-clause*0.05 class=discern
-ask: v-np*0.7 v-np-wh v-np-to v-np-np*0.3 v-np-quote*0.1 class=inquire object=recipient complement=topic
+ask: v-np*0.7 class=inquire object=recipient object-is=animate | v-np*0.6 class=inquire object=topic object-is=abstract
+ask: v-np-wh v-np-to v-np-np*0.3 v-np-quote*0.1 class=inquire object=recipient complement=topic
 ask: v*0.2 v-wh v-to*0.2 v-that*0.1 v-quote*0.1 class=inquire complement=topic
 ask: v-pp v-np-pp prep=for/about class=inquire complement=topic
 think: v-clause v*0.1 v-quote*0.05 v-np*0.02 v-wh*0.02 class=believe subject=experiencer subject-is=animate
 think: v-pp prep=of/about class=consider subject=experiencer | v-np*0.1 particle=over class=consider
 know: v-clause v-wh v-np*0.5 v*0.3 class=know subject=experiencer subject-is=animate
 know: v-pp*0.7 v-np-pp*0.4 prep=about/of class=know subject=experiencer complement=topic | v-np-to*0.02 class=know
-guess, suppose, bet, figure, imagine, assume, suspect, reckon: v-clause v*0.05 v-np*0.1 v-wh*0.05 class=believe subject=experiencer
+guess, suppose, bet, figure, imagine, assume, suspect, reckon: v-clause v*0.01 v-np*0.1 v-wh*0.05 class=believe subject=experiencer
 figure: v-np v-wh v-clause*0.3 particle=out class=discover
 believe: v-clause v-np*0.4 v*0.05 v-wh*0.1 v-np-to*0.05 class=believe subject=experiencer | v-pp prep=in class=believe subject=experiencer
 mean: v-clause*0.7 v-np*0.7 v-to*0.2 v-ing*0.05 v-wh*0.05 class=signify subject=pivot
@@ -102,7 +104,7 @@ stop, finish, quit: v v-np v-ing class=stop
 continue: v-to v*0.7 v-np*0.4 v-ing*0.4 class=continue
 end: v v-np*0.5 class=stop subject=theme | v v-ing v-adj*0.2 v-noun*0.05 particle=up class=become subject=theme
 use: v-np v-np-to*0.2 class=use | v-raising*0.5 class=habit | v-np*0.3 particle=up class=use
-tend: v-raising class=habit | v-np*0.03 class=care
+tend: v-raising v-pp*0.1 prep=toward class=habit | v-np*0.03 class=care
 happen: v v-pp prep=to subject=theme complement=patient class=occur | v-raising*0.3 v-that*0.05 class=occur subject=theme
 turn: v v-np*0.5 v-adj*0.05 v-noun*0.02 class=turn subject=agent | v-pp v-np-pp prep=into/to class=become complement=result
 turn: v v-raising v-clause*0.5 v-adj*0.3 v-np*0.2 particle=out class=become subject=theme
@@ -125,7 +127,8 @@ decide, learn: v-to v-clause*0.5 v-wh*0.7 v-np*0.4 v*0.3 class=cognition
 care, matter: v v-wh*0.5 class=care subject=experiencer
 care: v-pp prep=about/for class=care subject=experiencer | v-to*0.2 class=desire subject=experiencer
 spend: v-np v-np-ing*0.5 v*0.05 class=spend object=asset | v-np-pp prep=on/with/in class=spend object=asset
-pay: v-np v*0.5 v-np-np*0.1 class=pay object=asset | v-pp v-np-pp prep=for/to class=pay object=asset complement=theme
+pay: v-np class=pay object=asset object-is=abstract | v-np*0.9 class=pay object=recipient object-is=animate
+pay: v*0.5 v-np-np*0.1 class=pay complement=asset | v-pp v-np-pp prep=for/to class=pay object=asset complement=theme
 pay: v v-pp*2 particle=attention prep=to class=perceive
 pay: verb particle=off class=pay | v-np v-np-np*0.1 particle=back class=pay
 cost: v-np v-np-np*0.3 v*0.05 class=cost subject=theme object=value
@@ -135,7 +138,8 @@ cause: v-np v-np-to*0.5 v-np-np*0.05 class=cause
 leave: v-np v*0.7 v-np-adj*0.1 v-np-np*0.02 v-np-ing*0.03 class=leave subject=theme object=source | v-np particle=out class=omit
 leave: v-pp*0.7 prep=from/for class=leave subject=theme complement=path
 consider: v-np v-np-noun*0.2 v-np-adj*0.3 v-np-to*0.2 v-ing*0.4 v-wh*0.2 v-that*0.1 class=consider
-teach: v-np v*0.5 v-np-np*0.2 v-np-to*0.3 v-np-wh*0.3 v-np-clause*0.1 class=teach object=recipient complement=topic
+teach: v-np*0.9 class=teach object=recipient object-is=animate | v-np class=teach object=topic object-is=abstract
+teach: v*0.5 v-np-np*0.2 v-np-to*0.3 v-np-wh*0.3 v-np-clause*0.1 class=teach object=recipient complement=topic
 eat, drink: v-np v*0.4 class=consume subject-is=animate object=patient object-is=food | verb*0.5 particle=up class=consume
 eat: v*0.5 particle=out class=consume
 afford: v-np v-to class=afford

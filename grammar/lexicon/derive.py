@@ -36,6 +36,11 @@ _TAGS = {
 _RAREST = 0.012
 #: The share of a lemma's uses that one inflected form is taken to have.
 _FORM_SHARE = 0.15
+#: A name this frequent is listed even if its spelling is more often another word.
+_WELL_KNOWN_NAME = 20
+_NAME_LIKE_A_WORD = 0.2
+#: Before a noun, the adjective rule would outscore the compound rule by this much.
+_ADJECTIVE_ADVANTAGE = 5
 #: Nouns of these classes are uncountable only if the treebanks show it.
 _COUNTABLE = {"person", "vehicle", "device", "container", "building", "road", "furniture"}
 
@@ -109,19 +114,13 @@ class _Deriver:
     def entries(self) -> Iterator[tuple[str, list[Sense]]]:
         for lemma, frequencies in self.frequencies.items():
             written = {_part_of(name) for name in self.written.get(lemma, ())}
-            best = max([self.inflections.get(lemma, 0), *frequencies.values()])
             senses: list[Sense] = []
             forms: dict[str, str] = {}
-            for part, frequency in frequencies.items():
-                if part not in written and (part == "name" or " " not in lemma):
-                    is_short = len(lemma) < 3 and frequency < 3
-                    if lemma in self.closed or frequency < best * _RAREST or is_short:
+            for part in frequencies:
+                if part not in written:
+                    if not (score := self._score(part, lemma)):
                         continue
-                    if part == "name" and frequency < best:
-                        continue  # its capital will show when it is a name
-                    if self._is_mistaken_for_others(part, lemma):
-                        continue
-                    found = [s.scaled(frequency / best) for s in self._senses(part, lemma)]
+                    found = [sense.scaled(score) for sense in self._senses(part, lemma)]
                     if part == "name":
                         yield self.capitals.get(lemma, lemma.title()), found
                     else:
@@ -131,6 +130,23 @@ class _Deriver:
                 yield lemma, senses
             if forms and IRREGULAR not in written:
                 yield lemma, [Sense({IRREGULAR: 1}, forms)]
+
+    def _score(self, part: str, lemma: str) -> float:
+        """Against the commonest reading of the spelling that is no name; 0 to leave it out."""
+        frequencies = self.frequencies[lemma]
+        frequency = frequencies[part]
+        common = [n for name, n in frequencies.items() if name != "name" and " " not in lemma]
+        best = max([self.inflections.get(lemma, 0), *common])
+        if lemma in self.closed or (len(lemma) < 3 and frequency < 3) or frequency < best * _RAREST:
+            return 0
+        if part == "name":
+            if frequency < min(best, _WELL_KNOWN_NAME):
+                return 0  # its capital will show when it is a name
+            return _NAME_LIKE_A_WORD * min(frequency / best, 1) if best else 1
+        if " " in lemma or self._is_mistaken_for_others(part, lemma):
+            return 0
+        is_rather_noun = part == "adj" and frequency < frequencies.get("noun", 0)
+        return frequency / best / (_ADJECTIVE_ADVANTAGE if is_rather_noun else 1)
 
     def _senses(self, part: str, lemma: str) -> list[Sense]:
         senses, forms = self.classes.senses(part, lemma), self._forms(part, lemma)
@@ -145,7 +161,7 @@ class _Deriver:
         return [
             sense
             if sense.slots.get("class") in _COUNTABLE
-            else sense._replace(templates={names.get(n, n): s for n, s in sense.templates.items()})
+            else sense._replace(templates=_renamed(sense.templates, names))
             for sense in senses
         ]
 
@@ -158,6 +174,14 @@ class _Deriver:
             for form, words in forms.items()
             if words and words != [inflected(lemma, form)]
         }
+
+
+def _renamed(templates: dict[str, float], names: dict[str, str]) -> dict[str, float]:
+    """Of two that come to have one name, the first stays."""
+    renamed: dict[str, float] = {}
+    for name, score in templates.items():
+        renamed.setdefault(names.get(name, name), score)
+    return renamed
 
 
 def _rounded(sense: Sense) -> Sense:

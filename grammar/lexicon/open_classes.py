@@ -14,7 +14,8 @@ from tflex.grammar.sources import Source
 
 WORD = re.compile(r"[a-z]+(?:-[a-z]+)*")
 _PARTICLES = "about across along apart around away back by down in off on out over through up"
-_MASS_CLASSES = {"substance", "food", "drink", "quality", "state", "feeling", "process"}
+_STUFF = {"substance", "drink"}
+_MASS_CLASSES = {*_STUFF, "food", "quality", "state", "feeling", "process"}
 _ANIMATE = ("person", "organization", "animal")
 _CONCRETE = ("artifact", "vehicle", "device", "document", "clothing", "container", "furniture")
 _GROUPS = [_ANIMATE, _CONCRETE, ("food", "drink"), ("place", "building", "road", "region")]
@@ -99,7 +100,12 @@ class OpenClasses:
             share = (bare[True] + 0.6 * (name in _MASS_CLASSES)) / (bare.total() + 2)
             slots = {"class": name} | ({"landmark": "+"} if name in ("building", "road") else {})
             score = counts[name] / counts[first] * 0.8 if name != first else 1
-            senses.append(Sense({"mass-noun" if share > 0.2 else "noun": score}, slots))
+            if share > 0.2 or name in _STUFF:
+                senses.append(Sense({"mass-noun": score}, slots))
+            elif bare[True] and _group(name) < 0:
+                senses.append(Sense({"noun": score, "mass-noun": score / 10}, slots))
+            else:
+                senses.append(Sense({"noun": score}, slots))
         return senses
 
     def _adjective(self, lemma: str) -> list[Sense]:
@@ -217,7 +223,7 @@ def _with_roles(template: str, score: float, classes: list[Membership], usual: s
             Sense({template: score}, {"class": classes[0].semantic_class if classes else usual})
         ]
     wanted = found[0][1].slots.get("object-is")
-    others = [pair for pair in found if pair[1].slots.get("object-is") != wanted]
+    others = [pair for pair in found if pair[1].slots.get("object-is") not in (wanted, None)]
     return [
         Sense({template: score * 0.6**rank}, {"class": name, **frame.slots})
         for rank, (name, frame) in enumerate([found[0], *others[:1]])

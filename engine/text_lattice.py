@@ -14,10 +14,11 @@ from collections.abc import Iterator, Sequence
 
 from tflex.engine.lattice import Lattice
 from tflex.engine.leaves import Leaf, Row
-from tflex.engine.places import OPEN_CLASSES, Passed, places_of
-from tflex.engine.readings import Readings
+from tflex.engine.places import OPEN_CLASSES, Passed, passed_as, places_of
+from tflex.engine.readings import LONGEST_NAME, Readings
 from tflex.engine.tables import Tables
 from tflex.engine.template_words import NO_WORD, TemplateWords, Word
+from tflex.grammar.lexicon.numbers import may_continue_number
 from tflex.grammar.lexicon.tokens import Token, split, token_of
 
 _PASSED_MARK = math.log(0.5)
@@ -27,6 +28,7 @@ _PASSED_STUTTER = math.log(0.03)
 _OTHER_SPLIT = math.log(0.03)
 _MOST_PASSED = 8  # tokens before a word
 _LONGEST_STUTTER = 3
+_NEIGHBOUR = token_of("the")
 
 
 class TextLattices:
@@ -38,15 +40,30 @@ class TextLattices:
             return list(map(token_of, given))
         return split(text, lambda spelling: self.words.known(spelling) is not NO_WORD)
 
-    def number(self, form: str) -> int:
-        """Of a word in a lattice that someone else has made."""
-        word = self.words.known(token_of(form).spelling)
-        return (word if word is not NO_WORD else self.words.guessed(form.lower())).number
-
     def lattice(self, tokens: list[Token]) -> tuple[Lattice, list[str]]:
         """The lattice, and the words that the lexicon lacks."""
         builder = _Builder(self.words, tokens)
         return Lattice.of_leaves(builder.edges()), builder.readings.unknown
+
+    def part(self, tokens: list[Token], opens: bool, closes: bool) -> tuple[list[Row], list[str]]:
+        """A word's edges depend on whether it has neighbours, so it gets some."""
+        before, after = [_NEIGHBOUR] * (not opens), [_NEIGHBOUR] * (not closes)
+        lattice, unknown = self.lattice(before + tokens + after)
+        first, last = len(before), lattice.size - len(after)
+        rows = [row for row in lattice.rows() if first <= row[0] and row[1] <= last]
+        return [(start - first, end - first, *rest) for start, end, *rest in rows], unknown  # type: ignore[misc]
+
+    def passes(self, token: Token) -> bool:
+        return passed_as(token.spelling, self.words.known(token.spelling)) is not None
+
+    def may_go_on(self, tokens: list[Token]) -> bool:
+        tokens = list(itertools.dropwhile(self.passes, tokens))
+        spellings = [token.spelling for token in tokens]
+        if not tokens or " ".join(spellings) in self.words.lexicon.openings:
+            return bool(tokens)
+        if len(tokens) < LONGEST_NAME and all(token.form[0].isupper() for token in tokens):
+            return True
+        return may_continue_number(spellings)
 
 
 class _Builder:

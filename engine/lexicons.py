@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from tflex.engine.lattice import Lattice
 from tflex.engine.leaves import Row
@@ -13,6 +13,12 @@ from tflex.engine.tokenizer import Tokenizer
 Token = tuple[Any, ...]
 
 
+class Outlook(NamedTuple):
+    #: Whether one edge may cover these tokens, and whether one may cover them and more.
+    may_join: bool
+    may_go_on: bool
+
+
 class Lexicon(Protocol):
     def tokens(self, text: str, given: Sequence[str] | None) -> list[Any]:
         """`given` are the text's own words: none is split, joined or dropped."""
@@ -20,14 +26,14 @@ class Lexicon(Protocol):
     def lattice(self, tokens: list[Any]) -> tuple[Lattice, list[str]]:
         """And the words that it lacks."""
 
-    def part(self, tokens: list[Any], opens: bool, closes: bool) -> tuple[list[Row], list[str]]:
-        """The same for a stretch of an utterance, which may open it or close it."""
+    def part(self, tokens: list[Any], opens: bool, closes: bool) -> list[Row]:
+        """The edges of a stretch of an utterance, which may open it or close it."""
 
     def passes(self, token: Any) -> bool:
         """Whether it can be passed over, as part of the word before it."""
 
-    def may_go_on(self, tokens: list[Any]) -> bool:
-        """Whether a longer phrase can start with these."""
+    def outlook(self, tokens: list[Any]) -> Outlook:
+        """It may err towards True."""
 
 
 class ListedWords:
@@ -44,14 +50,11 @@ class ListedWords:
         unknown = list({form: 0 for form, word in tokens if word < 0}) if -1 in words else []
         return Lattice.of_words(forms, words), unknown
 
-    def part(
-        self, tokens: list[tuple[str, int]], opens: bool, closes: bool
-    ) -> tuple[list[Row], list[str]]:
-        lattice, unknown = self.lattice(tokens)
-        return lattice.rows(), unknown
+    def part(self, tokens: list[tuple[str, int]], opens: bool, closes: bool) -> list[Row]:
+        return self.lattice(tokens)[0].rows()
 
     def passes(self, token: tuple[str, int]) -> bool:
         return False
 
-    def may_go_on(self, tokens: list[tuple[str, int]]) -> bool:
-        return False
+    def outlook(self, tokens: list[tuple[str, int]]) -> Outlook:
+        return Outlook(False, False)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import dropwhile
 from typing import TYPE_CHECKING
 
 from tflex.engine.lattice import Lattice
 from tflex.engine.leaves import Leaf, Row
+from tflex.engine.lexicons import Outlook
 from tflex.engine.tables import Tables
 from tflex.grammar.entries import EntryCompiler
 from tflex.grammar.model import Rule
@@ -68,17 +68,15 @@ class OpenLexicon:
         unknown = [form for form, spelling in tokens if not self._word(spelling)[1]]
         return Lattice.of_leaves(rows), list(dict.fromkeys(unknown))
 
-    def part(
-        self, tokens: list[tuple[str, str]], opens: bool, closes: bool
-    ) -> tuple[list[Row], list[str]]:
-        lattice, unknown = self.lattice(tokens)
-        return lattice.rows(), unknown
+    def part(self, tokens: list[tuple[str, str]], opens: bool, closes: bool) -> list[Row]:
+        return self.lattice(tokens)[0].rows()
 
     def passes(self, token: tuple[str, str]) -> bool:
         return self.language.skip_score(token[1]) is not None
 
-    def may_go_on(self, tokens: list[tuple[str, str]]) -> bool:
-        return " ".join([token[1] for token in dropwhile(self.passes, tokens)]) in self._openings
+    def outlook(self, tokens: list[tuple[str, str]]) -> Outlook:
+        words = " ".join([token[1] for token in tokens if not self.passes(token)])
+        return Outlook(self.language.has_phrase(words), words in self._openings)
 
     @cached_property
     def _openings(self) -> set[str]:

@@ -11,6 +11,7 @@ from tflex.engine.tables cimport Tables
 cdef struct Seen:  # of a node
     int view  # a sequence, for a partial rule
     int rival  # the node before it with the same span and key
+    double coarse_score  # in the pass that guides this one
 
 cdef struct Outcome:  # of a use
     int view
@@ -33,7 +34,7 @@ cdef class Ranker:
 
     cdef int begin(self) except -1 nogil
     cdef int look_at(self, Lattice lattice) except -1
-    cdef int note(self, int node, int view, int rival) except -1 nogil
+    cdef int note(self, int node, Seen seen) except -1 nogil
     cdef int sequence(self, int left, int right) except -1 nogil
     cdef Use use_of(self, int rule, int symbol, int daughters, int word) noexcept nogil
     cdef const Outcome* outcome(

@@ -14,6 +14,7 @@ from collections.abc import Iterator, Sequence
 
 from tflex.engine.lattice import Lattice
 from tflex.engine.leaves import Leaf, Row
+from tflex.engine.lexicons import Outlook
 from tflex.engine.places import OPEN_CLASSES, Passed, passed_as, places_of
 from tflex.engine.readings import LONGEST_NAME, Readings
 from tflex.engine.tables import Tables
@@ -28,6 +29,7 @@ _PASSED_STUTTER = math.log(0.03)
 _OTHER_SPLIT = math.log(0.03)
 _MOST_PASSED = 8  # tokens before a word
 _LONGEST_STUTTER = 3
+_LONGEST_HEARD_STUTTER = 2  # in a graph of words, where each further word multiplies the paths
 _NEIGHBOUR = token_of("the")
 
 
@@ -45,25 +47,41 @@ class TextLattices:
         builder = _Builder(self.words, tokens)
         return Lattice.of_leaves(builder.edges()), builder.readings.unknown
 
-    def part(self, tokens: list[Token], opens: bool, closes: bool) -> tuple[list[Row], list[str]]:
+    def part(self, tokens: list[Token], opens: bool, closes: bool) -> list[Row]:
         """A word's edges depend on whether it has neighbours, so it gets some."""
         before, after = [_NEIGHBOUR] * (not opens), [_NEIGHBOUR] * (not closes)
-        lattice, unknown = self.lattice(before + tokens + after)
+        lattice = self.lattice(before + tokens + after)[0]
         first, last = len(before), lattice.size - len(after)
-        rows = [row for row in lattice.rows() if first <= row[0] and row[1] <= last]
-        return [(start - first, end - first, *rest) for start, end, *rest in rows], unknown  # type: ignore[misc]
+        return [
+            (start - first, end - first, leaf, word, score)
+            for start, end, leaf, word, score in lattice.rows()
+            if first <= start and end <= last
+        ]
 
     def passes(self, token: Token) -> bool:
         return passed_as(token.spelling, self.words.known(token.spelling)) is not None
 
-    def may_go_on(self, tokens: list[Token]) -> bool:
-        tokens = list(itertools.dropwhile(self.passes, tokens))
-        spellings = [token.spelling for token in tokens]
-        if not tokens or " ".join(spellings) in self.words.lexicon.openings:
-            return bool(tokens)
-        if len(tokens) < LONGEST_NAME and all(token.form[0].isupper() for token in tokens):
-            return True
-        return may_continue_number(spellings)
+    def outlook(self, tokens: list[Token]) -> Outlook:
+        return self._outlook([token for token in tokens if not self.passes(token)])
+
+    def _outlook(self, tokens: list[Token]) -> Outlook:
+        if not tokens:
+            return Outlook(False, True)
+        known, spellings = self.words.known, [token.spelling for token in tokens]
+        phrase = " ".join(spellings)
+        is_open = may_continue_number(spellings) or (
+            len(tokens) <= LONGEST_NAME and all(token.form[0].isupper() for token in tokens)
+        )
+        found = [(is_open or known(phrase) is not NO_WORD, is_open)]
+        found.append((len(tokens) == 1, phrase in self.words.lexicon.openings))
+        if not known(spellings[0]).categories <= OPEN_CLASSES:
+            for size in range(1, min(len(tokens), _LONGEST_STUTTER) + 1):
+                again = spellings[size : 2 * size]
+                is_stutter = size <= _LONGEST_HEARD_STUTTER and again == spellings[: len(again)]
+                is_aside = "aside" in known(" ".join(spellings[:size])).categories
+                if is_aside or is_stutter:
+                    found += [self._outlook(tokens[size:]), (False, len(again) < size)]
+        return Outlook(*map(any, zip(*found, strict=True)))
 
 
 class _Builder:

@@ -52,7 +52,7 @@ def example_of(
         if isinstance(read, Result):
             return timed(read), Example(None, None)
         result, search = engine.analyse(text, *read, fragments=False), engine.search
-        if result.status != "complete":
+        if result.status != "complete" or result.limit_hit:
             return timed(result), Example(None, None)
         aligned = Aligned(gold, words, read[2], search.tables.compiled.header["has_relations"])
         data, loss = ExampleWriter(search.chart, aligned).write(search.goal)

@@ -49,7 +49,7 @@ class Parser:
     def parse_lattice(self, edges: Iterable[tuple[Hashable, Hashable, str, float]]) -> Result:
         """The best of all paths over (start node, end node, word, log score) edges.
 
-        >>> edges = [(0, 1, "we", 0), (1, 2, "knead", -1), (1, 2, "need", -1), (2, 3, "help", 0)]
+        >>> edges = [(0, 1, "we", 0), (1, 2, "needs", 0), (1, 2, "need", -1), (2, 3, "help", 0)]
         >>> Parser().parse_lattice(edges).chosen_path
         'we need help'
         """

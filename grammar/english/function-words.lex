@@ -64,7 +64,8 @@ this: determiner agr=3s agrees=3s article=this
 that: determiner agr=3s article=this
 these, those: determiner agr=pl agrees=pl article=this
 this, next, last: determiner*0.9 agr=3s mass=- deictic=+ rel=amod
-some, any: determiner alone=+
+any: determiner alone=+
+some: determiner agr=pl alone=+ | determiner agr=3s mass=+ alone=+ | determiner*0.1 agr=3s mass=-
 no: determiner
 every: determiner agr=3s mass=-
 each, either, neither: determiner agr=3s mass=- alone=+
@@ -337,7 +338,8 @@ early, late, long, shortly, soon, immediately: adverb*0.3 position=focus gradabl
 especially, particularly, mostly: adverb*0.5 position=grading gradable=- class=degree
 exactly: adverb position=medial/final/numeric gradable=- class=degree
 right, directly, straight: adverb*0.7 position=focus gradable=- class=focus
-left, right: adverb*0.3 position=final gradable=- class=direction
+left: adverb*0.3 position=final gradable=- class=direction
+right: adverb*0.1 position=final gradable=- class=direction
 left: long-adjective*0.15 postnominal=+ | noun*0.1 class=place
 right: adjective*0.7 | noun*0.2 class=abstract use=fact
 directly: adverb
@@ -348,6 +350,10 @@ for example, for instance, in particular: adverb*0.3 position=focus gradable=- c
 for real, for free, for good, for long, at large, in common, in private, in public, on time, at once: adverb position=final/locative gradable=- rel=obl inner=case/head
 by the way: adverb*2 gradable=- class=discourse rel=obl inner=case/det/head
 first of all: adverb*2 gradable=- class=discourse inner=head/case/nmod
+in a way, in a sense, at the moment, in the end, on the whole, for a change: adverb*2 gradable=- class=discourse rel=obl inner=case/det/head
+in other words, in any case, in some ways: adverb*2 gradable=- class=discourse rel=obl inner=case/amod/head
+as a matter of fact, from my point of view: adverb*2 gradable=- class=discourse rel=obl inner=case/det/head/case/nmod
+for the most part, at the same time, in the long run, in the first place: adverb*2 gradable=- class=discourse rel=obl inner=case/det/amod/head
 so far: adverb*2 gradable=- class=time-loc inner=advmod/head
 like i said, as i said, like you said, as you said, like you say, as i say, like i say: adverb*2 gradable=- class=discourse rel=advcl inner=mark/nsubj/head
 so to speak: adverb*2 gradable=- class=discourse rel=advcl inner=advmod/mark/head
@@ -400,6 +406,8 @@ away, apart, back: postposition*0.3 class=spatial-loc
 
 yes, yeah, yep, yup, yea, uh-huh, um-hum, mhm, mm-hmm, mm-hm, uh huh: interjection class=accept final=+
 no, nope, nah, huh-uh, uh-uh: interjection class=reject
+you bet, i see: interjection*0.5 inner=nsubj/head
+no problem, no kidding, no way: interjection*0.3 class=exclaim inner=det/head
 yes please: interjection*2 class=accept inner=head/discourse
 no thanks: interjection*2 class=reject inner=head/discourse
 okay, ok, alright, all right: interjection final=+ | long-adjective*0.5 position=predicative

@@ -21,7 +21,8 @@ foot: noun*0.7 class=body-part
 yard: noun class=place
 block, step, bit: noun class=thing use=unit
 percent: plural-noun class=amount use=unit
-hundreds, thousands, millions, billions, dozens, twenties, thirties, forties, fifties, sixties, seventies, eighties, nineties: plural-noun class=amount
+hundreds, thousands, millions, billions, dozens: plural-noun class=amount
+twenties, thirties, forties, fifties, sixties, seventies, eighties, nineties: plural-noun class=time
 
 # ---- Nouns
 

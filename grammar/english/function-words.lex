@@ -122,6 +122,7 @@ am: auxiliary takes=be agr=1s tense=pres
 is: auxiliary takes=be agr=3s agrees=3s tense=pres
 's: auxiliary takes=be agr=3s agrees=3s tense=pres weak=+
 are: auxiliary takes=be agr=pl agrees=pl tense=pres
+r: auxiliary*0.05 takes=be agr=pl tense=pres
 're: auxiliary takes=be agr=pl tense=pres weak=+
 was: auxiliary takes=be agr=3s/1s agrees=3s tense=past
 were: auxiliary takes=be agr=pl agrees=pl tense=past | auxiliary*0.01 takes=be agr=3s/1s tense=past
@@ -151,6 +152,7 @@ must: auxiliary modality=must
 ought to: auxiliary modality=ought inner=head/mark
 ought: auxiliary*0.01 modality=ought
 had better, 'd better: auxiliary modality=should inner=head/advmod
+would rather, 'd rather: auxiliary*2 modality=prefer inner=head/advmod
 better: auxiliary*0.02 modality=should
 to, na, ta: infinitive-marker
 not: negation | adverb*0.1 position=focus gradable=- class=negation
@@ -183,7 +185,7 @@ unlike: preposition class=contrast
 into: preposition prep=into class=goal strands=+ clausal=+
 onto: preposition prep=onto class=goal
 toward, towards: preposition prep=toward bias=neutral class=goal clausal=+
-out of: preposition*2 prep=from bias=neutral class=source ground-is=place/thing/animate/abstract strands=+ inner=head/case
+out of, out ta: preposition*2 prep=from bias=neutral class=source ground-is=place/thing/animate/abstract strands=+ inner=head/case
 off of: preposition prep=off class=source strands=+
 off: preposition*0.3 prep=off class=source
 out, up, down: preposition*0.03 class=path
@@ -354,6 +356,7 @@ in a way, in a sense, at the moment, in the end, on the whole, for a change: adv
 in other words, in any case, in some ways: adverb*2 gradable=- class=discourse rel=obl inner=case/amod/head
 as a matter of fact, from my point of view: adverb*2 gradable=- class=discourse rel=obl inner=case/det/head/case/nmod
 for the most part, at the same time, in the long run, in the first place: adverb*2 gradable=- class=discourse rel=obl inner=case/det/amod/head
+btw, imo, tbh: adverb gradable=- class=discourse
 so far: adverb*2 gradable=- class=time-loc inner=advmod/head
 like i said, as i said, like you said, as you said, like you say, as i say, like i say: adverb*2 gradable=- class=discourse rel=advcl inner=mark/nsubj/head
 so to speak: adverb*2 gradable=- class=discourse rel=advcl inner=advmod/mark/head
@@ -415,7 +418,7 @@ right, sure: interjection*0.3 final=+ class=accept
 sure: long-adjective takes=to-or-that prep=of/about | adverb*0.05 position=medial gradable=-
 well: interjection class=continue
 like, see, say, look, listen: interjection*0.03 class=continue
-oh, ah, ooh, aha, wow, gee, gosh, golly, geez, jeez, oops, ugh, whoa, yay, aw, ha, haha, lol, ouch, hmm, hm, mm, oh my, oh dear, oh boy, oh man: interjection class=exclaim inner=discourse/head
+oh, ah, ooh, aha, wow, gee, gosh, golly, geez, jeez, oops, ugh, whoa, yay, aw, ha, haha, hehe, lol, lmao, omg, oof, phew, yikes, whoops, ohh, ahh, ouch, hmm, hm, mm, oh my, oh dear, oh boy, oh man: interjection class=exclaim inner=discourse/head
 my goodness, my gosh, my god: interjection class=exclaim inner=nmod:poss/head
 boy, man, god, goodness, shoot, damn, shit, heck, hell, holy cow: interjection*0.02 class=exclaim
 huh, eh: interjection class=check final=+
@@ -430,7 +433,7 @@ see you, see ya, take care: interjection*0.5 class=close inner=head/obj
 see you later, see you soon: interjection class=close inner=head/obj/advmod
 excuse me, pardon me: interjection class=apologize inner=head/obj
 bye, goodbye, bye-bye, good-bye, goodnight, cheers: interjection class=close addresses=+ final=+
-please: interjection class=polite final=+ | adverb*0.3 position=medial gradable=- rel=discourse
+please, pls, plz: interjection class=polite final=+ | adverb*0.3 position=medial gradable=- rel=discourse
 thanks a lot, thanks a bunch: interjection*2 class=thank addresses=+ final=+ takes=for inner=head/det/obl:unmarked
 thank you very much, thank you so much: interjection*2 class=thank addresses=+ final=+ takes=for inner=head/obj/advmod/advmod
 welcome: interjection*0.3 class=greet addresses=+ takes=to | long-adjective | v-np*0.3 class=admire | noun*0.1 class=act

@@ -69,6 +69,9 @@ hope: v-clause v-to v*0.05 class=desire subject=experiencer | v-pp*0.5 prep=for 
 wish: v-clause v-to*0.5 v*0.05 v-np-np*0.1 class=desire subject=experiencer | v-pp*0.5 prep=for class=desire subject=experiencer
 want, need: v-to v-np v-np-to*0.3 v-np-passive*0.03 class=desire subject=experiencer
 want: v*0.02 class=desire subject=experiencer
+gim: v-np-np class=give lemma=give
+lem: v-np-base class=allow lemma=let
+dunno: v v-wh class=not-know subject=experiencer
 wan: v-to class=desire subject=experiencer lemma=want
 like, love, hate, prefer: v-np v-to v-ing*0.5 v-np-to*0.1 v-wh*0.03 class=admire subject=experiencer subject-is=animate object=stimulus complement=stimulus
 like: v*0.005 class=admire subject=experiencer

@@ -96,7 +96,8 @@ far: short-adverb position=final/locative | adjective*0.2 prep=from | forms comp
 later, earlier: adverb*0.5 position=initial/medial/final degree=comparative gradable=- nominal=+ class=time-loc
 fine, wrong, easy, cheap, safe, healthy, great, nice: adjective adverbial=+
 first: adverb*0.3 gradable=- class=time-loc
-available, possible, involved, present, necessary: long-adjective*0.5 postnominal=+
+possible, involved, present, necessary: long-adjective*0.5 postnominal=+
+available: long-adjective postnominal=+ prep=to
 drunk, sober, naked, alive, barefoot: long-adjective adverbial=+
 alone: long-adjective position=predicative postnominal=+ | adverb*0.5 position=final
 worth: preposition prep=worth bias=noun clausal=+ class=value | mass-noun*0.1 class=amount

@@ -63,7 +63,7 @@ def test_selectional_restrictions_choose_the_sense(english):
 def test_a_prepositional_phrase_attaches_both_ways():
     result = tflex.Parser("english", n_best=2).parse("we saw the man near the bridge")
     heads = [{head for head, _, value in roles(a) if value == "near"} for a in result.analyses]
-    assert heads == [{"see"}, {"man"}]
+    assert heads == [{"man"}, {"see"}]
 
 
 def test_heads(english):

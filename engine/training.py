@@ -19,13 +19,13 @@ from tflex.engine.tables import Tables
 from tflex.grammar.compiled import CompiledGrammar
 from tflex.grammar.trained import Model, applied
 
-EPOCHS = 5
+EPOCHS = 4
 DEFAULT_CUTOFF = 8.0
 #: Wide, so that the grammar's own scores seldom lose the analysis that is meant.
 _EXAMPLE_CUTOFF = 12.0
-_MOST_WRONG = 0.25  # of a sentence's words, in its best analysis
-_PRIOR_USES = 100.0  # the grammar's own scores count as this many uses of each category
-_RATE, _MARGIN, _LEAST_WEIGHT = 0.1, 1.0, 0.03
+_MOST_WRONG = 0.5  # of a sentence's words, in its best analysis
+_PRIOR_USES = 20.0
+_RATE, _MARGIN, _LEAST_WEIGHT = 0.07, 1.0, 0.04
 _FEWEST_BITS, _MOST_BITS = 16, 22
 
 
@@ -88,8 +88,9 @@ def _backbone(compiled: CompiledGrammar, own: list[float], counts: list[float]) 
     scores = list(own)
     for rules in by_category.values():
         chances = {rule: max(math.exp(own[rule]), 1e-30) for rule in rules}
-        scale = _PRIOR_USES / sum(chances.values())
-        total = sum(counts[rule] for rule in rules) + _PRIOR_USES
+        uses = sum(counts[rule] for rule in rules)
+        # They weigh as much as the treebank, which may lack whole kinds of utterance.
+        scale, total = (uses + _PRIOR_USES) / sum(chances.values()), 2 * uses + _PRIOR_USES
         for rule in rules:
             scores[rule] = math.log((counts[rule] + scale * chances[rule]) / total)
     return scores

@@ -89,6 +89,18 @@ def test_other_causes(explained, text, cause):
     assert cause in explained(AGREEMENT, text)
 
 
+@pytest.mark.parametrize(
+    "option", ["--skip=1", "--semantics=interleaved", "--algorithm=best-first"]
+)
+def test_it_is_the_same_with_other_ways_to_search(explained, option):
+    output = explained(AGREEMENT, "these dog walks", "--json", option)
+    assert clashes(output, "words", "feature") == [("these dog", "AGR.NUM")]
+
+
+def test_repairs_are_named(explained):
+    assert ", relaxed NUM (" in explained(AGREEMENT, "these dog walks", "--relax", "NUM")
+
+
 def test_the_start_category_and_local_features(explained):
     assert "has F=b, but the start needs a" in explained("% start S[F=a]\nS[F=b] -> 'x'", "x")
     grammar = '(local f) ((s) (a (f ?x)) (a (f ?x))) ((a (f 1)) "x") ((a (f 2)) "y")'
@@ -112,7 +124,7 @@ def test_explaining_changes_no_result_and_names_real_clashes(write, notation):
         plain, asked = (tflex.Parser(path, chart_limit=300) for _ in range(2))
         for text in map(" ".join, random_grammars.sentences(chance, 4)):
             expected, result = plain.parse(text), asked.parse(text)
-            found = explain(asked._engine.search, result)
+            found = explain(asked._engine, result)
             assert (result.n_parses, repr(result.best)) == (expected.n_parses, repr(expected.best))
             assert not found.is_struck
             for clash in (clash for clashes in found.alternatives for clash in clashes):

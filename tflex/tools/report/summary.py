@@ -21,6 +21,7 @@ _TOTALS = f"""
            avg(wall_ms) as mean_ms, count(*) filter (len(unknown_words) > 0) as with_unknown_words,
            median(n_parses::double) filter (status = 'complete') as median_parses,
            quantile_disc(wall_ms, {[round(p / 100, 4) for p in PERCENTILES]}) as percentiles,
+           count(*) filter (len(repairs) > 0) as repaired,
            histogram(status) as statuses, histogram(limit_hit) as limits
     from utterances"""
 _BY_LENGTH = f"""
@@ -83,7 +84,7 @@ def summarize(job: Job, name: str) -> Summary:
         name,
         warning if plan.corpus.n_utterances else "the job is empty: its corpus has no utterances",
         [file.name for file in plan.corpus.files],
-        sources | {key: value for key, value in plan.options.items() if value is not None},
+        sources | {key: value for key, value in plan.options.items() if value not in (None, [])},
         rows(_TOTALS)[0],
         {row["length"]: row for row in rows(_BY_LENGTH)},
         rows(_SLOWEST),

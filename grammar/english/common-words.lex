@@ -21,7 +21,8 @@ foot: noun*0.7 class=body-part
 yard: noun class=place
 block, step, bit: noun class=thing use=unit
 percent: plural-noun class=amount use=unit
-hundreds, thousands, millions, billions, dozens, twenties, thirties, forties, fifties, sixties, seventies, eighties, nineties: plural-noun class=amount
+hundreds, thousands, millions, billions, dozens: plural-noun class=amount
+twenties, thirties, forties, fifties, sixties, seventies, eighties, nineties: plural-noun class=time
 
 # ---- Nouns
 
@@ -43,6 +44,7 @@ place: mass-noun class=place use=fact
 doctor, professor, president, senator, governor, judge, captain, officer, uncle, aunt, lord, lady, nurse, mayor, minister, buddy, dude: noun class=person | title
 justice, general, chief justice, counsel, folks, guys, honey, dear, man, everyone, everybody: title*0.3 inner=amod/head
 mr, mr., mrs, mrs., ms, ms., dr, dr., prof., gen., sir, ma'am, madam, mister: title
+Bill, Bob, Pat, Mark, Sue, Frank, Jack, Rose, Grace, Hope, Joy, Ray, Rob, Nick, Chuck, Carol, Dawn, Holly, Sandy, Penny, Drew, Guy, Ken, Max, Will: name*0.003 class=person
 mom, dad, mommy, daddy, grandma, grandpa: noun class=person | name*0.3 class=person | title*0.5
 school, college, church, town, bed, prison, jail, court, class, campus, camp: mass-noun class=building landmark=+
 work, vacation, business, television, tv, part, course, top, line, stuff: mass-noun class=entity
@@ -94,7 +96,8 @@ far: short-adverb position=final/locative | adjective*0.2 prep=from | forms comp
 later, earlier: adverb*0.5 position=initial/medial/final degree=comparative gradable=- nominal=+ class=time-loc
 fine, wrong, easy, cheap, safe, healthy, great, nice: adjective adverbial=+
 first: adverb*0.3 gradable=- class=time-loc
-available, possible, involved, present, necessary: long-adjective*0.5 postnominal=+
+possible, involved, present, necessary: long-adjective*0.5 postnominal=+
+available: long-adjective postnominal=+ prep=to
 drunk, sober, naked, alive, barefoot: long-adjective adverbial=+
 alone: long-adjective position=predicative postnominal=+ | adverb*0.5 position=final
 worth: preposition prep=worth bias=noun clausal=+ class=value | mass-noun*0.1 class=amount

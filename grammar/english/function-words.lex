@@ -64,7 +64,8 @@ this: determiner agr=3s agrees=3s article=this
 that: determiner agr=3s article=this
 these, those: determiner agr=pl agrees=pl article=this
 this, next, last: determiner*0.9 agr=3s mass=- deictic=+ rel=amod
-some, any: determiner alone=+
+any: determiner alone=+
+some: determiner agr=pl alone=+ | determiner agr=3s mass=+ alone=+ | determiner*0.1 agr=3s mass=-
 no: determiner
 every: determiner agr=3s mass=-
 each, either, neither: determiner agr=3s mass=- alone=+
@@ -108,7 +109,7 @@ last: v*0.05 v-np*0.05 subject=theme object=duration class=continue
 own: v-np*0.5 subject=pivot class=possess
 the same: long-adjective*0.5 position=predicative degree=as inner=det/head
 very: long-adjective*0.01 position=attributive
-else: else
+else: else | adverb*0.01 position=initial gradable=- class=discourse
 's: us
 
 # ---- Auxiliaries
@@ -121,6 +122,7 @@ am: auxiliary takes=be agr=1s tense=pres
 is: auxiliary takes=be agr=3s agrees=3s tense=pres
 's: auxiliary takes=be agr=3s agrees=3s tense=pres weak=+
 are: auxiliary takes=be agr=pl agrees=pl tense=pres
+r: auxiliary*0.05 takes=be agr=pl tense=pres
 're: auxiliary takes=be agr=pl tense=pres weak=+
 was: auxiliary takes=be agr=3s/1s agrees=3s tense=past
 were: auxiliary takes=be agr=pl agrees=pl tense=past | auxiliary*0.01 takes=be agr=3s/1s tense=past
@@ -150,6 +152,7 @@ must: auxiliary modality=must
 ought to: auxiliary modality=ought inner=head/mark
 ought: auxiliary*0.01 modality=ought
 had better, 'd better: auxiliary modality=should inner=head/advmod
+would rather, 'd rather: auxiliary*2 modality=prefer inner=head/advmod
 better: auxiliary*0.02 modality=should
 to, na, ta: infinitive-marker
 not: negation | adverb*0.1 position=focus gradable=- class=negation
@@ -170,7 +173,7 @@ of: preposition prep=of bias=of strands=+ clausal=+
 to: preposition prep=to bias=noun class=goal strands=+ clausal=+
 from: preposition prep=from bias=noun class=source strands=+ clausal=+ stacks=+
 for: preposition prep=for bias=neutral class=purpose ground-is=physical/abstract strands=+ clausal=+
-for: preposition*0.8 class=duration ground-is=time
+for: preposition*0.8 bias=neutral class=duration ground-is=time
 with: preposition prep=with bias=neutral class=accompaniment strands=+ clausal=+
 without: preposition prep=without class=absence strands=+ clausal=+
 by: preposition prep=by class=means ground-is=physical/abstract strands=+ clausal=+
@@ -182,10 +185,10 @@ unlike: preposition class=contrast
 into: preposition prep=into class=goal strands=+ clausal=+
 onto: preposition prep=onto class=goal
 toward, towards: preposition prep=toward bias=neutral class=goal clausal=+
-out of: preposition*2 prep=from bias=neutral class=source ground-is=place/thing/animate/abstract strands=+ inner=head/case
+out of, out ta: preposition*2 prep=from bias=neutral class=source ground-is=place/thing/animate/abstract strands=+ inner=head/case
 off of: preposition prep=off class=source strands=+
 off: preposition*0.3 prep=off class=source
-out, up, down: preposition*0.05 class=path
+out, up, down: preposition*0.03 class=path
 over: preposition*0.5 prep=over class=spatial-loc strands=+
 through, thru: preposition prep=through class=path strands=+
 across, along, throughout, via: preposition class=path
@@ -337,7 +340,8 @@ early, late, long, shortly, soon, immediately: adverb*0.3 position=focus gradabl
 especially, particularly, mostly: adverb*0.5 position=grading gradable=- class=degree
 exactly: adverb position=medial/final/numeric gradable=- class=degree
 right, directly, straight: adverb*0.7 position=focus gradable=- class=focus
-left, right: adverb*0.3 position=final gradable=- class=direction
+left: adverb*0.3 position=final gradable=- class=direction
+right: adverb*0.1 position=final gradable=- class=direction
 left: long-adjective*0.15 postnominal=+ | noun*0.1 class=place
 right: adjective*0.7 | noun*0.2 class=abstract use=fact
 directly: adverb
@@ -348,6 +352,11 @@ for example, for instance, in particular: adverb*0.3 position=focus gradable=- c
 for real, for free, for good, for long, at large, in common, in private, in public, on time, at once: adverb position=final/locative gradable=- rel=obl inner=case/head
 by the way: adverb*2 gradable=- class=discourse rel=obl inner=case/det/head
 first of all: adverb*2 gradable=- class=discourse inner=head/case/nmod
+in a way, in a sense, at the moment, in the end, on the whole, for a change: adverb*2 gradable=- class=discourse rel=obl inner=case/det/head
+in other words, in any case, in some ways: adverb*2 gradable=- class=discourse rel=obl inner=case/amod/head
+as a matter of fact, from my point of view: adverb*2 gradable=- class=discourse rel=obl inner=case/det/head/case/nmod
+for the most part, at the same time, in the long run, in the first place: adverb*2 gradable=- class=discourse rel=obl inner=case/det/amod/head
+btw, imo, tbh: adverb gradable=- class=discourse
 so far: adverb*2 gradable=- class=time-loc inner=advmod/head
 like i said, as i said, like you said, as you said, like you say, as i say, like i say: adverb*2 gradable=- class=discourse rel=advcl inner=mark/nsubj/head
 so to speak: adverb*2 gradable=- class=discourse rel=advcl inner=advmod/mark/head
@@ -400,6 +409,8 @@ away, apart, back: postposition*0.3 class=spatial-loc
 
 yes, yeah, yep, yup, yea, uh-huh, um-hum, mhm, mm-hmm, mm-hm, uh huh: interjection class=accept final=+
 no, nope, nah, huh-uh, uh-uh: interjection class=reject
+you bet, i see: interjection*0.5 inner=nsubj/head
+no problem, no kidding, no way: interjection*0.3 class=exclaim inner=det/head
 yes please: interjection*2 class=accept inner=head/discourse
 no thanks: interjection*2 class=reject inner=head/discourse
 okay, ok, alright, all right: interjection final=+ | long-adjective*0.5 position=predicative
@@ -407,7 +418,7 @@ right, sure: interjection*0.3 final=+ class=accept
 sure: long-adjective takes=to-or-that prep=of/about | adverb*0.05 position=medial gradable=-
 well: interjection class=continue
 like, see, say, look, listen: interjection*0.03 class=continue
-oh, ah, ooh, aha, wow, gee, gosh, golly, geez, jeez, oops, ugh, whoa, yay, aw, ha, haha, lol, ouch, hmm, hm, mm, oh my, oh dear, oh boy, oh man: interjection class=exclaim inner=discourse/head
+oh, ah, ooh, aha, wow, gee, gosh, golly, geez, jeez, oops, ugh, whoa, yay, aw, ha, haha, hehe, lol, lmao, omg, oof, phew, yikes, whoops, ohh, ahh, ouch, hmm, hm, mm, oh my, oh dear, oh boy, oh man: interjection class=exclaim inner=discourse/head
 my goodness, my gosh, my god: interjection class=exclaim inner=nmod:poss/head
 boy, man, god, goodness, shoot, damn, shit, heck, hell, holy cow: interjection*0.02 class=exclaim
 huh, eh: interjection class=check final=+
@@ -422,7 +433,7 @@ see you, see ya, take care: interjection*0.5 class=close inner=head/obj
 see you later, see you soon: interjection class=close inner=head/obj/advmod
 excuse me, pardon me: interjection class=apologize inner=head/obj
 bye, goodbye, bye-bye, good-bye, goodnight, cheers: interjection class=close addresses=+ final=+
-please: interjection class=polite final=+ | adverb*0.3 position=medial gradable=- rel=discourse
+please, pls, plz: interjection class=polite final=+ | adverb*0.3 position=medial gradable=- rel=discourse
 thanks a lot, thanks a bunch: interjection*2 class=thank addresses=+ final=+ takes=for inner=head/det/obl:unmarked
 thank you very much, thank you so much: interjection*2 class=thank addresses=+ final=+ takes=for inner=head/obj/advmod/advmod
 welcome: interjection*0.3 class=greet addresses=+ takes=to | long-adjective | v-np*0.3 class=admire | noun*0.1 class=act

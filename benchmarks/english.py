@@ -1,4 +1,4 @@
-"""Coverage, attachment and speed of `english`, beside Link Grammar.
+"""Coverage and speed of `english`, beside Link Grammar.
 
 python -m benchmarks.english ../shared/data
 """
@@ -18,7 +18,6 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import tflex
-from tflex.grammar.lexicon.usage import Row, read_treebank
 
 #: Calls from this one on were not read while the grammar was written.
 FIRST_HELD_OUT = "sw13"
@@ -50,23 +49,6 @@ def shuffled(texts: Iterable[str], each: int) -> list[str]:
     return [" ".join(dice.sample(line.split(), len(line.split()))) for line in lines]
 
 
-def attachment(parser: tflex.Parser, sentences: Iterable[list[Row]]) -> tuple[float, float, float]:
-    """Percent complete; and of words other than punctuation, with the right head, and relation."""
-    complete, heads, relations = [], [], []
-    for rows in sentences:
-        forms = [row.form for row in rows]
-        result = parser._engine.parse(" ".join(forms), forms)
-        complete.append(result.status == "complete")
-        best = result.best
-        links = list(zip(best.heads or (), best.relations or (), strict=True)) if best else []
-        for row, (head, relation) in zip(rows, links or [(-1, "")] * len(rows), strict=True):
-            if row.tag != "PUNCT":
-                is_named_right = relation.partition(":")[0] == row.relation.partition(":")[0]
-                heads.append(head == row.head)
-                relations.append(head == row.head and is_named_right)
-    return _percent(complete), _percent(heads), _percent(relations)
-
-
 def _percent(answers: Sequence[bool]) -> float:
     return 100 * sum(answers) / len(answers)
 
@@ -87,6 +69,9 @@ def report_coverage(data: Path) -> None:
     print("shuffled.txt:", _complete(parser, _lines(data, "shuffled.txt")))
     for column in ("text", "spoken"):
         print(f"utterances.csv, {column}:", _complete(parser, [row[column] for row in rows]))
+    for count in (1, 3):
+        spoken = _complete(tflex.Parser(skip=count), [row["spoken"] for row in rows])
+        print(f"utterances.csv, spoken, --skip {count}:", spoken)
     for name, is_held_out in [("tuning calls", False), ("held-out calls", True)]:
         texts = [row["text"] for row in rows if (row["id"] >= FIRST_HELD_OUT) == is_held_out]
         bare = list(map(unpunctuated, texts))
@@ -99,16 +84,9 @@ def print_sample(data: Path) -> None:
     """Fifty held-out utterances with their analyses, for a reader to judge."""
     parser = tflex.Parser()
     rows = [row for row in read_utterances(data) if row["id"] >= FIRST_HELD_OUT]
-    for row in random.Random(3).sample(rows, 50):
+    for row in random.Random(4).sample(rows, 50):
         best = parser.parse(row["text"]).best
         print(row["id"], row["text"], *([best.tree, best.semantics] if best else []), sep="\n  ")
-
-
-def report_attachment(data: Path) -> None:
-    parser = tflex.Parser()
-    for file in sorted((data / "treebanks").glob("*.conllu")):
-        complete, heads, relations = attachment(parser, read_treebank(file))
-        print(f"{file.stem}: {complete:.1f}% complete, UAS {heads:.1f}, LAS {relations:.1f}")
 
 
 def _seconds(work: Callable[[], object]) -> float:
@@ -154,9 +132,9 @@ def report_speed(data: Path) -> None:
 
 
 def main() -> None:
-    reports = {"coverage": report_coverage, "attachment": report_attachment, "speed": report_speed}
+    reports = {"coverage": report_coverage, "speed": report_speed}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder with switchboard/ and treebanks/")
+    parser.add_argument("data", type=Path, help="the folder with switchboard/")
     parser.add_argument("--only", choices=[*reports, "sample"])
     arguments = parser.parse_args()
     for name in [arguments.only] if arguments.only else reports:

@@ -13,8 +13,7 @@ from tflex.engine.automaton cimport (
 from tflex.engine.budget cimport charge, tick
 from tflex.engine.features cimport NOTHING
 from tflex.engine.forest cimport (
-    LEAF, NO_LINK, PARTIAL, UNIT, Link, Node, add_goal, attach, combined, new_link, new_node,
-    release_link,
+    LEAF, NO_LINK, PARTIAL, UNIT, Link, Node, add_goal, attach, new_link, new_node, release_link,
 )
 from tflex.engine.guide cimport Bounds, number_in
 from tflex.engine.intmap cimport map_clear, map_get, map_reset, map_slot, pair_key
@@ -110,7 +109,7 @@ cdef class Chart:
 
     cdef int _look_at_lattice(self) except -1 nogil:
         self.first_node = self.forest.nodes.size()
-        self.forest.scores = self.tables.scores  # new words may have moved them
+        self.forest.scores = self.tables.scores if self.ranks else self.tables.backbone
         self.automaton.begin_parse()
         self.agenda.clear()
         self.pruner.begin_parse()
@@ -440,9 +439,9 @@ cdef class Chart:
             return False
         cdef Bounds bounds = self.guide.kept[number]
         self.coarse_score = bounds.inside
-        return self.guide.floor <= bounds.outside + combined(
-            self.forest, &link, self.ranker.seen[link.left].coarse_score,
-            self.ranker.seen[link.right].coarse_score,
+        return self.guide.floor <= (
+            bounds.outside + self.tables.backbone[link.rule] + link.score
+            + self.ranker.seen[link.left].coarse_score + self.ranker.seen[link.right].coarse_score
         )
 
     cdef inline int _attach(self, int node, Link link) except -1 nogil:

@@ -11,7 +11,7 @@ cdef struct Join:  # a link; those of a node lie together, after those of its ch
     int node, left, right
     int use  # -1 unless it ends a rule over some words
     int rule  # 0 unless it ends one that was compiled with the grammar
-    float score  # beside that rule's, and the model's
+    float score  # by the grammar, without the model
     float loss
 
 cdef struct Example:

@@ -75,7 +75,7 @@ cdef class ExampleWriter:
         cdef Node row = self.forest.nodes[node]
         cdef Link link
         cdef Join join
-        cdef int at = row.first_link
+        cdef int left, right, at = row.first_link
         cdef float least = 1e9
         while at != NO_LINK:
             link = self.forest.links[at]
@@ -89,9 +89,8 @@ cdef class ExampleWriter:
         at = row.first_link
         while at != NO_LINK:
             link = self.forest.links[at]
-            join = Join(
-                self.n_nodes, self.numbers[link.left], self.numbers[link.right], -1, 0, link.score, 0
-            )
+            left, right = self.numbers[link.left], self.numbers[link.right]
+            join = Join(self.n_nodes, left, right, -1, 0, link.score, 0)
             if is_goal:
                 join.loss = self._arc_loss(self.heads[link.right], NO_HEAD, 0)
             elif row.symbol != PARTIAL:
@@ -111,10 +110,8 @@ cdef class ExampleWriter:
         cdef int word = -1, daughters = self.ranker.sequence(link.left, link.right)
         if link.left == UNIT and last.symbol == LEAF:
             word = self.chart.lattice.edges[last.key].word
-        if link.rule < self.n_compiled:
-            join.rule = link.rule
-        else:
-            join.score += self.chart.tables.scores[link.rule]
+        join.rule = link.rule if link.rule < self.n_compiled else 0
+        join.score += self.chart.tables.scores[link.rule]
         if row.start == row.end:
             return 0
         join.score -= self.ranker.outcome(link.rule, row.symbol, daughters, word).score

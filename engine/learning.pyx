@@ -28,8 +28,6 @@ cdef struct Weight:
 @cython.final
 cdef class Learner:
     cdef Tables tables
-    cdef readonly vector[double] own_scores  # by rule
-    cdef public vector[double] rule_scores
     cdef double rate, margin, time
     cdef vector[Weight] weights
     cdef uint32_t mask
@@ -39,8 +37,6 @@ cdef class Learner:
 
     def __init__(self, Tables tables not None, int bits, double rate, double margin):
         self.tables, self.rate, self.margin = tables, rate, margin
-        self.own_scores = memoryview(tables.compiled.arrays["scores"]).cast("d")
-        self.rule_scores = self.own_scores
         self.weights.resize(<size_t>1 << bits)
         self.mask = self.weights.size() - 1
 
@@ -49,7 +45,7 @@ cdef class Learner:
         cdef vector[double] counts
         cdef Example example
         cdef int at
-        counts.resize(self.rule_scores.size())
+        counts.resize(self.tables._rows("scores", sizeof(double)))
         for data in examples:
             example = example_in(data)
             self._share_out(&example, True)
@@ -122,9 +118,9 @@ cdef class Learner:
             join = &example.joins[at]
             self.scores[at] = self.inside[join.left] + self.inside[join.right] + join.score
             if as_meant:
-                self.scores[at] += self.own_scores[join.rule] - CONSISTENCY * join.loss
+                self.scores[at] -= CONSISTENCY * join.loss
             else:
-                self.scores[at] += self.rule_scores[join.rule] + self.margin * join.loss
+                self.scores[at] += self.margin * join.loss
                 self.scores[at] += self.use_scores[join.use] if join.use >= 0 else 0
             best = max(best, self.scores[at])
             if at + 1 < size and example.joins[at + 1].node == join.node:

@@ -20,6 +20,9 @@ class Outlook(NamedTuple):
 
 
 class Lexicon(Protocol):
+    def is_full(self) -> bool:
+        """Whether it has compiled so many words that a new one should take its place."""
+
     def tokens(self, text: str, given: Sequence[str] | None) -> list[Any]:
         """`given` are the text's own words: none is split, joined or dropped."""
 
@@ -39,6 +42,9 @@ class Lexicon(Protocol):
 class ListedWords:
     def __init__(self, words: list[str], exact: bool) -> None:
         self._tokenizer, self._exact = Tokenizer(words), exact
+
+    def is_full(self) -> bool:
+        return False
 
     def tokens(self, text: str, given: Sequence[str] | None) -> list[tuple[str, int]]:
         if given is None or self._exact:

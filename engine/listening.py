@@ -22,8 +22,15 @@ class Listener:
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self._scale = engine, engine.options.acoustic_scale
-        self._graphs = GraphLattices(engine.lexicon, engine.options.pretokenized)
         self._last_rows: list[Row] = []
+        self._last_graphs: GraphLattices | None = None
+
+    @property
+    def _graphs(self) -> GraphLattices:
+        engine = self._engine
+        if self._last_graphs is None or self._last_graphs.lexicon is not engine.lexicon:
+            self._last_graphs = GraphLattices(engine.lexicon, engine.options.pretokenized)
+        return self._last_graphs
 
     def parse_lattice(
         self,

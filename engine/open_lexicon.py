@@ -16,6 +16,8 @@ from tflex.grammar.model import Rule
 if TYPE_CHECKING:
     from tflex.grammar.trips.language import Language
 
+_MOST_WORDS = 15_000
+
 
 class OpenLexicon:
     def __init__(self, tables: Tables, language: Language) -> None:
@@ -23,6 +25,9 @@ class OpenLexicon:
         self._tables = tables
         self._compiler = EntryCompiler(tables.compiled, tables.vocabulary)
         self._words: dict[str, tuple[int, bool]] = {}
+
+    def is_full(self) -> bool:
+        return len(self._words) > _MOST_WORDS
 
     def add(self, entries: list[Rule]) -> int:
         """The number of a new word with these entries."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from threading import Lock
 from time import perf_counter, thread_time
 
 from tflex.engine.budget import Budget
@@ -34,17 +36,22 @@ _TOO_LONG = f"longer than the limit of {MOST_WORDS} words or {MOST_CHARACTERS} c
 class Timing:
     """The engine's turn at one utterance. Calling it writes the times into a result."""
 
-    def __init__(self, describer: Describer) -> None:
-        self._lock = describer.lock
+    def __init__(self, prepare: Callable[[], None]) -> None:
+        self.lock, self._prepare = Lock(), prepare
         self.wall = self._cpu = 0.0
 
     def __enter__(self) -> Timing:
-        self._lock.acquire()
+        self.lock.acquire()
+        try:
+            self._prepare()
+        except BaseException:
+            self.lock.release()
+            raise
         self.wall, self._cpu = perf_counter(), thread_time()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._lock.release()
+        self.lock.release()
 
     def __call__(self, result: Result) -> Result:
         result.cpu_ms = (thread_time() - self._cpu) * 1000
@@ -64,12 +71,23 @@ class Engine:
     def __init__(
         self, compiled: CompiledGrammar, options: ParseOptions, cache_bytes: int | None = None
     ) -> None:
+        self.options, self._compiled, self._cache_bytes = options, compiled, cache_bytes
+        self._timing = Timing(self._renew_if_full)
+        self._build()
+
+    def _renew_if_full(self) -> None:
+        """Compiled words cannot be taken out of the tables, so all is begun again."""
+        if self.lexicon.is_full():
+            self._build()
+            gc.collect()  # an actor parses with the collector off
+
+    def _build(self) -> None:
+        compiled, options, header = self._compiled, self.options, self._compiled.header
         budget = Budget(
             options.time_limit or math.inf,
             int(min((options.memory_limit or math.inf) * 2**20, _MOST_BYTES)),
             options.chart_limit or DEFAULT_CHART_LIMITS[options.algorithm],
         )
-        header, self.options = compiled.header, options
         tables, language = (
             Tables(compiled, relaxed_features(compiled, options)),
             language_of(header),
@@ -88,10 +106,9 @@ class Engine:
             budget,
             options,
             own_cutoff if options.cutoff is None or not own_cutoff else options.cutoff,
-            cache_bytes or (OPEN_LEXICON_CACHE_BYTES if language else CACHE_BYTES),
+            self._cache_bytes or (OPEN_LEXICON_CACHE_BYTES if language else CACHE_BYTES),
         )
-        self._describer = Describer(tables, language, options)
-        self._timing = Timing(self._describer)
+        self._describer = Describer(tables, language, options, self._timing.lock)
 
     def timing(self) -> Timing:
         """All methods but `parse` must be called within it."""

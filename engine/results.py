@@ -54,11 +54,13 @@ class Repair(NamedTuple):
 class Describer:
     """Turns the engine's cells into text in the grammar's notation."""
 
-    def __init__(self, tables: Tables, language: Language | None, options: ParseOptions) -> None:
+    def __init__(
+        self, tables: Tables, language: Language | None, options: ParseOptions, lock: Lock
+    ) -> None:
         self.options = options
         self.feature_names = tables.vocabulary.features
         self._language = language
-        self.lock = Lock()  # for the engine, which serves one thread at a time
+        self.lock = lock  # for the engine, which serves one thread at a time
         self.has_heads: bool = tables.compiled.header["has_heads"]
         self.has_relations: bool = tables.compiled.header["has_relations"]
         self._vocabulary = tables.vocabulary

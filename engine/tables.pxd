@@ -68,6 +68,7 @@ cdef class Tables:
     cdef const int* mothers
     cdef const int* twins
     cdef const double* scores
+    cdef const double* backbone  # a model's scores for pruning, or else the same
     cdef const uint64_t* sets
     cdef int n_symbols, n_prefixes, n_completions, n_entries, n_words, set_size
     cdef int start, final, nullable, semantics

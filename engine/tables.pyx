@@ -33,6 +33,8 @@ cdef class Tables:
 
     def extend(self, additions):
         """Add rows to arrays, for new words. Not while a chart is being filled."""
+        if "backbone" in self.arrays:
+            additions = {**additions, "backbone": additions["scores"]}
         for name, rows in additions.items():
             if not isinstance(self.arrays[name], bytearray):
                 self.arrays[name] = bytearray(self.arrays[name])
@@ -58,6 +60,9 @@ cdef class Tables:
         self.mothers = <const int*>self._array("mothers")
         self.twins = <const int*>self._array("twins")
         self.scores = <const double*>self._array("scores")
+        self.backbone = self.scores
+        if "backbone" in self.arrays:
+            self.backbone = <const double*>self._array("backbone")
         self.sets = <const uint64_t*>self._array("sets")
         self.n_symbols = self._rows("symbols", sizeof(Symbol))
         self.n_prefixes = self._rows("prefixes", sizeof(Prefix))

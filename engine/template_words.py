@@ -38,6 +38,9 @@ class TemplateWords:
         self._stencils: dict[object, Stencil | None] = {}
         self._filled: dict[object, tuple[Stencil | None, list[str | None]]] = {}
 
+    def __len__(self) -> int:
+        return len(self._known) + len(self._guessed) + len(self._shaped)
+
     def known(self, spelling: str) -> Word:
         word = self._known.get(spelling)
         if word is None:

@@ -27,6 +27,7 @@ _PASSED_BREAK = math.log(0.03)
 _PASSED_ASIDE = math.log(0.02)
 _PASSED_STUTTER = math.log(0.03)
 _OTHER_SPLIT = math.log(0.03)
+_MOST_WORDS = 30_000  # about a kilobyte each
 _MOST_PASSED = 8  # tokens before a word
 _LONGEST_STUTTER = 3
 _LONGEST_HEARD_STUTTER = 2  # in a graph of words, where each further word multiplies the paths
@@ -36,6 +37,9 @@ _NEIGHBOUR = token_of("the")
 class TextLattices:
     def __init__(self, tables: Tables) -> None:
         self.words = TemplateWords(tables)
+
+    def is_full(self) -> bool:
+        return len(self.words) > _MOST_WORDS
 
     def tokens(self, text: str, given: Sequence[str] | None) -> list[Token]:
         if given is not None:

@@ -25,7 +25,7 @@ DEFAULT_CUTOFF = 8.0
 _EXAMPLE_CUTOFF = 12.0
 _MOST_WRONG = 0.5  # of a sentence's words, in its best analysis
 _PRIOR_USES = 20.0
-_RATE, _MARGIN, _LEAST_WEIGHT = 0.07, 1.0, 0.04
+_RATE, _MARGIN, _LEAST_WEIGHT = 0.07, 0.5, 0.03
 _FEWEST_BITS, _MOST_BITS = 16, 22
 
 
@@ -66,8 +66,7 @@ def learn(
     """A model's backbone and its weights."""
     bits = min(_MOST_BITS, max(_FEWEST_BITS, (sum(map(len, examples)) // 16).bit_length()))
     learner = Learner(Tables(compiled), bits, _RATE, _MARGIN)
-    own = learner.own_scores
-    learner.rule_scores = scores = _backbone(compiled, own, learner.count_rules(examples))
+    scores = _backbone(compiled, learner.count_rules(examples))
     dice, order = random.Random(0), list(examples)
     for _ in range(epochs):
         dice.shuffle(order)
@@ -78,16 +77,16 @@ def learn(
     return dict(zip(labels[1:], scores[1:], strict=True)), learner.rounded_weights(_LEAST_WEIGHT)
 
 
-def _backbone(compiled: CompiledGrammar, own: list[float], counts: list[float]) -> list[float]:
+def _backbone(compiled: CompiledGrammar, counts: list[float]) -> list[float]:
     """Each rule's share of its category's uses, smoothed towards the grammar's own scores."""
     by_category: dict[int, set[int]] = defaultdict(set)
     for name in ("completions", "entries"):
         rows = memoryview(compiled.arrays[name]).cast("i")
         for rule, category in zip(rows[::3], rows[1::3], strict=True):
             by_category[category].add(rule)
-    scores = list(own)
+    scores = list(memoryview(compiled.arrays["scores"]).cast("d"))
     for rules in by_category.values():
-        chances = {rule: max(math.exp(own[rule]), 1e-30) for rule in rules}
+        chances = {rule: max(math.exp(scores[rule]), 1e-30) for rule in rules}
         uses = sum(counts[rule] for rule in rules)
         # They weigh as much as the treebank, which may lack whole kinds of utterance.
         scale, total = (uses + _PRIOR_USES) / sum(chances.values()), 2 * uses + _PRIOR_USES

@@ -78,7 +78,7 @@ def grammar_identity(sources: list[Source]) -> str:
 
 
 def with_model(compiled: CompiledGrammar, sources: list[Source], file: Source) -> CompiledGrammar:
-    """The grammar with the backbone's scores in place of its own, and the ranking weights."""
+    """The grammar with the model's backbone and its ranking weights."""
     model, header = Model.read(file), dict(compiled.header)
     # Labels outlast changes to a grammar, so an upgrade of a bundled one keeps users' models.
     is_upgraded = model.bundled is not None and model.bundled == bundled_name(sources)
@@ -100,5 +100,5 @@ def applied(model: Model, compiled: CompiledGrammar) -> CompiledGrammar:
     scores = array("d", map(model.backbone.get, labels, own))
     return CompiledGrammar(
         compiled.header | {"cutoff": model.cutoff},
-        compiled.arrays | {"scores": scores.tobytes(), "weights": model.weights},
+        compiled.arrays | {"backbone": scores.tobytes(), "weights": model.weights},
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 import zlib
 from collections.abc import Iterator, Mapping
@@ -87,6 +88,8 @@ def check_usable(store: Store) -> bool:
         try:
             names = {name.removeprefix(".").removesuffix(DRAFT): name for name in store.sizes()}
         except NotADirectoryError:
+            if not os.path.lexists(store.path):  # a file stands where a folder above it should be
+                raise
             names = {"a file": ""}
     if names.get(PLAN) == PLAN:
         return True

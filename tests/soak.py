@@ -41,7 +41,7 @@ def disturbed_run(arguments, rng, kills, most):
         seen, victim = set(), None
         while kills.total() < most:
             try:
-                process.wait(rng.uniform(0, 8))
+                process.wait(rng.uniform(1, 8))  # Python itself answers a signal before that
                 break
             except psutil.TimeoutExpired:
                 seen.update(family_of(process))

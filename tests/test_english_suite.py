@@ -17,12 +17,12 @@ _EXAMPLES_AND_RULE = re.compile(r"((?:^; .*\n)+)(\((?:.*\n)(?: .*\n)*)", re.MULT
 
 @pytest.fixture(scope="module")
 def english():
-    return tflex.Parser("english")
+    return tflex.Parser("english", model="none")
 
 
 @pytest.fixture(scope="module")
 def wide():
-    return tflex.Parser("english", beam=30, n_best=30)
+    return tflex.Parser("english", model="none", beam=30, n_best=30)
 
 
 def roles(analysis):
@@ -67,6 +67,18 @@ def test_ungrammatical(english, item):
     result = english.parse(text)
     assert result.status == ("complete" if expected else "fragments"), result.best.tree
     assert not expected or repairs(result.best) == expected, result.best.tree
+
+
+def test_the_model_keeps_nearly_all_of_the_grammars_choices():
+    trained, changed = tflex.Parser("english"), []
+    for item in UNGRAMMATICAL:
+        test_ungrammatical(trained, item)
+    for item in GRAMMATICAL:
+        try:
+            test_grammatical(trained, item)
+        except AssertionError:
+            changed.append(item)
+    assert len(changed) <= 0.04 * len(GRAMMATICAL), changed
 
 
 def examples():

@@ -98,7 +98,9 @@ def test_it_is_the_same_with_other_ways_to_search(explained, option):
 
 
 def test_repairs_are_named(explained):
-    assert ", relaxed NUM (" in explained(AGREEMENT, "these dog walks", "--relax", "NUM")
+    assert ', relaxed NUM in "these dog" (' in explained(
+        AGREEMENT, "these dog walks", "--relax", "NUM"
+    )
 
 
 def test_the_start_category_and_local_features(explained):

@@ -175,7 +175,9 @@ def test_words_given_one_by_one_get_the_analyses_of_each_prefix(write, notation)
                 expected, found = whole.parse(text), listener.parse_prefix(text)
                 if not any(result.error or result.limit_hit for result in (expected, found)):
                     total += found.n_parses > 0
-                    assert (found.status, found.n_parses) == (expected.status, expected.n_parses), case
+                    assert (found.status, found.n_parses) == (expected.status, expected.n_parses), (
+                        case
+                    )
                     if found.best:
                         assert found.best.score == pytest.approx(expected.best.score), case
     assert total >= 100

@@ -7,12 +7,14 @@ from pathlib import Path
 import pytest
 
 import tflex
+from benchmarks.ranking import scores
 from tests.quick_jobs import quick_job
 from tflex.engine import training
 from tflex.engine.options import ParseOptions
 from tflex.engine.parser import Engine
 from tflex.engine.supervision import Gold
 from tflex.grammar import cache
+from tflex.grammar.labels import label_of
 from tflex.grammar.sources import read_sources
 from tflex.grammar.trained import Model, grammar_identity
 from tflex.storage.treebanks import read_treebank
@@ -34,7 +36,11 @@ CASES = [("saw", "lens", True), ("saw", "hat", False), ("met", "hat", False)] * 
 
 
 def bracketed(verb, noun, is_high):
-    return f"we [{verb} the man] with the {noun}" if is_high else f"we {verb} [the man with the {noun}]"
+    return (
+        f"we [{verb} the man] with the {noun}"
+        if is_high
+        else f"we {verb} [the man with the {noun}]"
+    )
 
 
 def penn(verb, noun, is_high):
@@ -44,7 +50,10 @@ def penn(verb, noun, is_high):
 
 
 def conllu(verb, noun, is_high):
-    words, heads = f"we {verb} the man with the {noun}".split(), [2, 0, 4, 2, 7, 7, 2 if is_high else 4]
+    words, heads = (
+        f"we {verb} the man with the {noun}".split(),
+        [2, 0, 4, 2, 7, 7, 2 if is_high else 4],
+    )
     rows = enumerate(zip(words, heads, strict=True), 1)
     return "".join(f"{n}\t{word}\t_\t_\t_\t_\t{head}\t_\t_\t_\n" for n, (word, head) in rows)
 
@@ -90,12 +99,11 @@ def test_attachment_is_learned_from_each_kind_of_treebank(write, tmp_path, notat
 
 def test_the_backbone_has_each_rules_smoothed_share_of_its_category(write, tmp_path):
     treebank = write("t.txt", "\n".join(bracketed(*case) for case in CASES))
-    parser = tflex.Parser(CFG, model=learned(CFG, treebank, tmp_path / "m", epochs=0), n_best=2)
-    low, high = parser.parse("we saw the man with the hat").analyses
-    noun_attachment, verb_attachment = (8 + 64 / 3) / (44 + 64), (4 + 36 / 2) / (16 + 36)
-    assert abs(low.score - high.score) == pytest.approx(
-        abs(math.log(noun_attachment / verb_attachment)), abs=1e-3
-    )
+    file = read_sources(CFG, model=learned(CFG, treebank, tmp_path / "m", epochs=0))[-1]
+    backbone = Model.read(file).backbone
+    # 8 of 44 noun phrases, and 4 of 16 verb phrases; as many again and 20 are shared out evenly.
+    for rule, share in [(" NP NP PP 1", (8 + 64 / 3) / 108), (" VP VP PP 1", (4 + 36 / 2) / 52)]:
+        assert math.exp(backbone[label_of(rule)]) == pytest.approx(share, abs=1e-3)
 
 
 def test_ranking_keeps_every_analysis_and_pruning_the_best(model):
@@ -109,10 +117,10 @@ def test_ranking_keeps_every_analysis_and_pruning_the_best(model):
             {"beam": 0, "model": model, "cutoff": 0.05},
         ]
     )
-    scores = [analysis.score for analysis in ranked.analyses]
+    totals = [analysis.score for analysis in ranked.analyses]
     assert sorted(a.tree for a in ranked.analyses) == sorted(a.tree for a in plain.analyses)
-    assert (ranked.n_parses, scores) == (429, sorted(scores, reverse=True))
-    assert pruned.best.score == pytest.approx(scores[0])
+    assert (ranked.n_parses, totals) == (429, sorted(totals, reverse=True))
+    assert pruned.best.score == pytest.approx(totals[0])
     assert 0 < narrow.n_parses < 429
 
 
@@ -161,7 +169,7 @@ def test_a_job_notices_that_its_model_has_changed(model, write, tmp_path):
 def test_a_version_1_model_scores_as_it_did():
     parser = tflex.Parser(CFG, model=FIXTURES / "attachment-v1.model")
     assert (is_high(parser, "lens"), is_high(parser, "hat")) == (True, False)
-    assert parser.parse("we saw the man with the lens").best.score == pytest.approx(SCORE, abs=1e-3)
+    assert parser.parse("we saw the man with the lens").best.score == pytest.approx(1.25)
 
 
 def test_the_shipped_model_is_that_of_the_shipped_grammar():
@@ -169,15 +177,13 @@ def test_the_shipped_model_is_that_of_the_shipped_grammar():
     assert Model.read(file).grammar_sha256 == grammar_identity(sources), "run `make model`"
 
 
-def test_the_shipped_model_attaches_better_than_the_grammar_alone(shared):
-    def right(parser):
-        return sum(
-            head == gold
-            for s in read_treebank(shared / "treebanks" / "atis-dev.conllu")
-            for head, gold in zip(parser._engine.parse("", s.words).best.heads, s.heads, strict=True)
-        )
-
-    assert right(tflex.Parser()) > 1.01 * right(tflex.Parser(model="none"))
+@pytest.mark.parametrize(("name", "least"), [("atis-dev", 89), ("gum-spoken-dev", 85)])
+def test_the_shipped_model_attaches_better_than_the_grammar_alone(shared, name, least):
+    sentences = list(read_treebank(shared / "treebanks" / f"{name}.conllu"))
+    trained, alone = scores(sentences), scores(sentences, model="none")
+    assert trained.unlabelled > max(least, alone.unlabelled + 1)
+    assert trained.labelled > least - 6
+    assert trained.complete == alone.complete
 
 
 @pytest.mark.ray

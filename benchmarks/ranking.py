@@ -1,0 +1,145 @@
+"""The trained model: accuracy, the cutoff, and n-best lists. python -m benchmarks.ranking DATA"""
+
+from __future__ import annotations
+
+import argparse
+import random
+import statistics
+from collections.abc import Sequence
+from pathlib import Path
+from time import thread_time
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+from tabulate import tabulate
+
+import tflex
+from benchmarks.english import read_utterances, unpunctuated
+from tflex.engine.training import DEFAULT_CUTOFF
+from tflex.storage.treebanks import GoldSentence, read_treebank
+
+CUTOFFS = (2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 0)
+REPEATS = 3
+LIST_SIZE, N_LISTS, DOUBTFUL_WORDS = 50, 100, 5
+
+
+class Scores(NamedTuple):
+    complete: int
+    #: Percent of the words other than punctuation.
+    unlabelled: float
+    labelled: float
+    milliseconds: float
+
+
+def scores(sentences: Sequence[GoldSentence], **options: Any) -> Scores:
+    """With a new parser, which has met no word and remembers no unification."""
+    engine = tflex.Parser(**options)._engine
+    results = [engine.parse(" ".join(s.words), s.words) for s in sentences]
+    marks = []
+    for sentence, result in zip(sentences, results, strict=True):
+        best = result.best
+        heads, relations = (best.heads, best.relations) if best else (None, None)
+        assert sentence.tags and sentence.heads and sentence.relations
+        for at in (at for at, tag in enumerate(sentence.tags) if tag != "PUNCT"):
+            is_right = heads is not None and heads[at] == sentence.heads[at]
+            names = {r[at].partition(":")[0] for r in (relations, sentence.relations) if r}
+            marks.append((is_right, is_right and len(names) == 1))
+    return Scores(
+        sum(result.status == "complete" for result in results),
+        100 * statistics.mean(mark[0] for mark in marks),
+        100 * statistics.mean(mark[1] for mark in marks),
+        statistics.mean(result.cpu_ms for result in results),
+    )
+
+
+def print_accuracy(treebanks: dict[str, list[GoldSentence]]) -> None:
+    rows = [
+        [name, model or "shipped", len(sentences), *scores(sentences, model=model)]
+        for name, sentences in treebanks.items()
+        for model in ("none", None)
+    ]
+    heads = ["treebank", "model", "sentences", "complete", "unlabelled", "labelled", "ms"]
+    print(tabulate(rows, heads, "github", floatfmt=".1f"), end="\n\n")
+
+
+def print_cutoffs(sentences: list[GoldSentence], plot: Path) -> None:
+    long = [s for s in sentences if sum(tag != "PUNCT" for tag in s.tags or ()) > 10]
+    runs = {
+        cutoff: sorted(scores(long, cutoff=cutoff) for _ in range(REPEATS))[REPEATS // 2]
+        for cutoff in CUTOFFS
+    }
+    heads = ["cutoff", f"complete of {len(long)}", "unlabelled", "labelled", "ms"]
+    print(tabulate([[c, *run] for c, run in runs.items()], heads, "github", floatfmt=".2f"), "\n")
+    figure = Figure(figsize=(9, 3.2), layout="constrained")
+    labels = [str(cutoff or "off") for cutoff in runs]
+    series = {"mean ms an utterance": 3, "unlabelled attachment, %": 1}
+    for axes, (name, field) in zip(figure.subplots(1, 2), series.items(), strict=True):
+        axes.plot(labels, [run[field] for run in runs.values()], "o-")
+        axes.axvline(CUTOFFS.index(int(DEFAULT_CUTOFF)), color="grey", linestyle=":")
+        axes.set(xlabel="cutoff (the default is dotted)", ylabel=name)
+    figure.axes[0].set_ylim(0)
+    figure.savefig(plot, dpi=90)
+
+
+def n_best_list(words: list[str], others: list[str], dice: random.Random) -> dict[str, float]:
+    """A few places are in doubt: each has two other words, and may be lost or doubled."""
+    doubts = {
+        at: [*dice.sample(others, 2), dice.choice(["", f"{words[at]} {dice.choice(others)}"])]
+        for at in dice.sample(range(len(words)), DOUBTFUL_WORDS)
+    }
+    listed = {" ".join(words): -3 * dice.random()}
+    while len(listed) < LIST_SIZE:
+        changed = {
+            at: dice.choice(doubts[at]) for at in dice.sample(list(doubts), dice.randint(1, 3))
+        }
+        text = " ".join(filter(None, [changed.get(at, word) for at, word in enumerate(words)]))
+        listed[text] = -len(changed) - 3 * dice.random()
+    return listed
+
+
+def print_lists(texts: list[str]) -> None:
+    dice, others = random.Random(0), " ".join(texts).split()
+    sentences = dice.sample([t.split() for t in texts if 10 < len(t.split()) <= 25], N_LISTS)
+    lists = [n_best_list(words, others, dice) for words in sentences]
+    parser, together, apart, same = tflex.Parser(), 0.0, 0.0, 0
+    for listed in lists:
+        for text in listed:  # or whichever went first would pay for the new words
+            parser._engine.read(text, None)
+        started = thread_time()
+        joint = parser.parse_n_best(listed.items())
+        together += (middle := thread_time()) - started
+        results = [(parser.parse(text), score) for text, score in listed.items()]
+        apart += thread_time() - middle
+        best = max(results, key=lambda pair: _merit(*pair))[0].best
+        same += (joint.best and joint.best.tree) == (best and best.tree)
+    print(f"{LIST_SIZE}-best lists: {together / N_LISTS * 1e3:.1f} ms together,", end=" ")
+    print(f"{apart / N_LISTS * 1e3:.1f} ms one by one ({apart / together:.1f} times);", end=" ")
+    print(f"the same best analysis for {same} of {N_LISTS}.")
+
+
+def _merit(result: tflex.Result, heard: float) -> tuple[bool, float]:
+    if result.best and result.status == "complete":
+        return True, result.best.score + heard
+    return False, heard
+
+
+def main() -> None:
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("data", type=Path, help="with treebanks/ and switchboard/")
+    options.add_argument("--only", choices=["accuracy", "cutoff", "lists"])
+    options.add_argument("--plot", type=Path, default=Path("docs/cutoff.png"))
+    arguments = options.parse_args()
+    treebanks = {
+        name: list(read_treebank(arguments.data / "treebanks" / f"{name}.conllu"))
+        for name in ("atis-dev", "gum-spoken-dev")
+    }
+    if arguments.only in (None, "accuracy"):
+        print_accuracy(treebanks)
+    if arguments.only in (None, "cutoff"):
+        print_cutoffs(treebanks["gum-spoken-dev"], arguments.plot)
+    if arguments.only in (None, "lists"):
+        print_lists([unpunctuated(r["text"]).lower() for r in read_utterances(arguments.data)])
+
+
+if __name__ == "__main__":
+    main()

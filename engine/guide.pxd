@@ -21,9 +21,10 @@ cdef class Guide:
 
     cdef int learn_from_goal(self, int goal, double cutoff) except -1 nogil
     cdef int learn_from_fragments(self, Lattice lattice, double cutoff) except -1 nogil
-    cdef int _begin(self) except -1 nogil
+    cdef int begin(self) except -1 nogil
+    cdef int keep(self, int node, double outside) except -1 nogil
     cdef int _list_below(self, int root) except -1 nogil
-    cdef int _keep(self) except -1 nogil
+    cdef int _keep_the_best(self) except -1 nogil
 
 
 cdef inline int number_in(Guide guide, int symbol, int key, int start, int end) noexcept nogil:

@@ -23,11 +23,11 @@ cdef class Guide:
         map_reset(&self.numbers, FIRST_BUCKETS)
 
     cdef int learn_from_goal(self, int goal, double cutoff) except -1 nogil:
-        self._begin()
+        self.begin()
         self.floor = self.forest.nodes[goal].score - cutoff - ROUNDING
         self.outside[goal] = 0
         self._list_below(goal)
-        return self._keep()
+        return self._keep_the_best()
 
     cdef int learn_from_fragments(self, Lattice lattice, double cutoff) except -1 nogil:
         cdef vector[double] before, after  # by vertex: the best scores of sequences of fragments
@@ -35,7 +35,7 @@ cdef class Guide:
         cdef int node, edge = 0, size = self.forest.nodes.size()
         cdef size_t at
         cdef vector[Piece] pieces  # by their ends
-        self._begin()
+        self.begin()
         for node in range(size + 1):
             row = &self.forest.nodes[node] if node < size else NULL
             while <size_t>edge < lattice.edges.size() and (
@@ -72,9 +72,9 @@ cdef class Guide:
                     + pieces[at].score - self.forest.nodes[node].score
                 )
                 self._list_below(node)
-        return self._keep()
+        return self._keep_the_best()
 
-    cdef int _begin(self) except -1 nogil:
+    cdef int begin(self) except -1 nogil:
         if self.numbers.mask >= KEPT_BUCKETS:
             map_reset(&self.numbers, FIRST_BUCKETS)
         map_clear(&self.numbers)
@@ -82,6 +82,13 @@ cdef class Guide:
         self.order.clear()
         self.outside.assign(self.forest.nodes.size(), -INFINITY)
         self.is_listed.assign(self.forest.nodes.size(), False)
+        return 0
+
+    cdef int keep(self, int node, double outside) except -1 nogil:
+        cdef const Node* row = &self.forest.nodes[node]
+        cdef int key = ~row.key if row.symbol == PARTIAL else row.key
+        map_slot(&self.numbers, pair_key(key, row.start << 16 | row.end))[0] = self.kept.size()
+        self.kept.push_back(Bounds(row.score, outside))
         return 0
 
     cdef int _list_below(self, int root) except -1 nogil:
@@ -103,22 +110,18 @@ cdef class Guide:
                     link = self.forest.links[link].next
         return 0
 
-    cdef int _keep(self) except -1 nogil:
+    cdef int _keep_the_best(self) except -1 nogil:
         cdef const Node* nodes = self.forest.nodes.data()
         cdef const Link* link
         cdef double* outside = self.outside.data()
         cdef double total
-        cdef int node, number, key
+        cdef int node, number
         cdef size_t at
         for at in reversed(range(self.order.size())):
             node = self.order[at]
             if outside[node] + nodes[node].score < self.floor or nodes[node].symbol == LEAF:
                 continue
-            key = ~nodes[node].key if nodes[node].symbol == PARTIAL else nodes[node].key
-            map_slot(&self.numbers, pair_key(key, nodes[node].start << 16 | nodes[node].end))[0] = (
-                self.kept.size()
-            )
-            self.kept.push_back(Bounds(nodes[node].score, outside[node]))
+            self.keep(node, outside[node])
             number = nodes[node].first_link
             while number != NO_LINK:
                 link, total = &self.forest.links[number], outside[node]

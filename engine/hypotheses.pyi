@@ -1,5 +1,4 @@
-from tflex.engine.chart import Chart
-
-def best_scores(
-    chart: Chart, goal: int, count: int, heard: list[float], paths: list[int]
-) -> list[float]: ...
+class Hypotheses:
+    def __init__(self, count: int, heard: list[float], paths: list[int]) -> None: ...
+    @property
+    def scores(self) -> list[float]: ...

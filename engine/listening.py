@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable
-from contextlib import suppress
 
 from tflex.engine import speech
-from tflex.engine.budget import LimitError
 from tflex.engine.graph_lattice import MOST_EDGES, MOST_VERTICES, GraphLattices, TooLargeError
-from tflex.engine.hypotheses import best_scores
+from tflex.engine.hypotheses import Hypotheses
 from tflex.engine.leaves import Row
 from tflex.engine.parser import Engine, refusal
 from tflex.engine.results import Result
@@ -85,19 +83,14 @@ class Listener:
         heard, search = self._graphs.lattice(speech.of_n_best(listed)), self._engine.search
         if heard is None or self._engine.options.algorithm == "best-first":
             return None, None  # that one stops at its first analysis
-        search.keeps_links = True  # the beam would leave only the best hypotheses of the graph
+        search.hypotheses = scored = Hypotheses(len(listed), heard.scores, heard.paths)
         try:
-            joint = self._engine.analyse("", [], [], heard.lattice, fragments=False, skips=False)
+            joint = self._engine.analyse("", [], [], heard.lattice, skips=False)
         finally:
-            search.keeps_links = False
-        scores = [-math.inf] * len(listed)
-        if joint.best:
-            with suppress(LimitError):
-                scores = best_scores(search.chart, search.goal, len(listed), *heard[1:])
-        parsed = [number for number, score in enumerate(scores) if score > -math.inf]
-        if joint.best and not parsed:  # other paths of the graph may have had them all pruned
-            return joint, None
-        return joint, sorted(parsed, key=lambda number: -scores[number] - listed[number][1])
+            search.hypotheses = None
+        totals = {n: score + listed[n][1] for n, score in enumerate(scored.scores)}
+        parsed = [number for number, total in totals.items() if total > -math.inf]
+        return joint, sorted(parsed, key=lambda number: -totals[number])
 
     def _parse_path(self, text: str, score: float) -> Result:
         result = self._engine.parse_text(text)

@@ -1,6 +1,7 @@
 from tflex.engine.budget import Budget
 from tflex.engine.chart import Chart
 from tflex.engine.derivation import Derivation
+from tflex.engine.hypotheses import Hypotheses
 from tflex.engine.lattice import Lattice
 from tflex.engine.matching import Matcher
 from tflex.engine.options import ParseOptions
@@ -16,7 +17,7 @@ class Search:
     error: str | None
     n_parses: int
     goal: int
-    keeps_links: bool
+    hypotheses: Hypotheses | None
     chart_edges: int
     chart_bytes: int
     def __init__(

@@ -13,6 +13,7 @@ from tflex.engine.chart cimport Chart
 from tflex.engine.derivation cimport FRAGMENTS, STRAY_WORD, UNKNOWN_WORD, Derivation, Replayer
 from tflex.engine.forest cimport LEAF, Forest, add_goal
 from tflex.engine.fragments cimport best_fragments
+from tflex.engine.hypotheses cimport Hypotheses
 from tflex.engine.kbest cimport EVERY_WHOLE, SYNTACTIC, WHOLE, KBest, Reading, Step
 from tflex.engine.lattice cimport Edge, Lattice
 from tflex.engine.matching cimport Matcher
@@ -35,7 +36,7 @@ cdef class Search:
     cdef readonly str status, limit_hit, error
     cdef readonly int64_t n_parses, chart_edges, chart_bytes
     cdef readonly int goal  # the node of the complete analyses
-    cdef public bint keeps_links  # whatever the beam
+    cdef public Hypotheses hypotheses  # if set, `run` only scores these
     cdef readonly Pruner pruner
     cdef Budget budget
     cdef Automaton automaton
@@ -87,10 +88,12 @@ cdef class Search:
             self.chart.marks.clear()
         self._begin(lattice)
         self.budget.deadline -= spent
-        self.forest.keeps_links = self.keeps_links or (after >= 0 and self.tables.has_overrides)
+        self.forest.keeps_links = after >= 0 and self.tables.has_overrides
         try:
             if after >= 0:
                 self._search_after(after, found)
+            elif self.hypotheses is not None:
+                self._score_hypotheses()
             else:
                 self._search(lattice, fragments, found)
         except LimitError as limit:  # even reading off one analysis took too much
@@ -160,6 +163,18 @@ cdef class Search:
             self._fill(False)
         return self._take_fragments(lattice, found)
 
+    cdef int _score_hypotheses(self) except -1:
+        self.pruner.narrow()
+        # The beam and the cutoff would let paths that nobody listed crowd out those that were.
+        self.forest.keeps_links = True
+        self.pruner.is_on &= not self.pruner.can_do_without
+        cdef int goal = self._fill(True)
+        while goal < 0 or not self.hypotheses.score(self.forest, goal):
+            if self.limit_hit is not None or not self.pruner.widen(self.budget.edges):
+                break
+            goal = self._fill(True)
+        return 0
+
     cdef int _search_after(self, int vertex, list found) except -1:
         self.pruner.narrow()
         self.kbest.reset(SYNTACTIC)
@@ -191,7 +206,11 @@ cdef class Search:
         self.forest.keeps_links = keeps_links
         if self.limit_hit is not None or (top_down and goal < 0):
             return goal
-        if top_down:
+        if self.hypotheses is not None:
+            if not self.hypotheses.score(self.forest, goal):
+                return -1
+            self.hypotheses.teach(self.chart.guide, goal, self.pruner.cutoff)
+        elif top_down:
             self.chart.guide.learn_from_goal(goal, self.pruner.cutoff)
         else:
             self.chart.guide.learn_from_fragments(self.chart.lattice, self.pruner.cutoff)

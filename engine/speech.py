@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import difflib
 import graphlib
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
@@ -12,6 +12,8 @@ from typing import NamedTuple
 from tflex.errors import CorpusError
 
 ON_ALL = -1
+#: How many words of the first hypothesis and of another may differ in a row, the likeliest first.
+_GAPS = sorted(itertools.product(range(5), repeat=2), key=lambda gap: (max(gap), -min(gap)))[1:]
 
 
 class Arc(NamedTuple):
@@ -123,12 +125,8 @@ def of_n_best(hypotheses: Sequence[tuple[str, float]]) -> list[Arc]:
 
 def _aligned(top: list[str], words: list[str]) -> Iterator[tuple[int, int, str]]:
     """The words, in stretches between places in `top`. One place more takes those at the end."""
-    if len(top) == len(words):
-        shared = [(0, 0, len(top))]
-    else:
-        shared = list(difflib.SequenceMatcher(None, top, words, False).get_matching_blocks())
     start = taken = 0
-    for at, own, size in shared:
+    for at, own, size in _shared(top, words):
         if size and at > start:
             yield start, at, " ".join(words[taken:own])
             start, taken = at, own
@@ -139,3 +137,25 @@ def _aligned(top: list[str], words: list[str]) -> Iterator[tuple[int, int, str]]
         yield start, len(top), " ".join(words[taken:])
         taken = len(words)
     yield len(top), len(top) + 1, " ".join(words[taken:])
+
+
+def _shared(top: list[str], words: list[str]) -> Iterator[tuple[int, int, int]]:
+    """Runs that lie side by side: where each starts in both, and its length.
+
+    Any alignment is correct, so a greedy one serves: it is many times quicker than difflib's.
+    """
+    at = own = 0
+    while at < len(top) and own < len(words):
+        size = 0
+        for first, second in zip(top[at:], words[own:], strict=False):
+            if first != second:
+                break
+            size += 1
+        if not size:
+            gaps = (g for g in _GAPS if top[at + g[0] :][:1] == words[own + g[1] :][:1])
+            skipped, added = next(gaps, (1, 1))
+            size = min(skipped, added, len(top) - at, len(words) - own)
+        else:
+            skipped = added = size
+        yield at, own, size
+        at, own = at + skipped, own + added

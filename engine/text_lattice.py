@@ -71,21 +71,28 @@ class TextLattices:
     def _outlook(self, tokens: list[Token]) -> Outlook:
         if not tokens:
             return Outlook(False, True)
-        known, spellings = self.words.known, [token.spelling for token in tokens]
-        phrase = " ".join(spellings)
-        is_open = may_continue_number(spellings) or (
+        spellings = [token.spelling for token in tokens]
+        goes_on = may_continue_number(spellings) or (
             len(tokens) <= LONGEST_NAME and all(token.form[0].isupper() for token in tokens)
         )
-        found = [(is_open or known(phrase) is not NO_WORD, is_open)]
-        found.append((len(tokens) == 1, phrase in self.words.lexicon.openings))
-        if not known(spellings[0]).categories <= OPEN_CLASSES:
-            for size in range(1, min(len(tokens), _LONGEST_STUTTER) + 1):
-                again = spellings[size : 2 * size]
-                is_stutter = size <= _LONGEST_HEARD_STUTTER and again == spellings[: len(again)]
-                is_aside = "aside" in known(" ".join(spellings[:size])).categories
-                if is_aside or is_stutter:
-                    found += [self._outlook(tokens[size:]), (False, len(again) < size)]
-        return Outlook(*map(any, zip(*found, strict=True)))
+        joins = goes_on or len(tokens) == 1 or self._phrase(spellings) is not NO_WORD
+        goes_on = goes_on or " ".join(spellings) in self.words.lexicon.openings
+        if self.words.known(spellings[0]).categories <= OPEN_CLASSES:
+            return Outlook(joins, goes_on)
+        for size in range(1, min(len(tokens), _LONGEST_STUTTER) + 1):
+            again = spellings[size : 2 * size]
+            is_stutter = size <= _LONGEST_HEARD_STUTTER and again == spellings[: len(again)]
+            if is_stutter or "aside" in self._phrase(spellings[:size]).categories:
+                rest = self._outlook(tokens[size:])
+                joins, goes_on = (
+                    joins or rest.may_join,
+                    goes_on or rest.may_go_on or len(again) < size,
+                )
+        return Outlook(joins, goes_on)
+
+    def _phrase(self, spellings: list[str]) -> Word:
+        is_possible = len(spellings) == 1 or " ".join(spellings[:-1]) in self.words.lexicon.openings
+        return self.words.known(" ".join(spellings)) if is_possible else NO_WORD
 
 
 class _Builder:

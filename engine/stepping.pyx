@@ -214,7 +214,7 @@ cdef class Stepper:
         for at in range(first, first + size_in(cells[pattern >> 1]), 2):
             cells = self.heap.terms.cells
             feature, value = cells[at], resolve(cells, value)
-            if kind_of(cells, value) == VARIABLE:  # opened by a clash within itself
+            if kind_of(cells, value) not in (OPEN, CLOSED):  # opened by a clash within itself
                 return True
             found = find_feature(cells, value, feature)
             if feature == OPTIONAL or (found == NULL and not is_closed):

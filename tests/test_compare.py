@@ -2,9 +2,14 @@
 
 import json
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from tests.quick_jobs import GRAMMAR
+from tflex.storage.folder import JobFolder
+from tflex.storage.schemas import to_parquet
+from tflex.storage.stores import store_at
 
 TEXTS = ["we saw the dog", "we saw the hat", "we saw the man with the man", "the man", "we saw we"]
 EDITED = GRAMMAR.replace('"hat"', '"dog"').replace("0.6", "0.1")
@@ -69,6 +74,20 @@ def test_long_analyses_are_cut_to_where_they_differ(job_of, call):
     assert call("compare", *jobs).stdout.splitlines()[-2:] == [
         f"    {sign} ... a) (A a) (A a) ({x} b) (A a) (A a) ..." for sign, x in ["-X", "+Y"]
     ]
+
+
+def test_an_utterance_is_slower_only_if_it_is_more_work_too(job_of, call):
+    jobs = [job_of("\n".join(TEXTS[1:3]), out=f"job{beam}", beam=beam) for beam in (1, 3)]
+    file = jobs[1] / "utterances" / "000001.parquet"
+    rows = pq.read_table(file).to_pylist()
+    for row, more_edges in zip(rows, [0, 1000], strict=True):
+        row |= {"cpu_ms": 1e6, "chart_edges": row["chart_edges"] + more_edges}
+    folder = JobFolder.open(store_at(jobs[1]))
+    tables = folder.read_shard(1, commit := folder.commits()[1])
+    tables["utterances"] = to_parquet(pa.Table.from_pylist(rows, pq.read_schema(file)))
+    folder.commit(1, commit, tables)
+    assert changed(call("compare", *jobs, "--json"))[1]["slower"] == TEXTS[2:3]
+    assert changed(call("compare", *jobs[::-1], "--json"))[1]["faster"] == TEXTS[2:3]
 
 
 def test_moved_lines_are_matched_by_text_once_each(compare):

@@ -67,6 +67,21 @@ def test_no_csv_cell_starts_a_formula(job, call):
     assert not [cell for cell in cells if cell.lstrip().startswith(("=", "+", "-", "@"))]
 
 
+def test_the_order_holds_where_arrow_reads_the_files_as_on_s3(job_of, call):
+    texts = [f"we saw {'the man with ' * (n % 4)}the hat" for n in range(60)]
+    job = job_of("\n".join(texts), out="back\\slash", shard_size=2)
+    sentences = conllu.parse(call("export", job, "--format", "conllu").stdout)
+    assert [" ".join(word["form"] for word in sentence) for sentence in sentences] == texts
+
+
+def test_an_empty_job(job_of, call):
+    job = job_of("text\n", "corpus.csv")
+    written = [call("export", job, "--format", name) for name in ("conllu", "penn", "jsonl", "csv")]
+    assert [(done.returncode, done.stdout.count("\n")) for done in written] == [(0, 0)] * 3 + [
+        (0, 1)
+    ]
+
+
 def test_an_unfinished_job_gives_what_it_has_and_says_so(job_of, call):
     job = job_of("we\nthe man\nthe hat\n", shard_size=1, skipped=[2])
     done = call("export", job, "--format", "penn")

@@ -121,11 +121,11 @@ def test_an_empty_job_alone(report, job_of):
 
 def test_a_sample_says_that_it_is_one_and_keeps_what_went_wrong(report, job_of, monkeypatch):
     monkeypatch.setattr(sample, "MOST_ROWS", 60)
-    page = report(job_of("we saw the man\n" * 500 + "we " * 1001))
+    page = report(job_of("we saw the man\n" * 499 + "the man man\n" + "we " * 1001))
     expect(page.locator(".warning")).to_contain_text("a sample of 60 utterances")
     assert cells(page, "utterances") == ["501"]
     page.click("#more")
-    expect(page.locator("#list .id").nth(59)).to_have_text("corpus.txt:501")
+    assert page.locator("#list .id").all_inner_texts()[58:] == ["corpus.txt:500", "corpus.txt:501"]
 
 
 def test_a_file_that_cannot_be_written(job_of, call, tmp_path):

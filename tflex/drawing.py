@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import html
 import re
 import unicodedata
 
 from tflex.trees import Node, read_tree
 
 ASCII_LINES = str.maketrans("┌┐┬├└─│", "++++`-|")
+_AS_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})  # `html` is slow to import
 _GAP = 2  # columns between labels
 _COLUMN, _LEVEL, _LINE = 8, 38, 14  # pixels
 _UNFIT = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")  # for terminals and XML
@@ -111,7 +111,7 @@ def as_svg(tree: str) -> str:
     labels, lines = [], []
     for node in layout.nodes:
         (x, y), weight = place(node), ' font-weight="bold"' * node.is_word
-        labels.append(f'<text x="{x}" y="{y}"{weight}>{html.escape(node.label)}</text>')
+        labels.append(f'<text x="{x}" y="{y}"{weight}>{node.label.translate(_AS_TEXT)}</text>')
         for to_x, to_y in map(place, node.daughters):
             lines.append(f"M{x} {y + 5}L{to_x} {y + _LEVEL - _LINE}V{to_y - _LINE + 1}")
     width, height = (layout.width + 2) * _COLUMN, layout.height * _LEVEL + 2 * _LINE
@@ -125,9 +125,9 @@ def as_svg(tree: str) -> str:
 def as_html(heading: str | None, tree: str | None, semantics: str | None) -> str:
     return "".join(
         [
-            f"<p>{html.escape(heading)}</p>" if heading else "",
+            f"<p>{heading.translate(_AS_TEXT)}</p>" if heading else "",
             f'<div style="overflow-x: auto">{as_svg(tree)}</div>' if tree else "",
-            f'<pre style="white-space: pre-wrap">{html.escape(semantics)}</pre>'
+            f'<pre style="white-space: pre-wrap">{semantics.translate(_AS_TEXT)}</pre>'
             if semantics
             else "",
         ]

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tflex.cli.options import declare_parse_options, parse_options
 from tflex.cli.text import printable
@@ -17,8 +17,10 @@ from tflex.errors import GrammarError
 from tflex.grammar.notations import read_grammar
 from tflex.grammar.sources import read_sources
 from tflex.parser import Parser
-from tflex.tools.checking import KINDS, Survey, survey
-from tflex.tools.checking.suite import Item, read_suite
+
+if TYPE_CHECKING:
+    from tflex.tools.checking import Survey
+    from tflex.tools.checking.suite import Item
 
 EXAMPLE = "tflex check alvey.fcfg --suite alvey_sentences.txt"
 
@@ -41,6 +43,9 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
+    from tflex.tools.checking import survey
+    from tflex.tools.checking.suite import read_suite
+
     check_count("limit", arguments.limit, 0)
     items = read_suite(arguments.suite) if arguments.suite else []
     sources = read_sources(arguments.grammar, lexicon=arguments.lexicon)
@@ -78,6 +83,8 @@ def _differences(arguments: Namespace, items: list[Item]) -> Iterator[dict[str, 
 
 
 def _lines(found: Survey, most: int | None) -> Iterator[str]:
+    from tflex.tools.checking import KINDS
+
     sizes = [f"{name.replace('_', ' ')} {count:,}" for name, count in found.sizes.items()]
     yield f"Size: {', '.join(sizes)}."
     if found.loops:

@@ -102,7 +102,7 @@ def _change(old: float | None, new: float | None) -> str:
 def _example(kind: str, before: dict[str, Any], after: dict[str, Any]) -> Iterator[str]:
     def state(row: dict[str, Any]) -> str:
         if kind in ("slower", "faster"):
-            return f"{number(row['wall_ms'])} ms"
+            return f"{number(row['cpu_ms'])} CPU ms"
         if kind.endswith("unknown"):
             return shortened(" ".join(row["unknown_words"]), _WIDEST_TEXT) or "none"
         if kind.endswith("ambiguous"):

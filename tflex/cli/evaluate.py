@@ -9,8 +9,6 @@ from typing import Any
 
 import tflex
 from tflex.cli.text import table
-from tflex.storage.treebanks import read_treebank
-from tflex.tools.evaluation import evaluate
 from tflex.tools.reading import querying, unfinished
 
 EXAMPLE = "tflex run dev.conllu --out job && tflex evaluate job --gold dev.conllu"
@@ -40,6 +38,9 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
+    from tflex.storage.treebanks import read_treebank
+    from tflex.tools.evaluation import evaluate
+
     job = tflex.Job.open(arguments.job)
     treebank = read_treebank(arguments.gold, arguments.encoding)
     if warning := unfinished(job):

@@ -35,18 +35,19 @@ CHANGES = {
     # Timings are noisy, so it must also have been more work.
     "slower": (
         "became much slower",
-        "b.wall_ms > 2 * a.wall_ms + 10 and b.chart_edges > a.chart_edges",
+        "b.cpu_ms > 2 * a.cpu_ms + 10 and b.chart_edges > a.chart_edges",
     ),
     "faster": (
         "became much faster",
-        "a.wall_ms > 2 * b.wall_ms + 10 and a.chart_edges > b.chart_edges",
+        "a.cpu_ms > 2 * b.cpu_ms + 10 and a.chart_edges > b.chart_edges",
     ),
 }
-_ORDERS = {"slower": "a.wall_ms - b.wall_ms", "faster": "b.wall_ms - a.wall_ms"}
+_ORDERS = {"slower": "a.cpu_ms - b.cpu_ms", "faster": "b.cpu_ms - a.cpu_ms"}
 _SUMMARY = f"""
     select position, id, hash(text) as text, status, status = 'complete' as is_complete,
            limit_hit, len(unknown_words) as n_unknown, n_parses, hash(tree) as tree,
-           hash(semantics) as semantics, wall_ms, chart_edges, {LENGTH_CLASS_SQL} as length
+           hash(semantics) as semantics, wall_ms, cpu_ms, chart_edges,
+           {LENGTH_CLASS_SQL} as length
     from utterances"""
 _PAIRS = "pairs join a on a.position = in_a join b on b.position = in_b"
 _TOTALS = f"""
@@ -57,7 +58,7 @@ _TOTALS = f"""
            quantile_cont(X.wall_ms, 0.99) as p99_ms, avg(X.chart_edges) as mean_chart_edges,
            avg(X.n_parses::double) filter ({_BOTH}) as mean_parses
     from {_PAIRS}"""
-_SHOWN = "position, id, text, status, limit_hit, unknown_words, n_parses, tree, semantics, wall_ms"
+_SHOWN = "position, id, text, status, limit_hit, unknown_words, n_parses, tree, semantics, cpu_ms"
 
 
 @dataclass(frozen=True)

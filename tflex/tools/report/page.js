@@ -5,6 +5,7 @@ const byId = (id) => document.getElementById(id);
 const { jobs, columns, rows } = JSON.parse(byId("listing").textContent);
 const PAGE = 50;
 const CHARACTER = 7.9, LEVEL = 40, GAP = 14; // pixels in a tree
+const SMALLEST = 0.7; // a tree that does not fit at this scale scrolls
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -67,8 +68,10 @@ function drawTree(brackets) {
     add("text", { x, y, class: isWord ? "word" : "category" }, label);
     for (const below of daughters) add("line", { x1: x, y1: y + 5, x2: below.x, y2: below.y - 13 });
   }
-  svg.setAttribute("width", nodes[0].width);
-  svg.setAttribute("height", Math.max(...nodes.map((node) => node.y)) + 8);
+  const width = nodes[0].width, height = Math.max(...nodes.map((node) => node.y)) + 8;
+  svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  svg.setAttribute("width", width);
+  svg.style.minWidth = `${width * SMALLEST}px`;
   return element("div", "scroll", svg);
 }
 
@@ -86,6 +89,7 @@ function describe(result, job) {
   const box = element("div", "", element("p", "", facts.filter(Boolean).join(" · ")));
   if (jobs.length > 1) box.prepend(element("h3", "", jobs[job]));
   if (result.tree) box.append(drawTree(result.tree));
+  box.style.flexBasis = `max(26rem, ${box.querySelector("svg")?.style.minWidth ?? "0px"})`;
   if (result.tree === "") box.append(element("p", "", "The tree is too large to draw here."));
   if (result.semantics) box.append(element("pre", "", result.semantics.replaceAll(") (", ")\n(")));
   return box;
@@ -102,7 +106,7 @@ function entry(row) {
   const details = element("details", "", summary);
   const fill = () => {
     const boxes = row.results.map((result, job) => result && describe(result, job));
-    details.append(element("div", "columns", ...boxes.filter(Boolean)));
+    details.append(element("div", "analyses", ...boxes.filter(Boolean)));
   };
   details.addEventListener("toggle", fill, { once: true });
   return details;

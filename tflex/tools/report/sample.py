@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from tflex.jobs.job import Job
 
 MOST_ROWS, MOST_CHARACTERS = 5000, 3_500_000
-_MOST_TROUBLED, _MOST_COLUMNS = 200, 30
+_MOST_TROUBLED, _MOST_UNPARSED, _MOST_COLUMNS = 200, 600, 30
 _LONGEST_TEXT, _LONGEST_VALUE, _LONGEST_TREE = 2000, 200, 20_000
 
 # By the hash of its position, so that jobs over one corpus draw the same utterances.
@@ -36,6 +36,7 @@ def listing(jobs: Sequence[Job], summaries: Sequence[Summary], wanted: list[int]
         position
         for query in (
             _DRAWN.format("limit_hit is not null or status = 'error'", _MOST_TROUBLED),
+            _DRAWN.format("status != 'complete'", _MOST_UNPARSED),
             _DRAWN.format("true", MOST_ROWS),
         )
         for connection in connections

@@ -5,6 +5,7 @@ from libcpp.vector cimport vector
 from tflex.engine.automaton cimport Automaton
 from tflex.engine.budget cimport Budget
 from tflex.engine.forest cimport Forest, Link
+from tflex.engine.guide cimport Guide
 from tflex.engine.intmap cimport IntMap
 from tflex.engine.kbest cimport KBest
 from tflex.engine.lattice cimport Lattice
@@ -32,6 +33,9 @@ cdef class Chart:
     cdef Prediction prediction
     cdef Pruner pruner
     cdef Ranker ranker  # None without a model
+    cdef Guide guide
+    cdef bint ranks, is_guided  # in this pass
+    cdef double coarse_score  # of the node that was last found to be kept
     cdef KBest kbest
     cdef int n_interleaved  # analyses of each constituent that are built whole at once
     cdef vector[Mark] marks  # by vertex, while the lattice may still grow
@@ -76,6 +80,7 @@ cdef class Chart:
     cdef inline int _wait(self, int vertex, int symbol, Waiting entry) except -1 nogil
     cdef inline int _advance(self, Link link, int state) except -1 nogil
     cdef inline int _add_constituent(self, int signature, Link link, int word) except -1 nogil
+    cdef inline bint _is_kept(self, int symbol, int key, Link link) noexcept nogil
     cdef inline int _attach(self, int node, Link link) except -1 nogil
     cdef inline int _node_for(
         self, vector[int]* hints, int symbol, int key, int view, Link link

@@ -1,10 +1,12 @@
 from libcpp.vector cimport vector
 
-from tflex.engine.forest cimport Forest
-from tflex.engine.lattice cimport Lattice
+from tflex.engine.forest cimport Forest, Node
+from tflex.engine.lattice cimport Edge, Lattice
 from tflex.engine.tables cimport Tables
 
 
 cdef int best_fragments(
-    Tables tables, Forest forest, Lattice lattice, vector[int]* pieces
+    Tables tables, Forest forest, Lattice lattice, bint by_score, vector[int]* pieces
 ) except -1 nogil
+cdef double piece_score(Tables tables, const Node* node) noexcept nogil
+cdef double stray_score(const Edge* edge) noexcept nogil

@@ -2,9 +2,10 @@
 
 from libcpp.algorithm cimport reverse
 
-from tflex.engine.forest cimport Node
-from tflex.engine.lattice cimport Edge
 from tflex.engine.tables cimport LEFT_OUT
+
+# A trained model's scores can tell a forced analysis from two good ones, so there these only cost.
+cdef double PIECE = 7, RANK = 0.7, STRAY_WORD = 1000
 
 cdef struct Path:  # compared field by field, in this order
     int stray_words
@@ -42,14 +43,23 @@ cdef inline void try_piece(Path* best, int end, Path piece) noexcept nogil:
         best[end] = piece
 
 
+cdef double piece_score(Tables tables, const Node* node) noexcept nogil:
+    return node.score - PIECE - RANK * tables.symbols[node.symbol].fragment_rank
+
+
+cdef double stray_score(const Edge* edge) noexcept nogil:
+    return edge.score - STRAY_WORD
+
+
 cdef int best_fragments(
-    Tables tables, Forest forest, Lattice lattice, vector[int]* pieces
+    Tables tables, Forest forest, Lattice lattice, bint by_score, vector[int]* pieces
 ) except -1 nogil:
     """Fill `pieces` with nodes, and `~edge` for each word that no constituent covers."""
     cdef vector[Path] best
     cdef vector[int] first_ending, next_ending
     cdef const Node* node
     cdef const Edge* edge
+    cdef Path piece
     cdef int at, end, number = 0
     best.assign(lattice.size + 1, Path(0, 0, 0, 0.0, 0, 0, -1))
     best[0].start = 0
@@ -62,15 +72,21 @@ cdef int best_fragments(
     for end in range(1, lattice.size + 1):
         while <size_t>number < lattice.edges.size() and lattice.edges[number].end == end:
             edge = &lattice.edges[number]
-            try_piece(best.data(), end, Path(1, 1, 0, edge.score, 0, ~number, edge.start))
+            piece = Path(1, 1, 0, edge.score, 0, ~number, edge.start)
+            if by_score:
+                piece.stray_words, piece.n_pieces, piece.score = 0, 0, stray_score(edge)
+            try_piece(best.data(), end, piece)
             number += 1
         at = first_ending[end]
         while at >= 0:
             node = &forest.nodes[at]
-            try_piece(best.data(), end, Path(
+            piece = Path(
                 0, 1, tables.symbols[node.symbol].fragment_rank, node.score, node.depth, at,
                 node.start,
-            ))
+            )
+            if by_score:
+                piece.n_pieces, piece.rank, piece.score = 0, 0, piece_score(tables, node)
+            try_piece(best.data(), end, piece)
             at = next_ending[at]
     pieces.clear()
     end = lattice.size

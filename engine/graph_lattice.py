@@ -48,7 +48,10 @@ class GraphLattices:
             lambda text: lexicon.tokens(text, text.split() if exact else None)
         )
         self.rows = functools.lru_cache(_REMEMBERED)(
-            lambda tokens, opens, closes: lexicon.part(list(tokens), opens, closes)[0]
+            lambda tokens, opens, closes: lexicon.part(list(tokens), opens, closes)
+        )
+        self.outlook = functools.lru_cache(_REMEMBERED)(
+            lambda tokens: lexicon.outlook(list(tokens))
         )
 
     def lattice(self, arcs: Sequence[Arc]) -> Heard | None:
@@ -122,16 +125,16 @@ class _Builder:
                 yield from self._phrases(unit)
 
     def _phrases(self, begun: _Stretch) -> Iterator[tuple[Vertex, Vertex, Row, float, int]]:
-        if not self.lexicon.may_go_on(list(begun.tokens)):
+        if not self.lattices.outlook(begun.tokens).may_go_on:
             return
         for number, unit in enumerate(self.units.get(begun.end, ())):
             self._spend()
             phrase = begun.joined(unit)
             if not phrase.paths:
                 continue
-            rows = self._rows(phrase)
-            before = rows[-1][1] - self._rows(unit)[-1][1]
+            rows = self._rows(phrase) if self.lattices.outlook(phrase.tokens).may_join else []
             for row in rows:
+                before = rows[-1][1] - self._rows(unit)[-1][1]
                 if row[0] == 0 and row[1] > before:
                     end = self._vertex(unit, number, row[1] - before)
                     yield phrase.start, end, row, phrase.score, phrase.paths

@@ -52,7 +52,7 @@ cdef class Ranker:
         self.views.resize(1)
         self.sequences.resize(1)
         self.outcomes.clear()
-        return self.note(0, NOTHING, 0)
+        return self.note(0, Seen(NOTHING, 0, 0))
 
     cdef int look_at(self, Lattice lattice) except -1:
         cdef View view
@@ -77,11 +77,11 @@ cdef class Ranker:
             self.edge_views.push_back(self._view_number(&view))
         return 0
 
-    cdef int note(self, int node, int view, int rival) except -1 nogil:
+    cdef int note(self, int node, Seen seen) except -1 nogil:
         charge(self.budget, sizeof(Seen))
         if <size_t>node >= self.seen.size():
             self.seen.resize(2 * node + 64)
-        self.seen[node] = Seen(view, rival)
+        self.seen[node] = seen
         return 0
 
     cdef int sequence(self, int left, int right) except -1 nogil:

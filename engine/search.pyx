@@ -1,6 +1,7 @@
 """One utterance from start to end: the chart, then its best analyses or else its fragments."""
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
@@ -45,6 +46,7 @@ cdef class Search:
     cdef Replayer replayer
     cdef int n_best
     cdef Reading reading  # of the forest while it is built
+    cdef bint is_refilling  # after analyses were struck
     cdef size_t cache_limit
 
     def __init__(
@@ -139,7 +141,7 @@ cdef class Search:
             self.automaton.forget()
         self.status, self.limit_hit, self.error = "none", None, None
         self.n_parses = self.chart_edges = self.chart_bytes = 0
-        self.chart.lattice = lattice
+        self.chart.lattice, self.is_refilling = lattice, False
         self.budget.start()
         return 0
 
@@ -161,6 +163,7 @@ cdef class Search:
     cdef int _search_after(self, int vertex, list found) except -1:
         self.pruner.narrow()
         self.kbest.reset(SYNTACTIC)
+        self.chart.ranks, self.chart.is_guided = self.chart.ranker is not None, False
         try:
             with nogil:
                 self.chart.fill_after(vertex)
@@ -174,10 +177,35 @@ cdef class Search:
         return self._take_fragments(self.chart.lattice, found)
 
     cdef int _fill(self, bint top_down) except -2:
-        """Fill the chart; return the node of the complete analyses, or -1."""
+        """Fill the chart; return the node of the complete analyses, or -1.
+
+        With a model and a cutoff, a pass that the backbone scores finds what is worth ranking.
+        """
+        cdef bint keeps_links = self.forest.keeps_links
+        self.chart.ranks = self.chart.ranker is not None and self.pruner.cutoff == 0
+        self.chart.is_guided = False
+        if self.chart.ranker is None or self.chart.ranks:
+            return self._fill_once(top_down)
+        self.forest.keeps_links = True
+        cdef int goal = self._fill_once(top_down)
+        self.forest.keeps_links = keeps_links
+        if self.limit_hit is not None or (top_down and goal < 0):
+            return goal
+        if top_down:
+            self.chart.guide.learn_from_goal(goal, self.pruner.cutoff)
+        else:
+            self.chart.guide.learn_from_fragments(self.chart.lattice, self.pruner.cutoff)
+        self.chart.ranks = self.chart.is_guided = True
+        cdef bint prunes = self.pruner.is_on
+        self.pruner.is_on = False
+        goal = self._fill_once(top_down)
+        self.pruner.is_on, self.pruner.has_pruned = prunes, self.pruner.cutoff < INFINITY
+        return goal
+
+    cdef int _fill_once(self, bint top_down) except -2:
         cdef int goal = -1
         self.budget.bytes = 0
-        self.kbest.reset(SYNTACTIC if self.forest.keeps_links else self.reading)
+        self.kbest.reset(SYNTACTIC if self.is_refilling else self.reading)
         # Structures that have multiplied slow down all that follows, however it is narrowed.
         self.budget.warns = self.tables.has_features
         try:
@@ -189,7 +217,7 @@ cdef class Search:
             self.limit_hit = self.limit_hit or ("time" if cause == "late" else cause)
             self._note_work()
             if cause in ("late", "memory") and self.pruner.skim():
-                return self._fill(top_down)
+                return self._fill_once(top_down)
         finally:
             self.budget.warns = False
         if self.pruner.skimming:
@@ -229,7 +257,7 @@ cdef class Search:
             # that hold may need links that the beam has dropped.
             found.clear()
             if self.forest.has_dropped_links and self.limit_hit is None:
-                self.forest.keeps_links = True
+                self.forest.keeps_links = self.is_refilling = True
                 self.goal = self._fill(True)
             self.kbest.reset(EVERY_WHOLE)
             if self.goal >= 0:
@@ -272,7 +300,7 @@ cdef class Search:
             self.chart.fall_back_on_words()
         self.kbest.reset(SYNTACTIC)
         while derivation is None:
-            best_fragments(self.tables, self.forest, lattice, &pieces)
+            best_fragments(self.tables, self.forest, lattice, self.chart.ranks, &pieces)
             derivation = self._joined(lattice, pieces)
         if any([piece >= 0 for piece in pieces]):
             derivation.check()

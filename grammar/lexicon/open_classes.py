@@ -6,7 +6,7 @@ import re
 from collections import Counter
 
 from tflex.grammar.lexicon.inflection import inflected
-from tflex.grammar.lexicon.senses import Sense
+from tflex.grammar.lexicon.senses import INNER, Sense
 from tflex.grammar.lexicon.usage import Usage
 from tflex.grammar.lexicon.verbnet import Frame, Membership, read_verbnet
 from tflex.grammar.lexicon.wordnet import PARTS, Meaning, WordNet
@@ -40,9 +40,10 @@ class OpenClasses:
     def frequencies(self, lemma: str) -> dict[str, float]:
         """For each part of speech that it has, `name` among them. Each sense counts a little."""
         found: dict[str, float] = {}
+        key = lemma.replace(" ", "_")
         tagged = self.usage.senses.get(lemma, Counter())
         for part in PARTS:
-            for rank, meaning in enumerate(self.wordnet.meanings(part, lemma), 1):
+            for rank, meaning in enumerate(self.wordnet.meanings(part, key), 1):
                 name = "name" if _is_name(part, meaning) else part
                 found[name] = found.get(name, 0) + 0.4 / rank + tagged[part, meaning.key] / 2
         if lemma in self.verbnet:
@@ -77,7 +78,10 @@ class OpenClasses:
     def _name(self, lemma: str) -> list[Sense]:
         meanings = self.wordnet.meanings("noun", lemma.replace(" ", "_"))
         classes = [m.semantic_class for m in meanings if m.word[0].isupper()]
-        return [Sense({"name": 1}, {"class": classes[0]} if classes else {})]
+        slots = {"class": classes[0]} if classes else {}
+        if " " in lemma and (shapes := self.usage.shapes.get(lemma)):
+            slots[INNER] = shapes.most_common(1)[0][0]
+        return [Sense({"name": 1}, slots)]
 
     def _noun(self, lemma: str) -> list[Sense]:
         tagged = self.usage.senses.get(lemma, Counter())

@@ -91,8 +91,9 @@ def _as_text(result: Result, draws: bool) -> list[str]:
         summary.append(f"{result.n_parses} parse{'s' * (result.n_parses != 1)}")
     if result.unknown_words:
         summary.append(f"unknown words: {' '.join(result.unknown_words)}")
-    if result.best:
-        summary += [f"{repair.kind} {repair.name}" for repair in result.best.repairs]
+    for kind, name, start, end in result.best.repairs if result.best else ():
+        words = f' in "{" ".join(result.words[start:end])}"' if kind == "relaxed" else ""
+        summary.append(f"{kind} {name}{words}")
     if result.limit_hit:
         summary.append(f"{result.limit_hit} limit hit")
     if result.error:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import islice, takewhile
 from time import perf_counter
@@ -90,30 +90,42 @@ class Explanation:
     work: list[Work] = field(default_factory=list)
 
 
-def explain(engine: Engine, result: Result) -> Explanation:
-    if result.limit_hit == "length" or not result.words:
-        return Explanation()
+def explain(engine: Engine, result: Result, untrained: Engine | None = None) -> Explanation:
+    """`untrained` is the engine without its model, which prunes much that a near miss needs."""
+    found = Explanation()
+    has_failed = result.status in ("fragments", "none") and not result.limit_hit
+    with _explaining(engine, result, found) as explainer:
+        if explainer:
+            explainer.count_work(top_down=not has_failed and result.status != "error")
+    with _explaining(untrained or engine, result, found) as explainer:
+        if explainer and has_failed:
+            explainer.find_cause()
+    return found
+
+
+@contextmanager
+def _explaining(engine: Engine, result: Result, found: Explanation) -> Iterator[_Explainer | None]:
     with engine.timing():
         read = engine.read(result.text, None)
-        if isinstance(read, Result) or not read[2].size:
-            return Explanation()
-        return _Explainer(engine.search, read[2]).run(result)
+        if isinstance(read, Result) or result.limit_hit == "length" or not read[2].size:
+            yield None
+        else:
+            yield _Explainer(engine.search, read[2], found)
 
 
 class _Explainer:
-    def __init__(self, search: Search, lattice: Lattice) -> None:
+    def __init__(self, search: Search, lattice: Lattice, found: Explanation) -> None:
         self.tables = search.tables
         self.header = search.tables.compiled.header
         self.stepper = Stepper(search.chart, lattice)
         self.words = self.stepper.lattice()
         self.size = lattice.size
-        self.found = Explanation()
+        self.found = found
 
-    def run(self, result: Result) -> Explanation:
-        is_filled = self.stepper.fill(result.status == "complete" or result.limit_hit is not None)
-        self._count_work()
-        if result.status in ("complete", "error") or result.limit_hit or not is_filled:
-            return self.found
+    def find_cause(self) -> None:
+        if not self.stepper.fill(False):
+            self.found.gave_up = True
+            return
         known = {
             at for start, end, _, is_known, _ in self.words if is_known for at in range(start, end)
         }
@@ -127,9 +139,9 @@ class _Explainer:
                 self.stepper.renew_time()
                 with suppress(LimitError):
                     self.found.impasse = self._impasse(edges)
-        return self.found
 
-    def _count_work(self) -> None:
+    def count_work(self, top_down: bool) -> None:
+        self.stepper.fill(top_down)
         made, begun, states = Counter[int](), Counter[int](), Counter[int]()
         for _, _, symbol, key, _, rule in self.stepper.nodes():
             if symbol is None:

@@ -7,6 +7,7 @@ import pytest
 
 import tflex
 from tests import random_grammars
+from tests.test_training import learned
 from tflex.engine.explanation import explain
 
 AGREEMENT = """
@@ -97,8 +98,21 @@ def test_it_is_the_same_with_other_ways_to_search(explained, option):
     assert clashes(output, "words", "feature") == [("these dog", "AGR.NUM")]
 
 
+def test_a_model_does_not_prune_the_near_miss(explained, write, tmp_path):
+    grammar = """S -> NP[K=common] 'w' | NP[K=rare] V[N=sg]
+    NP[K=common] -> 'd' 'n'
+    NP[K=rare] -> D 'n'
+    D -> 'd'
+    V[N=pl] -> 'v'"""
+    model = learned(write("g.fcfg", grammar), write("t.txt", "[d n] w\n" * 50), tmp_path / "m")
+    output = explained(grammar, "d n v", "--json", "--model", model, "--cutoff", 0.01)
+    assert clashes(output, "words", "feature") == [("d n v", "N")]
+
+
 def test_repairs_are_named(explained):
-    assert ", relaxed NUM (" in explained(AGREEMENT, "these dog walks", "--relax", "NUM")
+    assert ', relaxed NUM in "these dog"' in explained(
+        AGREEMENT, "these dog walks", "--relax", "NUM"
+    )
 
 
 def test_the_start_category_and_local_features(explained):

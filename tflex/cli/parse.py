@@ -54,9 +54,13 @@ def execute(arguments: Namespace) -> int:
         from tflex.engine.explanation import explain
 
         narrator = Narrator(read_sources(arguments.grammar))
+        has_model = "weights" in parser._engine.search.tables.compiled.arrays
+        untrained = (
+            Parser(arguments.grammar, **options | {"model": "none"}) if has_model else parser
+        )
     for text in arguments.utterances or _standard_input():
         result = parser.parse(text)
-        found = explain(parser._engine, result) if arguments.explain else None
+        found = explain(parser._engine, result, untrained._engine) if arguments.explain else None
         if arguments.json:
             row = _as_json(result) | ({"explanation": asdict(found)} if found else {})
             print(json.dumps(row), flush=True)

@@ -1,6 +1,7 @@
 """The real TRIPS grammar, which is not ours to ship. TRIPS_HOME names a checkout."""
 
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -40,3 +41,13 @@ def test_a_logical_form_with_a_word_from_wordnet(parser):
     (verb,) = [term for term in terms.values() if term.word == "eat"]
     fillers = {role: terms[value].word for role, value, is_term in verb.roles if is_term}
     assert (result.status, fillers) == ("complete", {"agent": "okapi", "affected": "pizza"})
+
+
+@pytest.mark.ray
+def test_the_documented_query_on_a_job(shared, tmp_path):
+    corpus = shared / "switchboard" / "utterances.csv"
+    job = tflex.run(corpus, tmp_path / "job", CHECKOUT, wordnet=WORDNET)
+    assert job.sql("select count(*), count(error) from utterances").fetchall() == [(3488, 0)]
+    page = (Path(__file__).parents[1] / "docs" / "trips.md").read_text()
+    found = job.sql(re.search(r"```sql trips\n(.*?)```", page, re.S)[1]).fetchall()
+    assert ("say", "i") in [row[:2] for row in found]

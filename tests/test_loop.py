@@ -23,5 +23,6 @@ def test_a_new_word_shows_as_a_gain(tmp_path):
     commonest = output.splitlines()[2].split()[0]
     assert (tmp_path / "my.lex").read_text().startswith(f"{commonest}:")
     assert f"({commonest} -> none)" in output
+    assert "(fragments -> complete)" in output
     assert "0 lost a parse" in output
     assert "have fewer unknown words" in (tmp_path / "report.html").read_text()

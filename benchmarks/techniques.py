@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from tabulate import tabulate
 
@@ -27,9 +28,9 @@ def without_filter(compiled: CompiledGrammar) -> Engine:
     """Every set of categories becomes that of all, but the set of those that can be empty."""
     size, sets = (len(compiled.header["symbols"]) + 63) // 64 * 8, bytes(compiled.arrays["sets"])
     nullable = sets[compiled.header["nullable"] * size :][:size]
-    header = compiled.header | {"nullable": len(sets) // size}
+    header: dict[str, Any] = compiled.header | {"nullable": len(sets) // size}
     arrays = compiled.arrays | {"sets": b"\xff" * len(sets) + nullable}
-    if lexicon := header["open_lexicon"]:
+    if lexicon := compiled.header["open_lexicon"]:
         every = hex((1 << 8 * size) - 1)
         categories = {name: (row[0], every, every) for name, row in lexicon["categories"].items()}
         header["open_lexicon"] = lexicon | {"categories": categories}

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs the last commit from a git URL, an sdist and a wheel, and runs a job outside the checkout.
+# Installs the last commit from a wheel that is built from the sdist, and from a git URL, and runs a
+# job outside the checkout.
 set -euo pipefail
 python=$1
 checkout=$(cd "$(dirname "$0")/.." && pwd)
@@ -7,14 +8,15 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 export TFLEX_CACHE=$scratch/cache PIP_DISABLE_PIP_VERSION_CHECK=1
+export TFLEX_OPTIMIZE=-O0 # builds in a third of the time
 
 git clone --quiet "$checkout" source
-"$python" -m build --sdist --wheel --outdir dist source >build.log 2>&1 || { cat build.log; exit 1; }
+"$python" -m build --outdir dist source >build.log 2>&1 || { cat build.log; exit 1; }
 rm -rf source
 "$python" -m venv venv
 printf 'We need an ambulance.\nWhere is the truck?\n' >corpus.txt
 
-for origin in dist/*.whl dist/*.tar.gz "git+file://$checkout"; do
+for origin in dist/*.whl "git+file://$checkout"; do
   venv/bin/pip install --quiet "$origin"
   venv/bin/tflex run corpus.txt --out job
   answer=$(venv/bin/tflex sql job "select count(*) as n from utterances where status = 'complete'" --format jsonl)

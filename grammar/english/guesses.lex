@@ -11,6 +11,7 @@
 <decade>: plural-noun class=time
 <date>: name class=day use=point
 <name>: name
+<name-in-s>: name agr=3s/pl
 <address>: name class=communication
 <code>: name | noun*0.3
 

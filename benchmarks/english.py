@@ -84,7 +84,7 @@ def print_sample(data: Path) -> None:
     """Fifty held-out utterances with their analyses, for a reader to judge."""
     parser = tflex.Parser()
     rows = [row for row in read_utterances(data) if row["id"] >= FIRST_HELD_OUT]
-    for row in random.Random(4).sample(rows, 50):
+    for row in random.Random(5).sample(rows, 50):
         best = parser.parse(row["text"]).best
         print(row["id"], row["text"], *([best.tree, best.semantics] if best else []), sep="\n  ")
 

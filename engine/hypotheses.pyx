@@ -47,7 +47,7 @@ cdef class Hypotheses:
             here, number = self.places[node], forest.nodes[node].first_link
             for at in range(self.count):
                 slack = max(slack, inside[here + at] + outside[here + at])
-            if slack < -cutoff or number == NO_LINK:
+            if slack < -cutoff or slack == -INFINITY or number == NO_LINK:
                 continue
             guide.keep(node, 0)
             while number != NO_LINK:

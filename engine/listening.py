@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable
+from time import perf_counter
 
 from tflex.engine import speech
 from tflex.engine.graph_lattice import MOST_EDGES, MOST_VERTICES, GraphLattices, TooLargeError
@@ -41,9 +42,9 @@ class Listener:
             arcs = [arc._replace(score=arc.score * self._scale) for arc in arcs]
             text, score = speech.best_path(arcs)
             try:
-                heard = self._graphs.lattice(arcs)
+                heard = self._graphs.lattice(arcs, self._engine.deadline)
             except TooLargeError:
-                return timed(refusal(text, text.split(), _TOO_LARGE))
+                return timed(self._refusal(text))
             joint = heard and self._engine.analyse(text, [], [], heard.lattice, fragments=False)
             if not (joint and joint.best):
                 return timed(_after(joint, self._parse_path(text, score), text))
@@ -60,7 +61,7 @@ class Listener:
             try:
                 joint, ranking = self._order(listed)
             except TooLargeError:
-                return timed(refusal(listed[0][0], listed[0][0].split(), _TOO_LARGE))
+                return timed(self._refusal(listed[0][0]))
             wanted, complete = self._engine.options.n_best, list[Result]()
             is_ranked = ranking is not None
             for number in range(len(listed)) if ranking is None else ranking:
@@ -80,7 +81,8 @@ class Listener:
 
         These are None if it cannot tell.
         """
-        heard, search = self._graphs.lattice(speech.of_n_best(listed)), self._engine.search
+        heard = self._graphs.lattice(speech.of_n_best(listed), self._engine.deadline)
+        search = self._engine.search
         if heard is None or self._engine.options.algorithm == "best-first":
             return None, None  # that one stops at its first analysis
         search.hypotheses = scored = Hypotheses(len(listed), heard.scores, heard.paths)
@@ -92,6 +94,12 @@ class Listener:
         parsed = [number for number, total in totals.items() if total > -math.inf]
         return joint, sorted(parsed, key=lambda number: -totals[number])
 
+    def _refusal(self, text: str) -> Result:
+        result = refusal(text, text.split(), _TOO_LARGE)
+        if perf_counter() > self._engine.deadline:
+            result.limit_hit, result.error = "time", "the lattice took all the time to prepare"
+        return result
+
     def _parse_path(self, text: str, score: float) -> Result:
         result = self._engine.parse_text(text)
         for analysis in result.analyses:
@@ -102,6 +110,8 @@ class Listener:
     def parse_prefix(self, text: str) -> Result:
         """The chart is kept as far as the lattice is that of the last call."""
         with self._engine.timing() as timed:
+            if self._engine.options.algorithm == "best-first":  # its agenda needs all the words
+                return timed(self._engine.parse_text(text))
             read = self._engine.read(text, None)
             if isinstance(read, Result):
                 return timed(read)

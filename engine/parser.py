@@ -9,7 +9,7 @@ from threading import Lock
 from time import perf_counter, thread_time
 
 from tflex.engine.budget import Budget
-from tflex.engine.graph_lattice import MOST_VERTICES
+from tflex.engine.graph_lattice import TooLargeError
 from tflex.engine.lattice import Lattice
 from tflex.engine.lexicons import Lexicon, ListedWords
 from tflex.engine.matching import Matcher
@@ -114,6 +114,10 @@ class Engine:
         """All methods but `parse` must be called within it."""
         return self._timing
 
+    @property
+    def deadline(self) -> float:
+        return self._timing.wall + (self.options.time_limit or math.inf)
+
     def parse(self, text: str, words: Sequence[str] | None = None) -> Result:
         """`words` are the text's own, as in a treebank: none is split, joined or dropped."""
         with self._timing as timed:
@@ -160,9 +164,14 @@ class Engine:
         for count in range(1, self.options.skip + 1):
             if plain.status in ("complete", "error") or plain.limit_hit:
                 break
-            if lattice.size * (count + 1) > MOST_VERTICES:
+            try:
+                layered = skipping(lattice, count, self.options.repair_cost)
+            except TooLargeError:
                 plain.limit_hit = "length"
-            elif layered := skipping(lattice, count, self.options.repair_cost):
+                break
+            if perf_counter() > self.deadline:
+                plain.limit_hit = "time"  # a small chart may never look at the clock
+            elif layered:
                 result = self._search(plain.text, plain.words, plain.unknown_words, layered, False)
                 plain.chart_edges = result.chart_edges = plain.chart_edges + result.chart_edges
                 plain.chart_bytes = result.chart_bytes = max(plain.chart_bytes, result.chart_bytes)

@@ -150,6 +150,8 @@ cdef class Search:
 
     cdef int _search(self, Lattice lattice, bint fragments, list found) except -1:
         self.pruner.narrow()
+        if not lattice.size and self.tables.compiled.header["inserted"]:
+            return 0  # there is nothing to repair
         if self.best_first is not None:
             self._take_best(self._fill_best_first(), found)
         elif has_known_path(lattice):
@@ -168,6 +170,7 @@ cdef class Search:
         # The beam and the cutoff would let paths that nobody listed crowd out those that were.
         self.forest.keeps_links = True
         self.pruner.is_on &= not self.pruner.can_do_without
+        self.pruner.cutoff = self.pruner.cutoff or INFINITY  # only what was listed is ranked
         cdef int goal = self._fill(True)
         while goal < 0 or not self.hypotheses.score(self.forest, goal):
             if self.limit_hit is not None or not self.pruner.widen(self.budget.edges):

@@ -2,36 +2,53 @@
 
 from __future__ import annotations
 
+import functools
 from collections import defaultdict
-from collections.abc import Iterator
+from typing import NamedTuple
 
+from tflex.engine.graph_lattice import MOST_EDGES, MOST_VERTICES, TooLargeError
 from tflex.engine.lattice import Lattice
 from tflex.engine.leaves import Row
-from tflex.engine.tokenizer import is_punctuation
 
 #: The relation of a skipped word, and its label in a tree.
 SKIPPED = "skipped"
 
-_Run = tuple[int, int, tuple[str, ...], tuple[str, ...], float]  # end, size, and the rest of a row
+
+class _Run(NamedTuple):
+    end: int
+    size: int
+    tokens: tuple[str, ...]
+    relations: tuple[str, ...]
+    score: float
 
 
 def skipping(lattice: Lattice, count: int, cost: float) -> Lattice | None:
     """Each vertex comes once for each number of words skipped before it. None if too few."""
     rows, layers = lattice.rows(), count + 1
-    skippable: dict[int, dict[tuple[int, tuple[str, ...]], Row]] = defaultdict(dict)
-    for row in sorted(rows, key=lambda row: row[4]):  # of like edges, the best stays
-        start, end, leaf = row[:3]
-        if leaf.last - leaf.first == 1 and not is_punctuation(leaf.form):
-            skippable[start][end, leaf.tokens] = row
+    if lattice.size * layers > MOST_VERTICES or len(rows) * layers * layers // 2 > MOST_EDGES:
+        raise TooLargeError
+    skippable: dict[int, list[Row]] = defaultdict(list)
+    for row in rows:
+        if row[2].last - row[2].first == 1:
+            skippable[row[0]].append(row)
 
-    def runs(vertex: int, most: int) -> Iterator[_Run]:
-        yield vertex, 0, (), (), 0.0
-        for _, after, leaf, _, score in skippable[vertex].values() if most else ():
-            marked = tuple([relation or SKIPPED for relation in leaf.relations])
-            for end, size, tokens, relations, rest in runs(after, most - 1):
-                yield end, size + 1, leaf.tokens + tokens, marked + relations, score - cost + rest
+    @functools.cache
+    def runs(vertex: int) -> list[_Run]:
+        """The best way to skip each number of words from here to each vertex."""
+        best = {(vertex, 0): _Run(vertex, 0, (), (), 0.0)}
+        frontier = list(best.values())
+        for size in range(1, layers):
+            for run in frontier:
+                for _, end, leaf, _, score in skippable[run.end]:
+                    score += run.score - cost
+                    if (end, size) not in best or score > best[end, size].score:
+                        marked = tuple([relation or SKIPPED for relation in leaf.relations])
+                        tokens, relations = run.tokens + leaf.tokens, run.relations + marked
+                        best[end, size] = _Run(end, size, tokens, relations, score)
+            frontier = [run for run in best.values() if run.size == size]
+        return list(best.values())
 
-    openings = [run for run in runs(0, count) if run[1]]
+    openings = [run for run in runs(0) if run.size]
     layered: list[Row] = []
     for start, end, leaf, word, score in rows:
         beginnings = [(start * layers + n, n, leaf, score) for n in range(layers if start else 1)]
@@ -40,7 +57,7 @@ def skipping(lattice: Lattice, count: int, cost: float) -> Lattice | None:
             for vertex, size, tokens, relations, rest in openings
             if vertex == start
         ]
-        for last, size, tokens, relations, rest in runs(end, count):
+        for last, size, tokens, relations, rest in runs(end):
             layered += [
                 (first, last * layers + n + size, own.before(tokens, relations), word, total + rest)
                 for first, n, own, total in beginnings

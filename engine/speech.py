@@ -7,6 +7,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from numbers import Real
 from typing import NamedTuple
 
 from tflex.errors import CorpusError
@@ -33,10 +34,9 @@ def of_lattice(
     last: Hashable | None = None,
 ) -> list[Arc]:
     """The arcs on paths from `first` to `last`. By default, those are its only two ends."""
-    edges = list(edges)
+    edges = [(start, end, *_checked(text, score)) for start, end, text, score in edges]
     order: graphlib.TopologicalSorter[Hashable] = graphlib.TopologicalSorter()
-    for start, end, text, score in edges:
-        _check(text, score)
+    for start, end, _, _ in edges:
         order.add(end, start)
     try:
         nodes = list(order.static_order())
@@ -74,11 +74,12 @@ def _only(kind: str, nodes: list[Hashable]) -> Hashable:
     return nodes[0]
 
 
-def _check(text: object, score: object) -> None:
+def _checked(text: object, score: object) -> tuple[str, float]:
     if not isinstance(text, str):
         raise CorpusError(f"{text!r} is not text")
-    if not (isinstance(score, (int, float)) and math.isfinite(score)):
+    if not (isinstance(score, Real) and math.isfinite(score)):
         raise CorpusError(f"the score of {text!r} must be a finite number, not {score!r}")
+    return text, float(score)
 
 
 def best_path(arcs: Sequence[Arc]) -> tuple[str, float]:
@@ -96,11 +97,11 @@ def best_path(arcs: Sequence[Arc]) -> tuple[str, float]:
     return " ".join(filter(None, reversed(texts))), score
 
 
-def ranked(hypotheses: Iterable[tuple[str, float]]) -> list[tuple[str, float]]:
+def ranked(hypotheses: Iterable[tuple[str, float] | str]) -> list[tuple[str, float]]:
     """The best first, and each text once."""
     best: dict[str, float] = {}
-    for text, score in hypotheses:
-        _check(text, score)
+    for given in hypotheses:
+        text, score = _checked(given, 0) if isinstance(given, str) else _checked(*given)
         best[text] = max(score, best.get(text, score))
     if not best:
         raise CorpusError("the n-best list is empty")

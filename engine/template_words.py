@@ -69,7 +69,12 @@ class TemplateWords:
                 for entry in entries
                 if self.lexicon.template(entry.template).mother.category == "name"
             ]
-            self._shaped["", form] = self._added(names[:1]) if names else self.shaped("name", form)
+            shape = (
+                "name-in-s"
+                if form.endswith("s") and self.lexicon.shaped("name-in-s", form)
+                else "name"
+            )
+            self._shaped["", form] = self._added(names[:1]) if names else self.shaped(shape, form)
         return self._shaped["", form]
 
     def _added(self, readings: list[Reading], old: int = -1) -> Word:

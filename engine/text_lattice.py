@@ -68,7 +68,7 @@ class TextLattices:
     def outlook(self, tokens: list[Token]) -> Outlook:
         return self._outlook([token for token in tokens if not self.passes(token)])
 
-    def _outlook(self, tokens: list[Token]) -> Outlook:
+    def _outlook(self, tokens: list[Token], passed: int = 0) -> Outlook:
         if not tokens:
             return Outlook(False, True)
         spellings = [token.spelling for token in tokens]
@@ -79,11 +79,13 @@ class TextLattices:
         goes_on = goes_on or " ".join(spellings) in self.words.lexicon.openings
         if self.words.known(spellings[0]).categories <= OPEN_CLASSES:
             return Outlook(joins, goes_on)
-        for size in range(1, min(len(tokens), _LONGEST_STUTTER) + 1):
+        for size in range(1, min(len(tokens), _LONGEST_STUTTER - passed) + 1):
             again = spellings[size : 2 * size]
-            is_stutter = size <= _LONGEST_HEARD_STUTTER and again == spellings[: len(again)]
+            is_stutter = (
+                passed + size <= _LONGEST_HEARD_STUTTER and again == spellings[: len(again)]
+            )
             if is_stutter or "aside" in self._phrase(spellings[:size]).categories:
-                rest = self._outlook(tokens[size:])
+                rest = self._outlook(tokens[size:], passed + size)
                 joins, goes_on = (
                     joins or rest.may_join,
                     goes_on or rest.may_go_on or len(again) < size,

@@ -16,10 +16,12 @@ from tflex.grammar.model import Items
 cdef class Workspace:
     cdef Heap heap
     cdef object vocabulary
+    cdef dict atom_cells, feature_numbers  # of the names that predicates use
 
     def __init__(self, Heap heap, vocabulary):
         self.heap = heap
         self.vocabulary = vocabulary
+        self.atom_cells, self.feature_numbers = {}, {}
 
     cdef Cell _resolved(self, Cell value) except? 1:
         if is_reference(value) and value >> 1 >= self.heap.terms.size:
@@ -61,8 +63,11 @@ cdef class Workspace:
         return node
 
     def new_record(self, pairs, bint soft=False):
-        number_of = self.vocabulary.feature
-        cdef list rows = [(number_of(name), at, value) for at, (name, value) in enumerate(pairs)]
+        cdef list rows = []
+        for name, value in pairs:
+            if name not in self.feature_numbers:
+                self.feature_numbers[name] = self.vocabulary.feature(name)
+            rows.append((self.feature_numbers[name], len(rows), value))
         rows.sort()
         cdef Cell node = self.heap.new_node(SOFT if soft else CLOSED, 2 * len(rows))
         cdef size_t address = (node >> 1) + 1
@@ -73,7 +78,11 @@ cdef class Workspace:
         return node
 
     def write(self, term, constraints=None):
+        if isinstance(term, str) and term in self.atom_cells:
+            return self.atom_cells[term]
         cdef list cells = self.vocabulary.encode(Items((term,)), constraints or {})
+        if isinstance(term, str) and not is_reference(cells[1]):
+            self.atom_cells[term] = cells[1]
         cdef vector[Cell] flat = cells
         return item(self.heap, self.heap.load(flat.data(), flat.size()), 0)
 

@@ -117,6 +117,7 @@ def _signals_put_off() -> Iterator[None]:
     with (
         _signals_kept(lambda number, _: received.append(number)),
         mock.patch("ray._private.utils.set_sigterm_handler"),
+        mock.patch.object(ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
     ):
         yield
     for number in received:

@@ -91,3 +91,8 @@ def test_a_wrong_call_is_one_line_and_changes_nothing(
 def test_the_examples_in_docstrings(name):
     failed, tried = doctest.testmod(importlib.import_module(name))
     assert failed == 0 < tried
+
+
+def test_an_option_may_stand_between_arguments(command):
+    assert command("parse", "hello", "--beam", 1, "bye").stdout.count("# complete") == 2
+    assert command("parse", "hello", "--bean", 1).returncode == 2

@@ -72,6 +72,7 @@ def test_a_missing_category_is_inserted(parser_for):
     assert (best.score, best.words) == (-10, ["dog", "sees", "dogs"])
     assert parser.parse("the dog sees").best.repairs == []
     assert parser.parse("dog see").status == "fragments"
+    assert parser_for(GRAMMAR, insert="NP,VP").parse("").status == "none"
 
 
 def test_they_work_together_in_english():
@@ -107,3 +108,9 @@ def test_sql_finds_the_agreement_errors(write, tmp_path, command):
     call = ["parse", "--grammar", grammar, "--relax", "NUM", "these dog see"]
     assert 'relaxed NUM in "these dog"' in command(*call).stdout
     assert json.loads(command(*call, "--json").stdout)["repairs"][0]["name"] == "NUM"
+
+
+def test_skipping_in_a_wide_lattice_does_not_try_each_path(parser_for):
+    edges = [(at, at + 1, word, -1) for at in range(14) for word in ("the", "this", "these", "uh")]
+    result = parser_for(GRAMMAR, skip=12).parse_lattice(edges)
+    assert (result.status, result.limit_hit) == ("fragments", None)

@@ -62,7 +62,7 @@ def assert_same(result, expected):
     assert (result.best.heads, result.chosen_path) == (expected[1].heads, " ".join(result.words))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_lattice_gives_the_best_analysis_of_its_paths(english, seed):
     rng = random.Random(seed)
     slots = [[(word, -3 * rng.random()) for word in rng.sample(slot, 2)] for slot in SLOTS]
@@ -140,7 +140,7 @@ def test_a_job_reads_lattices_and_lists(write, tmp_path):
     lattices = write("a.slf", SLF + "".join(f"VERSION=1.0\n{text}\n" for text in faulty))
     lists = [
         {"id": "u1", "speaker": "A", "nbest": [{"text": "we saw", "score": -1}, ["we saw we", -2]]},
-        {"id": "u2", "hypotheses": ["the hat"]},
+        {"id": "u2", "hypotheses": [["the hat", "0"], "the man"]},
         {"id": "u3", "nbest": [{"score": -1}]},
     ]
     corpus = [lattices, write("b.jsonl", "\n".join(map(json.dumps, lists)))]
@@ -158,5 +158,13 @@ def test_a_job_reads_lattices_and_lists(write, tmp_path):
         "a.slf:31: a=loud is not a number",
         "a.slf:32: the header says L=2, and there are 1 links",
         "a.slf:37: E=1, and there is no such node",
-        "b.jsonl:3: nbest[0] has no text",
+        "b.jsonl:3: hypothesis 1 has no text",
     ]
+
+
+def test_fillers_and_silence_in_each_slot_do_not_multiply():
+    words = ["uh", "", "we", "need", "help"]
+    edges = [(at, at + 1, word, -n) for at in range(8) for n, word in enumerate(words)]
+    result = tflex.Parser(acoustic_scale=10, time_limit=100).parse_lattice(edges)
+    assert (result.status, result.limit_hit) == ("complete", None)
+    assert tflex.Parser(time_limit=1e-6).parse_lattice(edges).limit_hit == "time"

@@ -80,6 +80,8 @@ class OpenClasses:
         meanings = self.wordnet.meanings("noun", lemma.replace(" ", "_"))
         classes = [m.semantic_class for m in meanings if m.word[0].isupper()]
         slots = {"class": classes[0]} if classes else {}
+        if re.search(r"(?<![isu])s$", lemma):
+            slots["agr"] = "3s/pl"
         if " " in lemma and (shapes := self.usage.shapes.get(lemma)):
             slots[INNER] = shapes.most_common(1)[0][0]
         return [Sense({"name": 1}, slots)]

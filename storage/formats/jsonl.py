@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import json
 from collections.abc import Iterator
+from typing import Any
 
 from tflex.errors import CorpusError
 from tflex.storage.formats import n_best
@@ -36,16 +37,18 @@ def read(file: File) -> Iterator[Record]:
             if not isinstance(value, dict):
                 raise ValueError("not an object")
             first_keys = first_keys or list(value)
-            best, speech = n_best.take_from(value) or (None, None)
-            if speech and header_of(tuple(value)) is None:
-                value[file.choices.text_column or "text"] = best
+            listed = n_best.take_from(value)
+            if listed is not None and header_of(tuple(value)) is None:
+                value[file.choices.text_column or "text"] = ""
             if (header := header_of(tuple(value))) is None:
                 raise ValueError("an object without the text")
             values = list(value.values())
             if isinstance(values[header.text], (list, dict)):
                 raise ValueError("the text is not a string")
-            record = header.record(number, list(map(as_text, values)))._replace(speech=speech)
+            record = header.record(number, list(map(as_text, values)))
             n_texts += 1
+            if listed is not None:
+                record = _with_list(record, listed)
         except json.JSONDecodeError as error:
             record = Record(number, line, error=f"not JSON at column {error.colno}: {error.msg}")
         except ValueError as error:
@@ -57,3 +60,11 @@ def read(file: File) -> Iterator[Record]:
         raise no_text_column(first_keys, file.choices, file.path)
     if n_lines and not n_texts:
         raise CorpusError(f"{file.path}:1: not JSON Lines, which has one whole object on each line")
+
+
+def _with_list(record: Record, listed: list[Any]) -> Record:
+    try:
+        best, speech = n_best.read(listed)
+    except ValueError as error:
+        return record._replace(error=str(error))
+    return record._replace(text=record.text or best, speech=speech)

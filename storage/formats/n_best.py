@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+from contextlib import suppress
 from typing import Any
 
 _LISTS = ("nbest", "n_best", "n-best", "hypotheses", "hyps", "alternatives")
@@ -11,33 +12,34 @@ _TEXTS = ("text", "transcript", "hypothesis", "hyp", "sentence", "utterance", "w
 _SCORES = ("score", "acoustic_score", "acoustic", "logprob", "log_prob", "am_score")
 
 
-def take_from(value: dict[str, Any]) -> tuple[str, str] | None:
-    """Remove the object's list; give its best text, and the list as a snapshot keeps it."""
-    key = next((key for key in value if key.casefold() in _LISTS), None)
-    if key is None or not isinstance(value[key], list):
-        return None
-    if not (listed := value.pop(key)):
-        raise ValueError(f"the list {key!r} is empty")
-    hypotheses = [_hypothesis(one, f"{key}[{at}]") for at, one in enumerate(listed)]
+def take_from(value: dict[str, Any]) -> list[Any] | None:
+    """Remove the object's list, if it has one."""
+    keys = [key for key in value if key.casefold() in _LISTS and isinstance(value[key], list)]
+    return value.pop(keys[0]) if keys else None
+
+
+def read(listed: list[Any]) -> tuple[str, str]:
+    """Its best text, and the list as a snapshot keeps it."""
+    if not listed:
+        raise ValueError("the n-best list is empty")
+    hypotheses: list[tuple[str, float]] = []
+    for number, given in enumerate(listed, 1):
+        unscored = hypotheses[-1][1] - 1 if hypotheses else 0
+        hypotheses.append(_hypothesis(given, unscored, f"hypothesis {number}"))
     return max(hypotheses, key=lambda one: one[1])[0], json.dumps({"hypotheses": hypotheses})
 
 
-def _hypothesis(given: Any, place: str) -> tuple[str, float]:
-    text = given
-    score: Any = 0
+def _hypothesis(given: Any, unscored: float, place: str) -> tuple[str, float]:
     if isinstance(given, list) and len(given) == 2:
-        text, score = given
-    elif isinstance(given, dict):
-        folded = {key.casefold(): value for key, value in given.items()}
-        text = next((folded[key] for key in _TEXTS if key in folded), None)
-        score = next((folded[key] for key in _SCORES if key in folded), None)
-        if score is None:
-            chance = folded.get("confidence", 1)
-            score = math.log(max(chance, 1e-30)) if isinstance(chance, (int, float)) else chance
+        given = {"text": given[0], "score": given[1]}
+    fields = {k.casefold(): v for k, v in given.items()} if isinstance(given, dict) else {}
+    text = next((fields[key] for key in _TEXTS if key in fields), given)
     if isinstance(text, list) and all(isinstance(word, str) for word in text):
         text = " ".join(text)
     if not isinstance(text, str):
         raise ValueError(f"{place} has no text")
-    if not (isinstance(score, (int, float)) and abs(score) < 1e30):
-        raise ValueError(f"the score of {place} is not a finite number")
-    return text, score
+    key = next((key for key in (*_SCORES, "confidence") if fields.get(key) is not None), None)
+    with suppress(TypeError, ValueError, OverflowError):
+        if math.isfinite(score := float(fields[key]) if key else unscored):
+            return text, math.log(max(score, 1e-30)) if key == "confidence" else score
+    raise ValueError(f"the {key} of {place} is not a finite number")

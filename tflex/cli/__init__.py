@@ -68,7 +68,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
-            parsed = parser.parse_args(arguments)
+            parsed, rest = parser.parse_known_args(arguments)
+            if rest:  # as when an option stands between two arguments
+                given = sys.argv[1:] if arguments is None else arguments
+                parsed = commands.choices[parsed.command].parse_intermixed_args(given[1:], parsed)
         finally:
             sys.stdout.flush()  # --help may meet a closed pipe too
         exit_status: int = _COMMANDS[parsed.command].execute(parsed)

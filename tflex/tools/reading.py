@@ -80,15 +80,15 @@ def parsed_utterances(job: Job) -> Iterator[Parsed]:
     """Streamed in corpus order."""
     # Shards are in that order, and so are their rows. Sorting or joining would hold them all.
     connection = job.connect()
-    names = ["position", "id", "text", "status", "tree", *job.plan.corpus.columns]
+    names = ["position", "id", "text", "chosen_path", "status", "tree", *job.plan.corpus.columns]
     chosen = ", ".join(map(quoted, names))
     utterances = connection.cursor().execute(f"select {chosen} from utterances")
     words = connection.cursor().execute("select position, form, head, relation from words")
     groups = groupby(rows_of(words), itemgetter(0))
     group = next(groups, None)
-    for position, given_id, text, status, tree, *others in rows_of(utterances):
+    for position, given_id, text, path, status, tree, *others in rows_of(utterances):
         columns: list[Any] = []
         if group and group[0] == position:
             _, *columns = zip(*group[1], strict=True)
             group = next(groups, None)
-        yield Parsed(position, given_id, text, status, tree, others, *columns)
+        yield Parsed(position, given_id, path or text, status, tree, others, *columns)

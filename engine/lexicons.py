@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple, Protocol
 
 from tflex.engine.lattice import Lattice
-from tflex.engine.leaves import Row
-from tflex.engine.tokenizer import Tokenizer
+from tflex.engine.leaves import Leaf, Row
+from tflex.engine.tokenizer import Tokenizer, is_punctuation
 
 #: Its first item is the form, as the text has it. The rest is the lexicon's own affair.
 Token = tuple[Any, ...]
@@ -53,8 +54,24 @@ class ListedWords:
 
     def lattice(self, tokens: list[tuple[str, int]]) -> tuple[Lattice, list[str]]:
         forms, words = [form for form, _ in tokens], [word for _, word in tokens]
-        unknown = list({form: 0 for form, word in tokens if word < 0}) if -1 in words else []
-        return Lattice.of_words(forms, words), unknown
+        if -1 not in words:
+            return Lattice.of_words(forms, words), []
+        # Text loses the punctuation that the grammar lacks. A treebank's words must all be kept.
+        kept = [
+            at
+            for at, w in enumerate(words)
+            if w >= 0 or self._exact or not is_punctuation(forms[at])
+        ]
+        unknown = list({forms[at]: 0 for at in kept if words[at] < 0})
+        if len(kept) in (0, len(words)):
+            return Lattice.of_words(forms, words), unknown
+        rows: list[Row] = []
+        for number, (at, end) in enumerate(pairwise([*kept, len(words)])):
+            start = at if number else 0
+            relations = tuple(["punct" * (other != at) for other in range(start, end)])
+            leaf = Leaf(tuple(forms[start:end]), relations, at - start, at - start + 1)
+            rows.append((number, number + 1, leaf, words[at], 0.0))
+        return Lattice.of_leaves(rows), unknown
 
     def part(self, tokens: list[tuple[str, int]], opens: bool, closes: bool) -> list[Row]:
         return self.lattice(tokens)[0].rows()

@@ -110,7 +110,9 @@ class Listener:
     def parse_prefix(self, text: str) -> Result:
         """The chart is kept as far as the lattice is that of the last call."""
         with self._engine.timing() as timed:
-            if self._engine.options.algorithm == "best-first":  # its agenda needs all the words
+            # An agenda needs all the words, and a narrow search the look-ahead and its rounds.
+            is_narrow = self._engine.search.tables.compiled.header["needs_pruning"]
+            if is_narrow or self._engine.options.algorithm == "best-first":
                 return timed(self._engine.parse_text(text))
             read = self._engine.read(text, None)
             if isinstance(read, Result):

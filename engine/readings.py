@@ -17,6 +17,7 @@ _GUESS_WITH_HYPHEN = math.log(0.3)
 _CAPITAL_BY_POSITION = math.log(0.25)
 _CAPITAL_IGNORED = math.log(0.3)
 _CAPITAL_ON_FUNCTION_WORD = math.log(0.01)
+_AND_IN_A_NUMBER = math.log(20)  # "two hundred and five" is seldom two numbers
 LONGEST_NAME = 6
 _GUESSABLE = re.compile(r"[a-z\u00df-\u024f][a-z\u00df-\u024f'_.-]*")
 _CODE = re.compile(r"(?=.*[0-9&])[a-z0-9&'_.:/,-]+")
@@ -113,7 +114,8 @@ class Readings:
         for end, shape, value in numbers_at(self._spellings, at):
             if all(map(self._runs_on, range(at, end - 1))):
                 (self._shaped if end == at + 1 else self._in_phrases).update(range(at, end))
-                yield Reading(end - 1, self._words.shaped(shape, value))
+                score = _AND_IN_A_NUMBER * ("and" in self._spellings[at:end])
+                yield Reading(end - 1, self._words.shaped(shape, value), score)
 
     def _names(self, at: int) -> Iterator[Reading]:
         """Runs of capitalized words."""

@@ -211,3 +211,10 @@ def test_train_refuses_before_any_work(write, tmp_path, command):
         assert (done.returncode, message in done.stderr) == (2, True)
     assert good.read_text() == "we [saw we]"
     assert not list(tmp_path.glob("*m*"))
+
+
+def test_a_treebanks_punctuation_needs_no_rule(write):
+    words = ["(", "we", "saw", ",", "the", "man", "."]
+    result = tflex.Parser(write("g.tfg", TFG))._engine.parse("", words)
+    assert (result.status, result.words, result.unknown_words) == ("complete", words, [])
+    assert result.best.heads == [3, 3, 0, 3, 6, 3, 3]

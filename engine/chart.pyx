@@ -105,6 +105,7 @@ cdef class Chart:
         self.forest.free_link = NO_LINK
         self.waiting.resize(mark.waiting)
         self.budget.bytes = mark.bytes
+        self.prediction.reset(self.lattice, False)  # new words may have moved its sets
         return self._look_at_lattice()
 
     cdef int _look_at_lattice(self) except -1 nogil:

@@ -10,10 +10,13 @@ from tflex.engine import speech
 from tflex.engine.graph_lattice import MOST_EDGES, MOST_VERTICES, GraphLattices, TooLargeError
 from tflex.engine.hypotheses import Hypotheses
 from tflex.engine.leaves import Row
-from tflex.engine.parser import Engine, refusal
+from tflex.engine.parser import Engine
 from tflex.engine.results import Result
 
-_TOO_LARGE = f"a lattice over the limit of {MOST_EDGES} edges or {MOST_VERTICES} vertices"
+_TOO_LARGE = (
+    f"a lattice over the limit of {MOST_EDGES} edges or {MOST_VERTICES} vertices;"
+    " only its best path was tried"
+)
 
 
 class Listener:
@@ -39,12 +42,13 @@ class Listener:
     ) -> Result:
         with self._engine.timing() as timed:
             arcs = speech.of_lattice(edges, first, last)
-            arcs = [arc._replace(score=arc.score * self._scale) for arc in arcs]
             text, score = speech.best_path(arcs)
+            score *= self._scale
+            arcs = [arc._replace(score=arc.score * self._scale) for arc in arcs]
             try:
                 heard = self._graphs.lattice(arcs, self._engine.deadline)
             except TooLargeError:
-                return timed(self._refusal(text))
+                return timed(self._refusal(text, score))
             joint = heard and self._engine.analyse(text, [], [], heard.lattice, fragments=False)
             if not (joint and joint.best):
                 return timed(_after(joint, self._parse_path(text, score), text))
@@ -61,13 +65,13 @@ class Listener:
             try:
                 joint, ranking = self._order(listed)
             except TooLargeError:
-                return timed(self._refusal(listed[0][0]))
+                return timed(self._refusal(*listed[0]))
             wanted, complete = self._engine.options.n_best, list[Result]()
             is_ranked = ranking is not None
             for number in range(len(listed)) if ranking is None else ranking:
                 if (result := self._parse_path(*listed[number])).status == "complete":
                     complete.append(result)
-                if (len(complete) == wanted and is_ranked) or result.limit_hit:
+                if (len(complete) == wanted and is_ranked) or result.limit_hit == "time":
                     break
             if not complete:
                 return timed(_after(joint, self._parse_path(*listed[0]), listed[0][0]))
@@ -90,14 +94,17 @@ class Listener:
             joint = self._engine.analyse("", [], [], heard.lattice, skips=False)
         finally:
             search.hypotheses = None
+        if joint.limit_hit in ("chart", "memory"):  # each alone may still be within it
+            return joint, None
         totals = {n: score + listed[n][1] for n, score in enumerate(scored.scores)}
         parsed = [number for number, total in totals.items() if total > -math.inf]
         return joint, sorted(parsed, key=lambda number: -totals[number])
 
-    def _refusal(self, text: str) -> Result:
-        result = refusal(text, text.split(), _TOO_LARGE)
-        if perf_counter() > self._engine.deadline:
-            result.limit_hit, result.error = "time", "the lattice took all the time to prepare"
+    def _refusal(self, text: str, score: float) -> Result:
+        """The recogniser's best path stands in for the graph."""
+        is_late = perf_counter() > self._engine.deadline
+        result = self._parse_path(text, score)
+        result.limit_hit, result.error = ("time", None) if is_late else ("length", _TOO_LARGE)
         return result
 
     def _parse_path(self, text: str, score: float) -> Result:

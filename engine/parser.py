@@ -132,13 +132,13 @@ class Engine:
     ) -> tuple[list[str], list[str], Lattice] | Result:
         """Its words, the unknown ones, and its lattice; or a refusal."""
         if len(text) > MOST_CHARACTERS:
-            return refusal(text, text.split(), _TOO_LONG)
+            return _too_long(text, text.split())
         if given is None and self.options.pretokenized:
             given = text.split()
         tokens = self.lexicon.tokens(text, given)
         forms = [token[0] for token in tokens]
         if len(forms) > MOST_WORDS:
-            return refusal(text, forms, _TOO_LONG)
+            return _too_long(text, forms)
         lattice, unknown = self.lexicon.lattice(tokens)
         return forms, unknown, lattice
 
@@ -213,5 +213,5 @@ class Engine:
         return result
 
 
-def refusal(text: str, forms: list[str], error: str) -> Result:
-    return Result(text, forms, "none", [], 0, [], "length", error, 0, 0)
+def _too_long(text: str, forms: list[str]) -> Result:
+    return Result(text, forms, "none", [], 0, [], "length", _TOO_LONG, 0, 0)

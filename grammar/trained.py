@@ -69,11 +69,14 @@ class Model:
 
 
 def grammar_identity(sources: list[Source]) -> str:
-    """Of the grammar's own files, whatever their names. Words added by options do not count."""
+    """Of the grammar's own files, whatever their names and line ends.
+
+    Words added by options do not count.
+    """
     digest = hashlib.sha256()
     for source in sources:
         if is_rules(source) or source.name.startswith(OWN_FOLDER):
-            digest.update(hashlib.sha256(source.content).digest())
+            digest.update(hashlib.sha256(source.content.replace(b"\r\n", b"\n")).digest())
     return digest.hexdigest()
 
 

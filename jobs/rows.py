@@ -46,10 +46,15 @@ class RowCollector:
         self._rows[EXAMPLES_TABLE].append((utterance.position, *example))
         self.size += len(example.data or b"") // _BYTES_A_ROW
 
-    def add_error(self, utterance: Utterance, error: str, limit_hit: str | None = None) -> None:
+    def add_error(
+        self, utterance: Utterance, error: str, limit_hit: str | None = None, seconds: float = 0
+    ) -> None:
         words = utterance.words or []
         self.add(
-            utterance, Result(utterance.text, words, "error", [], 0, [], limit_hit, error, 0, 0)
+            utterance,
+            Result(
+                utterance.text, words, "error", [], 0, [], limit_hit, error, 0, 0, seconds * 1000
+            ),
         )
 
     def to_parquet(self) -> dict[str, bytes]:

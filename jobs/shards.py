@@ -110,7 +110,7 @@ class Piece:
                 *[Piece(shard, rest)] * bool(rest),
             ]
         rows = RowCollector(shard.number, shard.folder.plan.corpus.columns, shard.trains)
-        rows.add_error(Utterance._make(blamed[0]), alarm.cause, alarm.limit_hit)
+        rows.add_error(Utterance._make(blamed[0]), alarm.cause, alarm.limit_hit, seconds)
         shard.parts.append(Parsed(1, rows.to_parquet()))
         return []
 

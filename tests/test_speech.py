@@ -133,6 +133,14 @@ def test_each_word_extends_the_chart(english):
     assert results[-1].chart_edges < anew.chart_edges / 3
 
 
+def test_words_that_are_new_to_the_parser_leave_the_chart_sound():
+    parser, fresh = (tflex.Parser(insert="det", model="none", beam=0) for _ in range(2))
+    for text in ["we need ambulance", "right", "drivers carry heavy ladders across bridge"]:
+        utterance = parser.incremental()
+        counts = [utterance.add(word).n_parses for word in text.split()]
+        assert counts[-1] == fresh.parse(text).n_parses > 0
+
+
 @pytest.mark.ray
 def test_a_job_reads_lattices_and_lists(write, tmp_path):
     faulty = ["J=0 S=0 E=1 W=a\nJ=1 S=1 E=0 W=a", "start=0 end=3\nJ=0 S=0 E=1\nJ=1 S=2 E=3"]

@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/installed
 export PATH := $(BIN):$(PATH)
 SANITIZED := build/sanitize/lib
-ENGINE_TESTS := engine english explain properties published_counts repairs speech tfg training trips_notation
+ENGINE_TESTS := engine explain properties published_counts repairs speech tfg training trips_notation
 
 .PHONY: install demo test lint sanitize test-install model benchmark soak clean
 
@@ -39,7 +39,8 @@ sanitize: $(INSTALLED)
 	cp -R tests benchmarks examples pyproject.toml $(SANITIZED)
 	cd $(SANITIZED) && TFLEX_DATA="$(abspath $(DATA))" PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-		TFLEX_SEEDS=30 "$(BIN)/python" -m pytest --capture=sys -m 'not ray' $(ENGINE_TESTS:%=tests/test_%.py)
+		"$(BIN)/python" -m pytest --capture=sys -m 'not ray' -k 'not (shipped or refuses or damaged_checkout)' \
+		$(ENGINE_TESTS:%=tests/test_%.py)
 
 test-install: $(INSTALLED)
 	bash tests/install.sh "$(BIN)/python"

@@ -8,7 +8,7 @@ from setuptools import Extension, setup
 
 SANITIZE = bool(os.environ.get("TFLEX_SANITIZE"))
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-DEBUG = [*SANITIZERS, "-O1", "-g1", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS"]
+DEBUG = [*SANITIZERS, "-O0", "-g1", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS"]
 FAST = [os.environ.get("TFLEX_OPTIMIZE", "-O3"), "-g0", "-fno-strict-aliasing"]
 CORES = os.cpu_count() or 1
 

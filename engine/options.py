@@ -41,7 +41,7 @@ class ParseOptions:
     relax: Sequence[str] = ()
     insert: Sequence[str] = ()
     #: What each skip, clash or insertion takes off the score.
-    repair_cost: float = 5.0
+    repair_cost: float = 4.0
     #: The weight of a speech recogniser's scores beside the parser's.
     acoustic_scale: float = 1.0
 

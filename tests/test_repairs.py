@@ -43,7 +43,7 @@ def test_the_fewest_words_are_skipped(parser_for, text, skipped, algorithm):
     words = text.split()
     assert (result.status, result.words) == ("complete", words)
     assert result.best.repairs == [("skipped", words[at], at, at + 1) for at in skipped]
-    assert result.best.score == -5 * len(skipped)
+    assert result.best.score == -4 * len(skipped)
     assert result.best.tree.count("(skipped ") == len(skipped)
 
 
@@ -69,7 +69,7 @@ def test_a_missing_category_is_inserted(parser_for):
     parser = parser_for(GRAMMAR, insert=["Det"])
     best = parser.parse("dog sees dogs").best
     assert best.repairs == [("inserted", "Det", 0, 0), ("inserted", "Det", 2, 2)]
-    assert (best.score, best.words) == (-10, ["dog", "sees", "dogs"])
+    assert (best.score, best.words) == (-8, ["dog", "sees", "dogs"])
     assert parser.parse("the dog sees").best.repairs == []
     assert parser.parse("dog see").status == "fragments"
     assert parser_for(GRAMMAR, insert="NP,VP").parse("").status == "none"

@@ -189,7 +189,7 @@ def test_the_shipped_model_attaches_better_than_the_grammar_alone(shared, name, 
 @pytest.mark.ray
 def test_train_says_what_it_could_use(write, tmp_path, command):
     lines = [bracketed(*case) for case in CASES]
-    lines += ["we [saw zebras]", "[saw we] we", "[we saw] the man", "we saw the man"]
+    lines += ["we [saw zebras]", "[saw we] we", "[[we saw] the] man", "we saw the man"]
     treebank, out = write("t.txt", "\n".join(lines)), tmp_path / "new" / "m.model"
     done = command("train", treebank, "--out", out, "--grammar", CFG, "--workers", 1)
     assert done.returncode == 0

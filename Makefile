@@ -59,6 +59,7 @@ benchmark: $(INSTALLED)
 	"$(BIN)/python" -m benchmarks.english "$(DATA)"
 	"$(BIN)/python" -m benchmarks.ranking "$(DATA)"
 	"$(BIN)/python" -m benchmarks.techniques "$(DATA)"
+	"$(BIN)/python" -m benchmarks.tools
 
 clean:
 	rm -rf .venv build dist *.egg-info engine/*.so

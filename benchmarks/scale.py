@@ -15,6 +15,7 @@ import psutil
 from tabulate import tabulate
 
 import tflex
+from benchmarks.english import read_utterances
 from benchmarks.suites import dialogue_texts, read_suite, varied
 
 SHARD_SIZE = 2000
@@ -69,10 +70,10 @@ def bare_loop(grammar: str | Path, texts: list[str]) -> float:
 
 
 def throughput(
-    scratch: Path, grammar: str | Path, texts: list[str], seconds: float
+    scratch: Path, name: str, grammar: str | Path, texts: list[str], seconds: float
 ) -> list[object]:
     count = int(2 * seconds * 4000 / bare_loop(grammar, varied(texts, 4000)))
-    texts, name = varied(texts, count), Path(grammar).stem
+    texts = varied(texts, count)
     halves = [(grammar, texts[: count // 2]), (grammar, texts[count // 2 :])]
     with multiprocessing.get_context("spawn").Pool(2) as pool:
         bare = max(pool.starmap(bare_loop, halves))
@@ -89,18 +90,19 @@ def main() -> None:
     options.add_argument("--seconds", type=float, default=90, help="for each throughput job")
     arguments = options.parse_args()
     alvey = arguments.folder / "alvey.fcfg"
-    corpora: dict[str | Path, list[str]] = {
-        "english": dialogue_texts(),
-        alvey: [text for _, text in read_suite(alvey)],
-    }
+    corpora: list[tuple[str, str | Path, list[str]]] = [
+        ("examples", "english", dialogue_texts()),
+        ("alvey", alvey, [text for _, text in read_suite(alvey)]),
+        ("switchboard", "english", [r["text"] for r in read_utterances(alvey.parents[2])]),
+    ]
     with tempfile.TemporaryDirectory() as scratch:
         if arguments.only != "throughput":
             rows = [growth(Path(scratch), "english", count) for count in (100_000, 1_000_000)]
             heads = ["utterances", "s", "µs each", "driver MB", "actor MB", "driver ms a shard"]
             print(tabulate(rows, [*heads, "summary query ms"], "github", floatfmt=",.0f"))
         if arguments.only != "growth":
-            rows = [throughput(Path(scratch), *one, arguments.seconds) for one in corpora.items()]
-            heads = ["grammar", "utterances", "two bare loops s", "job s", "%", "cores a driver"]
+            rows = [throughput(Path(scratch), *one, arguments.seconds) for one in corpora]
+            heads = ["corpus", "utterances", "two bare loops s", "job s", "%", "cores a driver"]
             print(tabulate(rows, heads, "github", floatfmt=",.0f"))
 
 

@@ -187,24 +187,38 @@ class Analysis:
         """The tree's nodes in preorder, with their unified features."""
         describer = self._describer
         with describer.lock:
-            nodes = [
-                Constituent(
-                    *row[:5],
-                    describer.features(row[5]) if row[5] else None,
-                    describer.semantics([row[6]])[0] if row[6] else None,
+            return [
+                Constituent._make(
+                    (
+                        *row[:5],
+                        row[5] and describer.features(row[5]),
+                        row[6] and describer.semantics([row[6]])[0],
+                    )
                 )
-                for row in self._derivation.constituents(semantics)
+                for row in self._nodes(semantics)
             ]
-        leaves = self._derivation.leaves()
-        if not leaves or len(leaves) == sum(len(leaf.tokens) for leaf in leaves):
-            return nodes
-        spans = token_spans(leaves)
-        ends = [0, *[end for _, end in spans]]
-        starts = [*[start for start, _ in spans], ends[-1]]
-        return [
-            node._replace(start=min(starts[node.start], ends[node.end]), end=ends[node.end])
-            for node in nodes
-        ]
+
+    def _constituent_rows(self, position: int) -> list[tuple[object, ...]]:
+        """As a job stores them, which is much of what it costs beside parsing."""
+        text = self._describer.features
+        with self._describer.lock:
+            return [
+                (position, node, parent, category, rule, start, end, packed and text(packed))
+                for node, (category, rule, start, end, parent, packed, _) in enumerate(
+                    self._nodes(False)
+                )
+            ]
+
+    def _nodes(self, semantics: bool) -> list[list[Any]]:
+        """With their spans in tokens."""
+        nodes, leaves = self._derivation.constituents(semantics), self._derivation.leaves()
+        if leaves and len(leaves) != sum([len(leaf.tokens) for leaf in leaves]):
+            spans = token_spans(leaves)
+            ends = [0, *[end for _, end in spans]]
+            starts = [*[start for start, _ in spans], ends[-1]]
+            for node in nodes:
+                node[2], node[3] = min(starts[node[2]], ends[node[3]]), ends[node[3]]
+        return nodes
 
 
 @dataclass(slots=True)

@@ -94,10 +94,7 @@ def _rows(utterance: Utterance, result: Result, last_columns: tuple[Any, ...]) -
         (position, rank, analysis.tree, analysis.semantics, analysis.score)
         for rank, analysis in enumerate(result.analyses, 1)
     ]
-    rows["constituents"] = [
-        (position, node, c.parent, c.category, c.rule, c.start, c.end, c.features)
-        for node, c in enumerate(best.constituents(semantics=False))
-    ]
+    rows["constituents"] = best._constituent_rows(position)
     rows["terms"] = [(position, t.id, t.spec, t.type, t.word) for t in best.terms]
     rows["roles"] = [(position, t.id, *role) for t in best.terms for role in t.roles]
     return rows

@@ -3,6 +3,7 @@ from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from tflex.engine.cells cimport Cell
+from tflex.engine.interning cimport TermTable
 from tflex.engine.kbest cimport Step
 from tflex.engine.lattice cimport Lattice
 from tflex.engine.matching cimport Matcher
@@ -14,6 +15,9 @@ cdef enum:
     FRAGMENTS = -3
     UNKNOWN_WORD = -4
     STRAY_WORD = -5
+
+cdef enum:
+    NO_FEATURES = -1
 
 cdef struct Span:  # a finished constituent
     int head  # a word, counted from 1; 0 if it has none
@@ -29,12 +33,14 @@ cdef class Replayer:
     cdef vector[Cell] mothers  # all that were built, the top one last
     cdef vector[Cell] built  # constituents that wait for their mother; at the end, the fragments
     cdef vector[Cell] clauses  # by step: its rule as unified, if it has one
+    cdef vector[int] features  # by step: their number among the structures, if asked for
     cdef vector[pair[int, Cell]] relaxed  # steps, and the features that clashed in them
     cdef bint has_relations
     cdef list openings
-    cdef dict names
 
-    cdef int replay(self, const Step* steps, size_t size, list notes, bint meanings) except -1
+    cdef int replay(
+        self, const Step* steps, size_t size, TermTable structures=*, list meanings=*
+    ) except -1
     cdef object meaning(self, Cell constituent)
     cdef bytes gathered(self)
     cdef Cell link(self, size_t step, int n_daughters, int index) noexcept
@@ -53,4 +59,3 @@ cdef class Derivation:
 
     cdef int check(self) except -1
     cdef int _head_daughter(self, const Step* step, const Span* daughters) noexcept
-    cdef str _rule_name(self, int at, list daughters)

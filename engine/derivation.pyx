@@ -50,10 +50,11 @@ cdef class Replayer:
         self.gathers = tables.compiled.header["gathers_semantics"]
         self.has_relations = tables.compiled.header["has_relations"]
         self.openings = [None] * tables.n_symbols
-        self.names = tables.compiled.header["rule_names"]
 
-    cdef int replay(self, const Step* steps, size_t size, list notes, bint meanings) except -1:
-        """Whether the whole rules unify. `notes` gets each step's features, last step first."""
+    cdef int replay(
+        self, const Step* steps, size_t size, TermTable structures=None, list meanings=None
+    ) except -1:
+        """Whether the whole rules unify. The other two get each step's features and meaning."""
         cdef const Step* step
         cdef Cell clause, built, feature
         cdef size_t at
@@ -63,8 +64,10 @@ cdef class Replayer:
         self.mothers.clear()
         self.relaxed.clear()
         self.clauses.assign(size, ABSENT)
+        if structures is not None:
+            self.features.assign(size, NO_FEATURES)
         for at in reversed(range(size)):
-            step, note = &steps[at], None
+            step = &steps[at]
             if step.symbol > LEFT_OUT:
                 clause = load_clause(
                     self.heap, self.tables.cells, self.tables.rules[step.rule].clause
@@ -86,14 +89,15 @@ cdef class Replayer:
                 if self.tables.computes:
                     self.heap.evaluate(built, self.tables.vocabulary)
                 self.built.push_back(built)
-                if notes is not None:  # now, before the rules above add to it
+                if structures is not None:  # now, before the rules above add to it
                     self.heap.pack(built, self.tables.semantics)
-                    features = packed_bytes(self.heap)
-                    note = (features, self.meaning(built) if meanings else None)
+                    self.features[at] = structures.intern(
+                        0, self.heap.packed.cells, self.heap.packed.size
+                    )
+                if meanings is not None:
+                    meanings[at] = self.meaning(built)
             elif step.symbol == LEAF or step.symbol == LEFT_OUT:
                 self.built.push_back(ABSENT)
-            if notes is not None:
-                notes.append(note)
         return True
 
     cdef object meaning(self, Cell constituent):
@@ -156,7 +160,7 @@ cdef class Derivation:
         self.meanings = []
         if not tables.has_features or (tables.semantics < 0 and not tables.has_overrides):
             return True
-        if not replayer.replay(self.steps.data(), self.steps.size(), None, False):
+        if not replayer.replay(self.steps.data(), self.steps.size()):
             return False
         if replayer.gathers:
             self.meanings.append(replayer.gathered())
@@ -211,7 +215,7 @@ cdef class Derivation:
         cdef size_t at
         cdef int node = 0
         cdef list nodes = []
-        replayer.replay(self.steps.data(), self.steps.size(), None, False)
+        replayer.replay(self.steps.data(), self.steps.size())
         for at in range(self.steps.size()):
             nodes.append(node)
             node += self.steps[at].symbol not in (LEAF, LEFT_OUT)
@@ -246,7 +250,7 @@ cdef class Derivation:
         cdef list heads = [0] * word, relations = ["root"] * word, moves = [], values
         cdef dict anchors = {}
         if replayer.has_relations:
-            replayer.replay(self.steps.data(), self.steps.size(), None, False)
+            replayer.replay(self.steps.data(), self.steps.size())
         for at in reversed(range(self.steps.size())):
             step, mother = &self.steps[at], Span(0, 0)
             first = stack.size() - step.n_daughters
@@ -299,43 +303,3 @@ cdef class Derivation:
             if daughters[at].head:
                 return at
         return 0
-
-    def constituents(self, bint meanings):
-        """In preorder: [category, rule, start, end, parent, packed features, packed meaning]."""
-        cdef list rows = [], notes = [], open_rows = [], row
-        cdef vector[int] unread
-        cdef const Step* step
-        cdef int word = 0
-        cdef size_t at, size = self.steps.size()
-        if self.replayer.tables.has_features:
-            self.replayer.replay(self.steps.data(), size, notes, meanings)
-        for at in range(size):
-            step = &self.steps[at]
-            if not unread.empty():
-                unread[unread.size() - 1] -= 1
-            if step.symbol == LEAF:
-                open_rows[len(open_rows) - 1][2].append(repr(self.lattice.forms[step.rule]))
-                word += 1
-            elif step.symbol != LEFT_OUT:
-                category, parent = self.replayer.category(step.symbol), None
-                if open_rows:
-                    parent, _, daughters = open_rows[len(open_rows) - 1]
-                    daughters.append(category)
-                features, meaning = (notes and notes[size - 1 - at]) or (None, None)
-                open_rows.append((len(rows), at, []))
-                rows.append([category, None, word, word, parent, features, meaning])
-                unread.push_back(step.n_daughters)
-            while not unread.empty() and unread.back() == 0:
-                number, opened, daughters = open_rows.pop()
-                row = rows[number]
-                row[1], row[3] = self._rule_name(opened, daughters), word
-                unread.pop_back()
-        return rows
-
-    cdef str _rule_name(self, int at, list daughters):
-        cdef const Step* step = &self.steps[at]
-        if step.symbol < 0:
-            return None
-        return self.replayer.names.get(str(step.rule)) or " ".join(
-            [self.replayer.category(step.symbol), "->", *daughters]
-        )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 
@@ -31,12 +30,3 @@ class Leaf(NamedTuple):
 
 #: An edge of a lattice: its start, its end, its leaf, its word's number or -1, and its score.
 Row = tuple[int, int, Leaf, int, float]
-
-
-def token_spans(leaves: Sequence[Leaf]) -> list[tuple[int, int]]:
-    """Where each leaf's own word lies among all the tokens."""
-    spans, at = [], 0
-    for leaf in leaves:
-        spans.append((at + leaf.first, at + leaf.last))
-        at += len(leaf.tokens)
-    return spans

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import functools
+import itertools
 from array import array
 from dataclasses import dataclass, field
 from threading import Lock
@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tflex import drawing, trees
 from tflex.engine import dependencies
+from tflex.engine.constituents import TreeReader
 from tflex.engine.derivation import Derivation
-from tflex.engine.leaves import token_spans
 from tflex.engine.logical_form import Flattener, LogicalTerm
 from tflex.engine.options import ParseOptions
 from tflex.engine.skipping import SKIPPED
@@ -22,8 +22,6 @@ from tflex.grammar.notations import PRINTERS
 
 if TYPE_CHECKING:
     from tflex.grammar.trips.language import Language
-
-_REMEMBERED_LABELS = 4096
 
 
 class Constituent(NamedTuple):
@@ -58,6 +56,7 @@ class Describer:
         self, tables: Tables, language: Language | None, options: ParseOptions, lock: Lock
     ) -> None:
         self.options = options
+        self.may_repair = bool(options.skip or options.relax or options.insert)
         self.feature_names = tables.vocabulary.features
         self._language = language
         self.lock = lock  # for the engine, which serves one thread at a time
@@ -66,9 +65,7 @@ class Describer:
         self._vocabulary = tables.vocabulary
         self._conjunction = tables.compiled.header["conjunction"]
         self._show = PRINTERS[tables.compiled.header["notation"]]
-        # Atoms computed while parsing are renumbered from time to time, so their cells mislead.
-        remembered = 0 if tables.compiled.header["computes"] else _REMEMBERED_LABELS
-        self.features = functools.lru_cache(remembered)(self._text)
+        self.tree_reader = TreeReader(tables.compiled.header["rule_names"], self._text)
 
     def _text(self, packed: bytes, node: int = 1) -> str:
         return self._show(self._vocabulary.decode(array("I", packed), node))
@@ -103,7 +100,7 @@ class Analysis:
     def __init__(self, derivation: Derivation, describer: Describer) -> None:
         self._derivation = derivation
         self._describer = describer
-        self._links: tuple[list[int], list[str]] | None = None
+        self._links: tuple[list[int], list[str] | None] | None = None
         #: Penn-style brackets.
         self.tree: str = derivation.tree()
         #: The natural logarithm of the product of its rules' and words' scores.
@@ -138,20 +135,21 @@ class Analysis:
     @property
     def heads(self) -> list[int] | None:
         """Each word's head, counted from 1, or 0 for the root; None if the grammar marks none."""
-        return list(self._dependencies()[0]) if self._describer.has_heads else None
+        heads = self._dependencies()[0]
+        return None if heads is None else list(heads)
 
     @property
     def relations(self) -> list[str] | None:
         """Each word's relation to its head; None if the grammar gives none."""
-        describer = self._describer
-        if not (describer.has_heads and describer.has_relations):
-            return None
-        return list(self._dependencies()[1])
+        relations = self._dependencies()[1]
+        return None if relations is None else list(relations)
 
     @property
     def repairs(self) -> list[Repair]:
         """What the options `skip`, `relax` and `insert` had to do for it, from left to right."""
         describer, found = self._describer, []
+        if not describer.may_repair:
+            return []
         if describer.options.skip and (leaves := self._derivation.leaves()):
             relations = [relation for leaf in leaves for relation in leaf.relations]
             found += [
@@ -172,53 +170,25 @@ class Analysis:
             ]
         return sorted(found, key=lambda repair: (repair.start, repair.end))
 
-    def _dependencies(self) -> tuple[list[int], list[str]]:
-        if self._links is None:
-            with self._describer.lock:
+    def _dependencies(self) -> tuple[list[int] | None, list[str] | None]:
+        describer = self._describer
+        if self._links is None and describer.has_heads:
+            with describer.lock:
                 heads, relations, moves = self._derivation.dependencies()
             dependencies.move_words(heads, relations, moves)
-            leaves = self._derivation.leaves()
-            self._links = (
-                dependencies.of_tokens(heads, relations, leaves) if leaves else (heads, relations)
-            )
-        return self._links
+            if leaves := self._derivation.leaves():
+                heads, relations = dependencies.of_tokens(heads, relations, leaves)
+            self._links = heads, relations if describer.has_relations else None
+        return self._links or (None, None)
 
     def constituents(self, *, semantics: bool = True) -> list[Constituent]:
         """The tree's nodes in preorder, with their unified features."""
         describer = self._describer
         with describer.lock:
             return [
-                Constituent._make(
-                    (
-                        *row[:5],
-                        row[5] and describer.features(row[5]),
-                        row[6] and describer.semantics([row[6]])[0],
-                    )
-                )
-                for row in self._nodes(semantics)
+                Constituent(*row[:6], describer.semantics([row[6]])[0] if row[6] else None)
+                for row in describer.tree_reader.constituents(self._derivation, semantics)
             ]
-
-    def _constituent_rows(self, position: int) -> list[tuple[object, ...]]:
-        """As a job stores them, which is much of what it costs beside parsing."""
-        text = self._describer.features
-        with self._describer.lock:
-            return [
-                (position, node, parent, category, rule, start, end, packed and text(packed))
-                for node, (category, rule, start, end, parent, packed, _) in enumerate(
-                    self._nodes(False)
-                )
-            ]
-
-    def _nodes(self, semantics: bool) -> list[list[Any]]:
-        """With their spans in tokens."""
-        nodes, leaves = self._derivation.constituents(semantics), self._derivation.leaves()
-        if leaves and len(leaves) != sum([len(leaf.tokens) for leaf in leaves]):
-            spans = token_spans(leaves)
-            ends = [0, *[end for _, end in spans]]
-            starts = [*[start for start, _ in spans], ends[-1]]
-            for node in nodes:
-                node[2], node[3] = min(starts[node[2]], ends[node[3]]), ends[node[3]]
-        return nodes
 
 
 @dataclass(slots=True)
@@ -255,4 +225,5 @@ class Result:
 
     @property
     def n_words(self) -> int:
-        return sum(word.count(" ") + (not is_punctuation(word)) for word in self.words)
+        others = list(itertools.filterfalse(str.isalnum, self.words))
+        return len(self.words) + sum([word.count(" ") - is_punctuation(word) for word in others])

@@ -5,14 +5,24 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from tflex.engine.results import Result
+import pyarrow as pa
+
+from tflex.engine.columns import Column, Columns
+from tflex.engine.results import Repair, Result
 from tflex.engine.training import Example
-from tflex.storage.schemas import EXAMPLES, EXAMPLES_TABLE, schemas, to_parquet, to_table
+from tflex.storage.schemas import (
+    EXAMPLES,
+    EXAMPLES_TABLE,
+    coded_to_parquet,
+    schemas,
+    to_parquet,
+    to_table,
+)
 from tflex.storage.snapshot import Utterance
 
 _BYTES_A_ROW = 200
 _REPAIRS = ("skipped", "relaxed", "inserted")
-Rows = dict[str, list[tuple[Any, ...]]]
+_NO_REPAIRS = ((), (), ())
 
 
 class Parsed(NamedTuple):
@@ -31,16 +41,22 @@ class RowCollector:
         self._shard = shard
         self._columns = columns
         self._schemas = schemas(columns) | ({EXAMPLES_TABLE: EXAMPLES} if trains else {})
-        self._rows: Rows = {table: [] for table in self._schemas}
+        self._rows: dict[str, list[tuple[Any, ...]]] = {table: [] for table in self._schemas}
+        self._details = Columns()
         self.size = 0
 
     def add(self, utterance: Utterance, result: Result) -> None:
         """Adds all of its rows, or none."""
-        unknown = [None] * (len(self._columns) - len(utterance.others))
-        last_columns = (self._shard, *utterance.others, *unknown)
-        for table, added in _rows(utterance, result, last_columns).items():
-            self._rows[table] += added
-            self.size += len(added)
+        position, others = utterance.position, utterance.others
+        unknown = [None] * (len(self._columns) - len(others))
+        row = (*_utterance_row(utterance, result), self._shard, *others, *unknown)
+        words = [] if result.limit_hit == "length" else result.words
+        self.size += 1 + len(result.analyses) + self._details.add(position, words, result.best)
+        self._rows["utterances"].append(row)
+        for rank, analysis in enumerate(result.analyses, 1):
+            self._rows["parses"].append(
+                (position, rank, analysis.tree, analysis.semantics, analysis.score)
+            )
 
     def add_example(self, utterance: Utterance, example: Example) -> None:
         self._rows[EXAMPLES_TABLE].append((utterance.position, *example))
@@ -58,43 +74,35 @@ class RowCollector:
         )
 
     def to_parquet(self) -> dict[str, bytes]:
-        return {
-            table: to_parquet(to_table(schema, self._rows.pop(table)))
-            for table, schema in self._schemas.items()
-        }
+        files = {}
+        for table, schema in self._schemas.items():
+            if details := self._details.tables.get(table):
+                arrays = [_array(details[field.name], field.type) for field in schema]
+                files[table] = coded_to_parquet(pa.table(arrays, schema.names))
+            else:
+                files[table] = to_parquet(to_table(schema, self._rows.pop(table)))
+        return files
 
 
-def _rows(utterance: Utterance, result: Result, last_columns: tuple[Any, ...]) -> Rows:
-    position, best = utterance.position, result.best
+def _array(column: Column, kind: pa.DataType) -> pa.Array:
+    numbers = pa.Array.from_buffers(pa.int64(), len(column), [*map(pa.py_buffer, column.buffers())])
+    if kind == pa.string():
+        return pa.DictionaryArray.from_arrays(numbers, pa.array(column.texts(), kind), safe=False)
+    return numbers.cast(kind)
+
+
+def _utterance_row(utterance: Utterance, result: Result) -> tuple[Any, ...]:
+    best = result.best
     repairs = best.repairs if best else []
-    row = (
-        *(position, utterance.id, utterance.text or result.text, result.n_words),
+    return (
+        *(utterance.position, utterance.id, utterance.text or result.text, result.n_words),
         *(result.status, result.limit_hit, result.error, result.unknown_words, result.n_parses),
         *((best.tree, best.semantics, best.score) if best else (None, None, None)),
         *(result.wall_ms, result.cpu_ms, result.chart_edges, result.chart_bytes),
-        *[[repair.name for repair in repairs if repair.kind == kind] for kind in _REPAIRS],
+        *(_names_by_kind(repairs) if repairs else _NO_REPAIRS),
         *(repairs, result.chosen_path),
-        *last_columns,
     )
-    words = [] if result.limit_hit == "length" else result.words
-    heads: list[int] | list[None] = (best and best.heads) or [None] * len(words)
-    relations: Sequence[str | None] = (best and best.relations) or [
-        None if head is None else "dep" if head else "root" for head in heads
-    ]
-    rows: Rows = {
-        "utterances": [row],
-        "words": [
-            (position, index, *word)
-            for index, word in enumerate(zip(words, heads, relations, strict=True), 1)
-        ],
-    }
-    if best is None:
-        return rows
-    rows["parses"] = [
-        (position, rank, analysis.tree, analysis.semantics, analysis.score)
-        for rank, analysis in enumerate(result.analyses, 1)
-    ]
-    rows["constituents"] = best._constituent_rows(position)
-    rows["terms"] = [(position, t.id, t.spec, t.type, t.word) for t in best.terms]
-    rows["roles"] = [(position, t.id, *role) for t in best.terms for role in t.roles]
-    return rows
+
+
+def _names_by_kind(repairs: list[Repair]) -> list[list[str]]:
+    return [[repair.name for repair in repairs if repair.kind == kind] for kind in _REPAIRS]

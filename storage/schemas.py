@@ -92,10 +92,15 @@ def to_table(schema: pa.Schema, rows: Sequence[tuple[Any, ...]]) -> pa.Table:
     return pa.Table.from_struct_array(pa.array(rows, pa.struct(schema)))
 
 
-def to_parquet(table: pa.Table) -> bytes:
+def to_parquet(table: pa.Table, **how: Any) -> bytes:
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, compression="zstd", write_statistics=["position"])
+    pq.write_table(table, sink, compression="zstd", write_statistics=["position"], **how)
     return bytes(sink.getvalue())
+
+
+def coded_to_parquet(table: pa.Table) -> bytes:
+    """Of a table whose texts are dictionary-encoded. They are read back as plain texts."""
+    return to_parquet(table, store_schema=False)
 
 
 def from_parquet(data: bytes, columns: list[str] | None = None) -> pa.Table:

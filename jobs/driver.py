@@ -14,7 +14,7 @@ from tqdm import tqdm
 
 from tflex.engine.options import ParseOptions
 from tflex.grammar.compiled import CompiledGrammar
-from tflex.jobs import cluster
+from tflex.jobs import cluster, local_ray
 from tflex.jobs.actors import Actor, Pool
 from tflex.jobs.rows import Parsed
 from tflex.jobs.shards import Piece, Shard, whole_shards
@@ -43,7 +43,7 @@ def drive(
     left = sum(task.size for task in todo.values())
     total = left if planned.retry else folder.plan.corpus.n_utterances
     most = min(workers or 2 * len(todo), left)
-    local = min(workers or cluster.local_workers(options.memory_limit), most)
+    local = min(workers or local_ray.most_workers(options.memory_limit), most)
     with (
         cluster.connection(address, local) as ray_cluster,
         tqdm(

@@ -45,7 +45,7 @@ class RowCollector:
         self._details = Columns()
         self.size = 0
 
-    def add(self, utterance: Utterance, result: Result) -> None:
+    def add(self, utterance: Utterance, result: Result, example: Example | None = None) -> None:
         """Adds all of its rows, or none."""
         position, others = utterance.position, utterance.others
         unknown = [None] * (len(self._columns) - len(others))
@@ -57,21 +57,9 @@ class RowCollector:
             self._rows["parses"].append(
                 (position, rank, analysis.tree, analysis.semantics, analysis.score)
             )
-
-    def add_example(self, utterance: Utterance, example: Example) -> None:
-        self._rows[EXAMPLES_TABLE].append((utterance.position, *example))
-        self.size += len(example.data or b"") // _BYTES_A_ROW
-
-    def add_error(
-        self, utterance: Utterance, error: str, limit_hit: str | None = None, seconds: float = 0
-    ) -> None:
-        words = utterance.words or []
-        self.add(
-            utterance,
-            Result(
-                utterance.text, words, "error", [], 0, [], limit_hit, error, 0, 0, seconds * 1000
-            ),
-        )
+        if example is not None:
+            self._rows[EXAMPLES_TABLE].append((position, *example))
+            self.size += len(example.data or b"") // _BYTES_A_ROW
 
     def to_parquet(self) -> dict[str, bytes]:
         files = {}
@@ -82,6 +70,13 @@ class RowCollector:
             else:
                 files[table] = to_parquet(to_table(schema, self._rows.pop(table)))
         return files
+
+
+def error_result(
+    utterance: Utterance, error: str, limit_hit: str | None = None, seconds: float = 0
+) -> Result:
+    words = utterance.words or []
+    return Result(utterance.text, words, "error", [], 0, [], limit_hit, error, 0, 0, seconds * 1000)
 
 
 def _array(column: Column, kind: pa.DataType) -> pa.Array:

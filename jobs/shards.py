@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tflex.errors import JobError
-from tflex.jobs.rows import Parsed, RowCollector
+from tflex.jobs.rows import Parsed, RowCollector, error_result
 from tflex.jobs.todo import Task
 from tflex.jobs.watchdog import Alarm
 from tflex.storage import snapshot
@@ -110,7 +110,8 @@ class Piece:
                 *[Piece(shard, rest)] * bool(rest),
             ]
         rows = RowCollector(shard.number, shard.folder.plan.corpus.columns, shard.trains)
-        rows.add_error(Utterance._make(blamed[0]), alarm.cause, alarm.limit_hit, seconds)
+        utterance = Utterance._make(blamed[0])
+        rows.add(utterance, error_result(utterance, alarm.cause, alarm.limit_hit, seconds))
         shard.parts.append(Parsed(1, rows.to_parquet()))
         return []
 

@@ -7,6 +7,7 @@ import json
 import os
 import socket
 import time
+from collections.abc import Iterator
 from typing import Any
 
 import ray
@@ -14,11 +15,12 @@ import ray
 from tflex.engine.listening import Listener
 from tflex.engine.options import ParseOptions
 from tflex.engine.parser import Engine
+from tflex.engine.results import Result
 from tflex.engine.supervision import Gold
-from tflex.engine.training import example_of
+from tflex.engine.training import Example, example_of
 from tflex.errors import CorpusError
 from tflex.grammar.compiled import CompiledGrammar
-from tflex.jobs.rows import Parsed, RowCollector
+from tflex.jobs.rows import Parsed, RowCollector, error_result
 from tflex.jobs.watchdog import Alarm, Watchdog
 from tflex.storage.snapshot import Utterance
 from tflex.version import VERSION
@@ -26,6 +28,9 @@ from tflex.version import VERSION
 #: The threads that answer while the actor parses.
 SIDE_THREADS = {"side": 2}
 _MOST_ROWS = 300_000  # at a time, so that no shard size makes an actor swell
+_BATCH_SECONDS = 0.1
+
+Outcome = tuple[Result, Example | None]
 
 
 class Worker:
@@ -34,6 +39,7 @@ class Worker:
     ) -> None:
         if version != VERSION:
             raise RuntimeError(f"{socket.gethostname()} has TFLEX {VERSION}, not {version}")
+        gc.freeze()  # or the collections between shards would go through all of Ray
         self._engine = Engine(CompiledGrammar.from_bytes(grammar), options)
         self._listener = Listener(self._engine)
         self._columns, self._trains = columns, trains
@@ -49,18 +55,20 @@ class Worker:
 
     @ray.method(concurrency_group="side")
     def cut_short(self, ticket: int) -> None:
-        """Make that call of `parse` return after the utterance that it is on."""
+        """Make that call of `parse` return after the utterances that it is on."""
         self._cut_ticket = ticket
 
     def parse(self, ticket: int, shard: int, utterances: list[tuple[object, ...]]) -> Parsed:
         started, count = time.perf_counter(), 0
         rows = RowCollector(shard, self._columns, self._trains)
+        waiting = map(Utterance._make, utterances)
         gc.disable()  # a collection would land in some utterance's timing
         try:
-            for utterance in map(Utterance._make, utterances):
-                self._watchdog.begin(utterance.position)
-                self._add(rows, utterance)
-                count += 1
+            while batch := self._parse_some(waiting):
+                for utterance, outcome in batch:
+                    self._watchdog.begin(utterance.position)
+                    _add(rows, utterance, outcome)
+                count += len(batch)
                 if self._cut_ticket == ticket or rows.size > _MOST_ROWS:
                     break
             self._watchdog.rest()
@@ -69,34 +77,46 @@ class Worker:
             gc.enable()
         return Parsed(count, tables, time.perf_counter() - started, self._watchdog.memory())
 
-    def _add(self, rows: RowCollector, utterance: Utterance) -> None:
-        if utterance.error is not None:
-            return rows.add_error(utterance, utterance.error)
-        try:
-            if self._trains:
-                gold = Gold(*json.loads(utterance.others[0] or ""))
-                result, example = example_of(
-                    self._engine, utterance.text, utterance.words or [], gold
-                )
-                rows.add(utterance, result)
-                rows.add_example(utterance, example)
-            elif utterance.speech:
-                self._add_speech(rows, utterance, *json.loads(utterance.speech))
-            else:
-                rows.add(utterance, self._engine.parse(utterance.text, utterance.words))
-        except MemoryError:
-            rows.add_error(utterance, "the actor ran out of memory", "memory")
-        except Exception as fault:  # one utterance must not cost the shard
-            rows.add_error(utterance, f"{type(fault).__name__}: {fault}")
+    def _parse_some(self, waiting: Iterator[Utterance]) -> list[tuple[Utterance, Outcome]]:
+        """Parsing and making rows are both quicker when they take turns less often."""
+        batch, until = [], time.perf_counter() + _BATCH_SECONDS
+        for utterance in waiting:
+            self._watchdog.begin(utterance.position)
+            try:
+                batch.append((utterance, self._outcome(utterance)))
+            except Exception as fault:  # one utterance must not cost the shard
+                batch.append((utterance, (_failure(utterance, fault), None)))
+            if time.perf_counter() > until:
+                break
+        return batch
 
-    def _add_speech(
-        self, rows: RowCollector, utterance: Utterance, place: str, heard: dict[str, Any]
-    ) -> None:
+    def _outcome(self, utterance: Utterance) -> Outcome:
+        if utterance.error is not None:
+            return error_result(utterance, utterance.error), None
+        if self._trains:
+            gold = Gold(*json.loads(utterance.others[0] or ""))
+            return example_of(self._engine, utterance.text, utterance.words or [], gold)
+        if utterance.speech:
+            return self._heard(utterance, *json.loads(utterance.speech)), None
+        return self._engine.parse(utterance.text, utterance.words), None
+
+    def _heard(self, utterance: Utterance, place: str, heard: dict[str, Any]) -> Result:
         try:
             if "hypotheses" in heard:
-                result = self._listener.parse_n_best(heard["hypotheses"])
-            else:
-                result = self._listener.parse_lattice(heard["links"], heard["first"], heard["last"])
+                return self._listener.parse_n_best(heard["hypotheses"])
+            return self._listener.parse_lattice(heard["links"], heard["first"], heard["last"])
         except CorpusError as error:
-            return rows.add_error(utterance, f"{place}: {error}")
-        rows.add(utterance, result)
+            return error_result(utterance, f"{place}: {error}")
+
+
+def _add(rows: RowCollector, utterance: Utterance, outcome: Outcome) -> None:
+    try:
+        rows.add(utterance, *outcome)
+    except Exception as fault:
+        rows.add(utterance, _failure(utterance, fault))
+
+
+def _failure(utterance: Utterance, fault: Exception) -> Result:
+    if isinstance(fault, MemoryError):
+        return error_result(utterance, "the actor ran out of memory", "memory")
+    return error_result(utterance, f"{type(fault).__name__}: {fault}")

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import tflex
 from tflex.engine.parser import Engine
-from tflex.jobs.rows import RowCollector
+from tflex.jobs.rows import RowCollector, error_result
 from tflex.storage import snapshot
 from tflex.storage.folder import SNAPSHOT, Commit
 
@@ -38,7 +38,7 @@ def quick_job(corpus, out, grammar, skipped=(), **options):
             rows = RowCollector(shard, plan.corpus.columns)
             for utterance in (snapshot.Utterance(**row) for row in table.to_pylist()):
                 if utterance.error:
-                    rows.add_error(utterance, utterance.error)
+                    rows.add(utterance, error_result(utterance, utterance.error))
                 else:
                     rows.add(utterance, engine.parse(utterance.text, utterance.words))
             folder.commit(shard, Commit([attempt]), rows.to_parquet())

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 
 import tflex
-from tflex.jobs.cluster import loopback_settings
+from tflex.jobs.local_ray import loopback_settings
 from tflex.storage.schemas import TABLES
 
 SABOTAGE = {"PYTHONPATH": str(Path(__file__).parent / "saboteur")}

@@ -3,6 +3,7 @@ DATA ?= $(or $(TFLEX_DATA),../shared/data)
 BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/installed
 export PATH := $(BIN):$(PATH)
+CYTHON := $(wildcard engine/*.pyx engine/*.pxd grammar/*.pyx grammar/*.pxd)
 SANITIZED := build/sanitize/lib
 ENGINE_TESTS := engine explain properties published_counts repairs speech tfg training trips_notation
 
@@ -10,7 +11,7 @@ ENGINE_TESTS := engine explain properties published_counts repairs speech tfg tr
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml setup.py $(wildcard engine/*.pyx engine/*.pxd)
+$(INSTALLED): pyproject.toml setup.py $(CYTHON)
 	test -x "$(BIN)/python" || $(PYTHON) -m venv .venv
 	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	touch $@
@@ -26,7 +27,7 @@ test: $(INSTALLED)
 lint: $(INSTALLED)
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
-	"$(BIN)/cython-lint" engine/*.pyx engine/*.pxd
+	"$(BIN)/cython-lint" $(CYTHON)
 	"$(BIN)/lint-imports" --no-logo
 	"$(BIN)/mypy" -p tflex -p benchmarks
 
@@ -62,4 +63,4 @@ benchmark: $(INSTALLED)
 	"$(BIN)/python" -m benchmarks.tools
 
 clean:
-	rm -rf .venv build dist *.egg-info engine/*.so
+	rm -rf .venv build dist *.egg-info engine/*.so grammar/*.so

@@ -1,4 +1,4 @@
-"""Builds the engine. Everything else is declared in pyproject.toml."""
+"""Builds the Cython modules. Everything else is declared in pyproject.toml."""
 
 import os
 from pathlib import Path
@@ -14,13 +14,13 @@ CORES = os.cpu_count() or 1
 
 extensions = [
     Extension(
-        f"tflex.engine.{source.stem}",
+        f"tflex.{source.parent.name}.{source.stem}",
         [str(source)],
         language="c++",
         extra_compile_args=["-std=c++17", *(DEBUG if SANITIZE else FAST)],
         extra_link_args=SANITIZERS if SANITIZE else [],
     )
-    for source in sorted(Path("tflex/engine").glob("*.pyx"))
+    for source in sorted(Path("tflex").glob("*/*.pyx"))
 ]
 
 setup(

@@ -2,8 +2,8 @@ cimport cython
 from libcpp.vector cimport vector
 
 from tflex.engine.budget cimport Budget
-from tflex.engine.cells cimport Cell
 from tflex.engine.matching cimport Matcher
+from tflex.grammar.cells cimport Cell
 
 cdef enum:
     NO_TERM = 0  # of a word, or of a daughter that is left out

@@ -3,8 +3,8 @@
 cimport cython
 
 from tflex.engine.budget cimport charge, tick
-from tflex.engine.cells cimport ABSENT
 from tflex.engine.unifier cimport item, load_clause
+from tflex.grammar.cells cimport ABSENT
 
 cdef size_t KEPT_CELLS = 1 << 20
 

@@ -3,13 +3,13 @@ from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from tflex.engine.budget cimport Budget
-from tflex.engine.cells cimport Cell
 from tflex.engine.interning cimport TermTable
 from tflex.engine.intmap cimport MISSING, IntMap, map_get, pair_key
 from tflex.engine.matching cimport Matcher
 from tflex.engine.quickcheck cimport Check
 from tflex.engine.tables cimport ANY, GOAL, ROOT, Completion, Tables
 from tflex.engine.unifier cimport Heap
+from tflex.grammar.cells cimport Cell
 
 cdef enum:
     FAILED = -1

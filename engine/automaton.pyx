@@ -8,14 +8,14 @@ and looked up ever after. Nothing here affects a result: forgetting it all only 
 cimport cython
 
 from tflex.engine.budget cimport charge, tick
-from tflex.engine.cells cimport (
-    ABSENT, ATOM, CATEGORY, CLOSED, OPEN, Kind, kind_of, resolve,
-)
 from tflex.engine.interning cimport Interned
 from tflex.engine.intmap cimport map_clear, map_reset, map_slot
 from tflex.engine.quickcheck cimport check_bits
 from tflex.engine.tables cimport ANY, GOAL, LEFT_OUT, ROOT, Prefix, Rule
 from tflex.engine.unifier cimport item, load_clause
+from tflex.grammar.cells cimport (
+    ABSENT, ATOM, CATEGORY, CLOSED, OPEN, Kind, kind_of, resolve,
+)
 
 cdef size_t FIRST_TRANSITIONS = 1 << 12
 cdef size_t MOST_TRANSITIONS = 1 << 21  # failures pile up without adding to any chart

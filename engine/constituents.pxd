@@ -1,9 +1,9 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from tflex.engine.cells cimport Cell
 from tflex.engine.derivation cimport Derivation
 from tflex.engine.interning cimport TermTable
+from tflex.grammar.cells cimport Cell
 
 cdef struct Node:
     size_t step

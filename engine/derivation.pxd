@@ -2,13 +2,13 @@ cimport cython
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from tflex.engine.cells cimport Cell
 from tflex.engine.interning cimport TermTable
 from tflex.engine.kbest cimport Step
 from tflex.engine.lattice cimport Lattice
 from tflex.engine.matching cimport Matcher
 from tflex.engine.tables cimport Tables
 from tflex.engine.unifier cimport Heap
+from tflex.grammar.cells cimport Cell
 
 cdef enum:
     # In place of a category's symbol, in a sequence of fragments:

@@ -6,10 +6,10 @@ analysis that is asked for (Kasper and Krieger 1996).
 
 cimport cython
 
-from tflex.engine.cells cimport ABSENT, ITEMS, is_reference, kind_of, resolve, size_in
 from tflex.engine.forest cimport LEAF
 from tflex.engine.tables cimport LEFT_OUT
 from tflex.engine.unifier cimport item, load_clause, packed_bytes
+from tflex.grammar.cells cimport ABSENT, ITEMS, is_reference, kind_of, resolve, size_in
 
 from tflex.grammar.model import NEXT
 

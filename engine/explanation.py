@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -196,7 +195,7 @@ class _Explainer:
             state, step.branch, daughter.key, own_clashes(step)
         ):
             features = [vocabulary.features[number] for number in path]
-            expected, given = parts(vocabulary.decode(array("I", cells)))
+            expected, given = parts(vocabulary.decode(cells))
             found.append(
                 Clash(
                     self.tables.place(miss.rule) if miss.rule else "",

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint32_t
 from libcpp.vector cimport vector
 
-from tflex.engine.cells cimport Cell
+from tflex.grammar.cells cimport Cell
 
 cdef struct Interned:
     size_t offset

@@ -6,7 +6,7 @@ a role, as in `(& ?noun (mod ?adjective))`, describes the same entity.
 
 cimport cython
 
-from tflex.engine.cells cimport (
+from tflex.grammar.cells cimport (
     ABSENT, ATOM, CHOICE, ITEMS, VARIABLE, Cell, Kind, is_reference, kind_of,
 )
 

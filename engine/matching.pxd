@@ -1,9 +1,9 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from tflex.engine.cells cimport Cell
 from tflex.engine.tables cimport Tables
 from tflex.engine.unifier cimport Heap
+from tflex.grammar.cells cimport Cell
 
 
 @cython.final

@@ -2,10 +2,10 @@
 
 cimport cython
 
-from tflex.engine.cells cimport (
+from tflex.engine.unifier cimport item
+from tflex.grammar.cells cimport (
     ABSENT, ATOM, CATEGORY, CLOSED, FOOT, ITEMS, OPTIONAL, find_feature, kind_of, resolve, size_in,
 )
-from tflex.engine.unifier cimport item
 
 from tflex.engine.workspace import Workspace
 

@@ -1,10 +1,10 @@
 # The quick check's bit vectors. grammar/quickcheck.py chooses the paths and says what they mean.
 
-from tflex.engine.cells cimport (
+from tflex.engine.tables cimport CheckStep, Tables, is_flexible
+from tflex.grammar.cells cimport (
     ABSENT, CHOICE, CLOSED, OPEN, SLASH, VARIABLE, Cell, Kind, choice_allows, is_reference,
     is_sense, kind_in, kind_of, resolve,
 )
-from tflex.engine.tables cimport CheckStep, Tables, is_flexible
 
 cdef extern from *:
     ctypedef unsigned long long Check "unsigned __int128"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-from array import array
 from dataclasses import dataclass, field
 from threading import Lock
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -68,13 +67,13 @@ class Describer:
         self.tree_reader = TreeReader(tables.compiled.header["rule_names"], self._text)
 
     def _text(self, packed: bytes, node: int = 1) -> str:
-        return self._show(self._vocabulary.decode(array("I", packed), node))
+        return self._show(self._vocabulary.decode(packed, node))
 
     def logical_form(self, meanings: list[bytes]) -> tuple[str | None, list[LogicalTerm]]:
         """The meaning of a whole analysis."""
         if self._language is None:
             return self.semantics(meanings)
-        constituents = parts(self._vocabulary.decode(array("I", meanings[0])))
+        constituents = parts(self._vocabulary.decode(meanings[0]))
         terms = [LogicalTerm(*flat) for flat in self._language.gather(constituents)]
         return " ".join(map(repr, terms)) or None, terms
 
@@ -84,7 +83,7 @@ class Describer:
         texts = []
         for meaning in meanings:
             if not flattener.add(meaning):
-                (value,) = parts(self._vocabulary.decode(array("I", meaning)))
+                (value,) = parts(self._vocabulary.decode(meaning))
                 if not isinstance(value, Variable):
                     texts.append(self._show(value))
         if flattener.terms:

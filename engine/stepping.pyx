@@ -9,10 +9,6 @@ cimport cython
 from tflex.engine.automaton cimport (
     FAILED, Automaton, Wish, result_of, state_of, symbol_of, transition, wish_of,
 )
-from tflex.engine.cells cimport (
-    ABSENT, CATEGORY, CLOSED, ITEMS, OPEN, OPTIONAL, SLASH, VARIABLE, Cell, find_feature,
-    is_reference, is_sense, kind_of, resolve, size_in,
-)
 from tflex.engine.chart cimport Chart
 from tflex.engine.forest cimport LEAF, NO_LINK, PARTIAL
 from tflex.engine.kbest cimport SYNTACTIC
@@ -20,6 +16,10 @@ from tflex.engine.lattice cimport Lattice
 from tflex.engine.prediction cimport leads_to
 from tflex.engine.tables cimport GOAL, LEFT_OUT, ROOT, Prefix, Tables, contains, symbol_set
 from tflex.engine.unifier cimport Heap, item, packed_bytes
+from tflex.grammar.cells cimport (
+    ABSENT, CATEGORY, CLOSED, ITEMS, OPEN, OPTIONAL, SLASH, VARIABLE, Cell, find_feature,
+    is_reference, is_sense, kind_of, resolve, size_in,
+)
 
 from tflex.engine.budget import LimitError
 from tflex.engine.chart import EndlessRulesError

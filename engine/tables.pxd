@@ -5,7 +5,7 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from tflex.engine.cells cimport Cell
+from tflex.grammar.cells cimport Cell
 
 cdef enum:
     ANY = 0  # the symbol of a variable category

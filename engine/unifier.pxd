@@ -1,7 +1,7 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from tflex.engine.cells cimport Cell, Kind
+from tflex.grammar.cells cimport Cell, Kind
 
 cdef struct Area:  # like a vector, but growing does not fill it
     Cell* cells

@@ -9,12 +9,12 @@ cimport cython
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
-from tflex.engine.cells cimport (
+from tflex.engine.tables cimport is_flexible
+from tflex.grammar.cells cimport (
     ABSENT, ATOM, CATEGORY, CHOICE, CLOSED, COMPUTED, FRESH, MOST_CELLS, MOVED, OPEN, OPTIONAL,
     SLASH, SOFT, VARIABLE, choice_allows, find_feature, header, is_empty_constituent, is_header,
     is_reference, is_sense, kind_in, kind_of, reference, resolve, size_in,
 )
-from tflex.engine.tables cimport is_flexible
 
 # Closed records are matched without being merged, so nothing else would end a cycle of them.
 cdef size_t MOST_MATCHES = 1 << 20
@@ -362,7 +362,7 @@ cdef class Heap:
             address += 1 + size_in(self.moved.cells[at + 1])
         if not computed:
             return 0
-        values = vocabulary.work_out(memoryview(packed_bytes(self)).cast("I"), computed)
+        values = vocabulary.work_out(packed_bytes(self), computed)
         for node, (template, arguments) in zip(computed, values):
             result = template
             if arguments:

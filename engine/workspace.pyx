@@ -1,13 +1,12 @@
 """The heap as a grammar's predicates see it; `grammar/predicates.py` describes the methods."""
 
 cimport cython
-from libcpp.vector cimport vector
 
-from tflex.engine.cells cimport (
+from tflex.engine.unifier cimport Heap, item, packed_bytes
+from tflex.grammar.cells cimport (
     CLOSED, ITEMS, OPEN, SOFT, Cell, Kind, is_reference, kind_of, resolve,
     size_in,
 )
-from tflex.engine.unifier cimport Heap, item, packed_bytes
 
 from tflex.grammar.model import Items
 
@@ -80,15 +79,15 @@ cdef class Workspace:
     def write(self, term, constraints=None):
         if isinstance(term, str) and term in self.atom_cells:
             return self.atom_cells[term]
-        cdef list cells = self.vocabulary.encode(Items((term,)), constraints or {})
+        cdef bytes packed = self.vocabulary.encode(Items((term,)), constraints or {})
+        cdef const Cell* cells = <const Cell*><const char*>packed
         if isinstance(term, str) and not is_reference(cells[1]):
             self.atom_cells[term] = cells[1]
-        cdef vector[Cell] flat = cells
-        return item(self.heap, self.heap.load(flat.data(), flat.size()), 0)
+        return item(self.heap, self.heap.load(cells, len(packed) // sizeof(Cell)), 0)
 
     def read(self, Cell value):
         self.heap.pack(self.new_list([value]), -1)
-        return self.vocabulary.decode(memoryview(packed_bytes(self.heap)).cast("I")).items[0]
+        return self.vocabulary.decode(packed_bytes(self.heap)).items[0]
 
     def unify(self, Cell pattern, Cell value):
         return bool(self.heap.unify(self._resolved(pattern), self._resolved(value), True))

@@ -70,7 +70,7 @@ def _compiler_identity() -> str:
     """The format version and a digest of this package, so that no upgrade meets stale tables."""
     digest = hashlib.sha256(sys.byteorder.encode())
     here = Path(__file__).parent
-    for module in sorted([*here.glob("*.py"), *here.glob("*/*.py")]):
+    for module in sorted([*here.glob("*.py"), *here.glob("*.p[yx][xd]"), *here.glob("*/*.py")]):
         digest.update(module.read_bytes())
     return f"v{FORMAT_VERSION}-{digest.hexdigest()[:12]}"
 

@@ -15,6 +15,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from itertools import count
+from typing import Any
 
 from tflex.grammar.model import Computed, Expression, Term, Variable
 
@@ -31,6 +32,11 @@ class EndlessReductionError(Exception):
 
     def __init__(self) -> None:
         super().__init__("a lambda term does not reduce to an end")
+
+
+def with_tuples(stored: Any) -> Any:
+    """An expression that went through JSON, as it was before."""
+    return tuple(map(with_tuples, stored)) if isinstance(stored, list) else stored
 
 
 def evaluate(template: Expression, arguments: tuple[Term, ...] = ()) -> Computed:

@@ -26,10 +26,22 @@ FOOT = "*foot*"
 NEXT = "*next*"
 #: The name of the empty rules that `--insert` adds.
 INSERTED = "*inserted*"
+#: A fresh name is decoded as a variable whose name starts with this.
+FRESH_NAME = "*"
 
 
 class Variable(NamedTuple):
     name: str
+
+
+class Cycle(Variable):
+    """Stands, in a decoded term, for a node that contains it. `up` counts the nodes between."""
+
+    __slots__ = ()
+
+    @property
+    def up(self) -> int:
+        return int(self.name)
 
 
 class Record(NamedTuple):

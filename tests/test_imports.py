@@ -16,8 +16,9 @@ def imports(room, pattern):
 
 def test_cython_imports_the_engine_and_the_grammar_only():
     names = imports("engine", "*.p[yx][xd]")
-    assert "tflex.engine.cells" in names
+    assert "tflex.engine.unifier" in names
     assert [name for name in names if not ENGINE.match(name)] == []
+    assert {name.split(".")[1] for name in imports("grammar", "*.p[yx][xd]")} == {"grammar"}
 
 
 def test_the_rooms_do_not_import_the_public_api():

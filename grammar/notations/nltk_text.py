@@ -4,9 +4,18 @@ from __future__ import annotations
 
 from collections import Counter
 
-from tflex.grammar.cells import Cycle
 from tflex.grammar.expressions import BINDERS, LAMBDA, SEQUENCES, inline
-from tflex.grammar.model import SLASH, Computed, Expression, Items, Record, Term, Variable, parts
+from tflex.grammar.model import (
+    SLASH,
+    Computed,
+    Cycle,
+    Expression,
+    Items,
+    Record,
+    Term,
+    Variable,
+    parts,
+)
 
 
 def show(term: Term) -> str:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 
-from tflex.grammar.cells import Cycle
-from tflex.grammar.model import ABSENT, Choice, Items, Record, Term, Variable
+from tflex.grammar.model import ABSENT, Choice, Cycle, Items, Record, Term, Variable
 
 _PLAIN = re.compile(r'[^\s();"?A-Z][^\s();"A-Z]*')
 

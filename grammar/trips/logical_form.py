@@ -5,8 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from tflex.grammar.cells import FRESH_NAME
-from tflex.grammar.model import ABSENT, CONJUNCTION, SENSE, Choice, Items, Record, Term, Variable
+from tflex.grammar.model import (
+    ABSENT,
+    CONJUNCTION,
+    FRESH_NAME,
+    SENSE,
+    Choice,
+    Items,
+    Record,
+    Term,
+    Variable,
+)
 from tflex.grammar.trips.terms import ROLE
 
 #: id, spec, type, word, and (role, value, whether the value is a term) triples.

@@ -1,4 +1,4 @@
-# The layout of terms; grammar/cells.py writes it and says what it means.
+# The layout of terms; cells.py says what it means.
 
 from libc.stdint cimport uint32_t
 

@@ -52,7 +52,7 @@ cdef class Automaton:
     cdef uint32_t parse
 
     cdef int begin_parse(self) except -1 nogil
-    cdef int forget(self) except -1
+    cdef int forget(self, size_t kept_bytes) except -1
     cdef size_t bytes(self) noexcept nogil
     cdef int charge_for_signature(self, int signature) except -1 nogil
     cdef int charge_for_state(self, int state) except -1 nogil

@@ -33,7 +33,8 @@ cdef class Automaton:
         self.matcher = matcher
         self.heap = matcher.heap
         self.checks.resize(tables.n_symbols)
-        self.forget()
+        self.signature_terms, self.state_terms = TermTable(), TermTable()
+        self.forget(0)
         if not tables.has_features:
             return
         for symbol in range(LEFT_OUT + 1, tables.n_symbols):
@@ -49,9 +50,10 @@ cdef class Automaton:
         self.entry_results.resize(self.tables.n_entries, MISSING)
         return 0
 
-    cdef int forget(self) except -1:
+    cdef int forget(self, size_t kept_bytes) except -1:
         cdef Tables tables = self.tables
-        self.signature_terms, self.state_terms = TermTable(), TermTable()
+        self.signature_terms.clear(kept_bytes // 2)
+        self.state_terms.clear(kept_bytes)
         self.checks.resize(tables.n_symbols)
         self.states.clear()
         self.beginnings.clear()
@@ -168,7 +170,7 @@ cdef class Automaton:
         if signature < self.tables.n_symbols:
             return self._bare(signature)
         cdef const Interned* term = &self.signature_terms.terms[signature - self.tables.n_symbols]
-        return self.heap.load(&self.signature_terms.cells[term.offset], term.size)
+        return self.heap.load(term.cells, term.size)
 
     cdef Cell _load_with_state(self, int clause, int state) except 0 nogil:
         """Load a clause, and give the variables of its first item the state's values."""
@@ -176,7 +178,7 @@ cdef class Automaton:
         if state < self.tables.n_prefixes:
             return loaded
         cdef const Interned* term = &self.state_terms.terms[state - self.tables.n_prefixes]
-        cdef Cell values = self.heap.load(&self.state_terms.cells[term.offset], term.size)
+        cdef Cell values = self.heap.load(term.cells, term.size)
         cdef Cell variables = item(self.heap, loaded, 0)
         cdef Cell* cells = self.heap.terms.cells
         cdef size_t at, size = cells[values >> 1] >> 6
@@ -278,8 +280,8 @@ cdef class Automaton:
         self.history.clear()
         while state != ROOT:
             term = &self.state_terms.terms[state - self.tables.n_prefixes]
-            self.history.push_back(self.state_terms.cells[term.offset + term.size - 1] >> 2)
-            state = self.state_terms.cells[term.offset + term.size - 2] >> 2
+            self.history.push_back(term.cells[term.size - 1] >> 2)
+            state = term.cells[term.size - 2] >> 2
         if not self._instantiate(self.tables.twins[row.first_twin]):
             return False
         self.scratch.assign(self.heap.packed.cells, self.heap.packed.cells + self.heap.packed.size)

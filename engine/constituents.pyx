@@ -40,7 +40,7 @@ cdef class TreeReader:
         cdef size_t at
         # Atoms computed while parsing are renumbered from time to time, so their cells mislead.
         if replayer.tables.computes or self.structures.bytes() > REMEMBERED_BYTES:
-            self.structures.clear()
+            self.structures.clear(REMEMBERED_BYTES)
             self.structure_texts.clear()
         self._outline(derivation)
         if derivation.lattice.leaves is not None:
@@ -114,7 +114,7 @@ cdef class TreeReader:
             self.structure_texts.append(None)
         if self.structure_texts[number] is None:
             term = self.structures.terms[number]
-            cells = <char*>&self.structures.cells[term.offset]
+            cells = <char*>term.cells
             self.structure_texts[number] = self.show(cells[:term.size * sizeof(Cell)])
         return self.structure_texts[number]
 

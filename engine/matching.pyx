@@ -103,4 +103,4 @@ cdef class Matcher:
         return record
 
     cdef int _call(self, Cell name, Cell arguments) except -1 with gil:
-        return bool(self.predicates[name](self.workspace, self.workspace.features(arguments)))
+        return bool(self.predicates[name](self.workspace, self.workspace.arguments(arguments)))

@@ -75,7 +75,7 @@ cdef class Search:
 
     def forget(self):
         """Empty the cache of unifications."""
-        self.automaton.forget()
+        self.automaton.forget(0)
         self.chart.marks.clear()
 
     def run(self, Lattice lattice not None, bint fragments=True, double spent=0, int after=-1):
@@ -141,7 +141,7 @@ cdef class Search:
         if self.chart.marks.empty() and (self.automaton.bytes() > self.cache_limit or (
             self.tables.computes and self.tables.vocabulary.computed_atoms > MOST_COMPUTED_ATOMS
         )):
-            self.automaton.forget()
+            self.automaton.forget(self.cache_limit)
         self.status, self.limit_hit, self.error = "none", None, None
         self.n_parses = self.chart_edges = self.chart_bytes = 0
         self.chart.lattice, self.is_refilling = lattice, False

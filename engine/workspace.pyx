@@ -1,26 +1,36 @@
 """The heap as a grammar's predicates see it; `grammar/predicates.py` describes the methods."""
 
 cimport cython
+from libc.stdint cimport uint64_t
+from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
 
 from tflex.engine.unifier cimport Heap, item, packed_bytes
 from tflex.grammar.cells cimport (
-    CLOSED, ITEMS, OPEN, SOFT, Cell, Kind, is_reference, kind_of, resolve,
+    CATEGORY, CLOSED, ITEMS, OPEN, SOFT, Cell, Kind, is_reference, kind_of, resolve,
     size_in,
 )
 
-from tflex.grammar.model import Items
+from collections import defaultdict
+
+from tflex.grammar.model import CONJUNCTION, Items
+
+ctypedef pair[uint64_t, Cell] Row  # a feature above its place in the order given, and its value
 
 
 @cython.final
 cdef class Workspace:
     cdef Heap heap
     cdef object vocabulary
-    cdef dict atom_cells, feature_numbers  # of the names that predicates use
+    cdef dict feature_numbers
+    cdef dict atom_cells  # of the names that predicates use
+    cdef vector[Row] rows
 
     def __init__(self, Heap heap, vocabulary):
         self.heap = heap
         self.vocabulary = vocabulary
-        self.atom_cells, self.feature_numbers = {}, {}
+        self.atom_cells, self.feature_numbers = {}, vocabulary.feature_numbers
 
     cdef Cell _resolved(self, Cell value) except? 1:
         if is_reference(value) and value >> 1 >= self.heap.terms.size:
@@ -34,7 +44,7 @@ cdef class Workspace:
         value = self._resolved(value)
         return None if is_reference(value) else self.vocabulary.atoms[value >> 2]
 
-    def pairs(self, Cell record):
+    cpdef list pairs(self, Cell record):
         record = self._resolved(record)
         cdef Kind kind = kind_of(self.heap.terms.cells, record)
         if kind != CLOSED and kind != OPEN and kind != SOFT:
@@ -46,6 +56,17 @@ cdef class Workspace:
 
     def features(self, Cell record):
         return dict(reversed(self.pairs(record)))
+
+    def arguments(self, Cell record):
+        """Like `features`, but one that is left out reads as `-`."""
+        found = defaultdict(int)
+        for name, value in reversed(self.pairs(record)):
+            found[name] = value
+        return found
+
+    def conjuncts(self, Cell value):
+        cdef list pairs = self.pairs(value)
+        return pairs[1:] if pairs and pairs[0][1] == self.write(CONJUNCTION) else None
 
     def items(self, Cell value):
         value = self._resolved(value)
@@ -62,21 +83,29 @@ cdef class Workspace:
         return node
 
     def new_record(self, pairs, bint soft=False):
-        cdef list rows = []
+        self.rows.clear()
+        return self._record(list(pairs), SOFT if soft else CLOSED)
+
+    def new_conjunction(self, list pairs not None):
+        self.rows.assign(1, Row(CATEGORY, self.write(CONJUNCTION)))
+        return self._record(pairs, CLOSED)
+
+    cdef Cell _record(self, list pairs, Kind kind) except 0:
+        """With these features besides those in `rows`. Values of one feature keep their order."""
+        cdef uint64_t feature
         for name, value in pairs:
-            if name not in self.feature_numbers:
-                self.feature_numbers[name] = self.vocabulary.feature(name)
-            rows.append((self.feature_numbers[name], len(rows), value))
-        rows.sort()
-        cdef Cell node = self.heap.new_node(SOFT if soft else CLOSED, 2 * len(rows))
-        cdef size_t address = (node >> 1) + 1
-        for number, _, value in rows:
-            self.heap.terms.cells[address] = <Cell>number << 2
-            self.heap.terms.cells[address + 1] = self._resolved(value)
-            address += 2
+            number = self.feature_numbers.get(name)
+            feature = self.vocabulary.feature(name) if number is None else number
+            self.rows.push_back(Row(feature << 34 | self.rows.size(), self._resolved(value)))
+        sort(self.rows.begin(), self.rows.end())
+        cdef Cell node = self.heap.new_node(kind, 2 * self.rows.size())
+        cdef Cell* cells = self.heap.terms.cells + (node >> 1) + 1
+        for row in self.rows:
+            cells[0], cells[1] = row.first >> 32, row.second
+            cells += 2
         return node
 
-    def write(self, term, constraints=None):
+    cpdef object write(self, term, constraints=None):
         if isinstance(term, str) and term in self.atom_cells:
             return self.atom_cells[term]
         cdef bytes packed = self.vocabulary.encode(Items((term,)), constraints or {})

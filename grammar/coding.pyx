@@ -170,8 +170,9 @@ cdef class Decoder:
         self.atoms, self.features = vocabulary.atoms, vocabulary.features
         self.flags, self.variables, self.uses = vocabulary.flags, set(), {}
         self.cells = <const Cell*><const char*>packed
-        self.states.assign(len(packed) // sizeof(Cell), UNSEEN)
-        self.terms = [None] * self.states.size()
+        cdef Py_ssize_t size = len(packed) // sizeof(Cell)
+        self.states.assign(size, UNSEEN)
+        self.terms = [None] * size
 
     def origins(self):
         """The node of each term so far, by the term's `id`."""

@@ -26,6 +26,9 @@ class Workspace(Protocol):
     def features(self, record: Value) -> dict[str, Value]:
         """The same, with only the first value of each."""
 
+    def conjuncts(self, value: Value) -> list[tuple[str, Value]] | None:
+        """The features of a conjunction; None if it is none."""
+
     def items(self, value: Value) -> list[Value]:
         """Its items; none if it is no list."""
 
@@ -33,6 +36,8 @@ class Workspace(Protocol):
 
     def new_record(self, pairs: Iterable[tuple[str, Value]], soft: bool = False) -> Value:
         """A closed record, or a soft one."""
+
+    def new_conjunction(self, pairs: list[tuple[str, Value]]) -> Value: ...
 
     def write(self, term: Term, constraints: Constraints | None = None) -> Value: ...
 
@@ -49,5 +54,6 @@ class Workspace(Protocol):
         """Add a logarithm to the score of the rule's use."""
 
 
-#: Its result must depend on its arguments alone, for it is remembered.
+#: Its result must depend on its arguments alone, for it is remembered. An argument that the
+#: rule leaves out reads as `-`, like any feature.
 Predicate: TypeAlias = Callable[[Workspace, dict[str, Value]], bool]

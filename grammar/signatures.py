@@ -33,6 +33,7 @@ Position: TypeAlias = tuple[str | None, str]
 # A value that is read meets patterns written in rules. One that is compared may meet another
 # constituent's value, so whatever stands in it is a pattern too.
 _LOCAL, _READ, _COMPARED = range(3)
+_CHANGING = frozenset([Record, Items, Computed, Fresh])  # under a restriction
 
 
 def position(record: Record, feature: str) -> Position:
@@ -97,12 +98,16 @@ class Restriction:
 
     def __init__(self, tested: list[Position] | None, predicates: list[str]) -> None:
         self.arguments = (tested, predicates)  # as JSON can hold them
-        self._tested = None if tested is None else {(category, name) for category, name in tested}
-        self._tested_anywhere = {name for _, name in tested or ()}
-        self._predicates = predicates
+        self._keeps_all = tested is None
+        self._predicates = frozenset(predicates)
+        #: The features that are tested in each category; under None, those tested in any.
+        self._tested: dict[str | None, set[str]] = {None: {name for _, name in tested or ()}}
+        self._tested_in_all = {name for category, name in tested or () if category is None}
+        for category, name in tested or ():
+            self._tested.setdefault(category, set(self._tested_in_all)).add(name)
 
     def __call__(self, rule: Rule) -> Rule:
-        if self._tested is None:
+        if self._keeps_all:
             return rule
         mother, *daughters = parts(self._restrict(Items((rule.mother, *rule.daughters))))
         constraints = {name: self._restrict(term) for name, term in rule.constraints.items()}
@@ -111,16 +116,14 @@ class Restriction:
     def _restrict(self, term: Term) -> Term:
         if isinstance(term, Fresh):  # the chart only needs to know that there is a name
             return "*"
-        if isinstance(term, Record) and not term.soft and term.category not in self._predicates:
-            category, tested = position(term, "")[0], self._tested or set()
-            if category is None:
-                kept = [pair for pair in term.features if pair[0] in self._tested_anywhere]
-            else:
-                kept = [
-                    p for p in term.features if (category, p[0]) in tested or (None, p[0]) in tested
-                ]
-            term = Record(term.category, tuple(kept), term.closed)
-        return map_parts(term, self._restrict)
+        if not isinstance(term, Record):
+            return map_parts(term, self._restrict) if type(term) in _CHANGING else term
+        category, features = term.category, term.features
+        if not term.soft and category not in self._predicates:
+            kept = self._tested.get(position(term, "")[0], self._tested_in_all)
+            features = tuple([pair for pair in features if pair[0] in kept])
+        restricted = [(n, self._restrict(v) if type(v) in _CHANGING else v) for n, v in features]
+        return Record(self._restrict(category), tuple(restricted), term.closed, term.soft)
 
 
 def _constant_positions(rules: Iterable[Rule]) -> set[Position]:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 from tflex.grammar.cells import CATEGORY, CHOICE, CLOSED, ITEMS, SOFT, VARIABLE
-from tflex.grammar.model import ABSENT, CONJUNCTION, OPTIONAL, SENSE, Choice, Items, Record, Term
+from tflex.grammar.model import ABSENT, OPTIONAL, SENSE, Choice, Items, Record, Term
 from tflex.grammar.predicates import NOTHING, Predicate, Value, Workspace
 from tflex.grammar.trips.numbers import uses
 from tflex.grammar.trips.ontology import ROOT, Ontology
@@ -51,20 +50,13 @@ def _is_filled(w: Workspace, pattern: Value) -> bool:
     return _is_bound(w, w.features(pattern).get("var", NOTHING))
 
 
-def _conjuncts(w: Workspace, value: Value) -> list[tuple[str, Value]] | None:
-    pairs = w.pairs(value)
-    return pairs[1:] if pairs and w.atom(pairs[0][1]) == CONJUNCTION else None
-
-
-def _conjunction(w: Workspace, pairs: list[tuple[str, Value]]) -> Value:
-    return w.new_record([(CATEGORY, w.write(CONJUNCTION)), *pairs])
-
-
 def _listed_pairs(w: Workspace, value: Value) -> list[tuple[str, Value]]:
     """Of a conjunction, a list of (name value) pairs, or one such pair."""
-    pairs, items = _conjuncts(w, value), w.items(value)
-    if pairs is not None:
+    if value == NOTHING:
+        return []
+    if (pairs := w.conjuncts(value)) is not None:
         return pairs
+    items = w.items(value)
     lists = [w.items(item) for item in items] if items and w.kind(items[0]) == ITEMS else [items]
     return [(w.atom(p[0]), p[1]) for p in lists if len(p) > 1 and isinstance(w.atom(p[0]), str)]
 
@@ -75,14 +67,14 @@ def _add_to_conjunct(w: Workspace, a: Arguments) -> bool:
     if len(pairs) > _MOST_CONJUNCTS:
         return False
     # Never `old` itself, even with nothing added: the chart may have left the addition out.
-    return w.unify(a["new"], _conjunction(w, pairs))
+    return w.unify(a["new"], w.new_conjunction(pairs))
 
 
 def _append_conjuncts(w: Workspace, a: Arguments) -> bool:
-    first, second = (_conjuncts(w, a[name]) for name in ("conj1", "conj2"))
+    first, second = w.conjuncts(a["conj1"]), w.conjuncts(a["conj2"])
     if first is not None and second is not None:
         fits = max(len(first), len(second)) <= _MOST_CONJUNCTS
-        return fits and w.unify(a["new"], _conjunction(w, first + second))
+        return fits and w.unify(a["new"], w.new_conjunction(first + second))
     for missing, other, pairs in (("conj1", "conj2", second), ("conj2", "conj1", first)):
         if w.kind(a[missing]) in (VARIABLE, CHOICE) or a[missing] == NOTHING:
             return pairs is None or w.unify(a["new"], a[other])
@@ -102,7 +94,7 @@ def _change_feature_values(w: Workspace, a: Arguments) -> bool:
 def _add_constraints_to_lf(w: Workspace, a: Arguments) -> bool:
     old = w.features(a["lf"])
     pairs = _listed_pairs(w, a["new"]) + _listed_pairs(w, old.get("constraint", NOTHING))
-    changes = {"constraint": _conjunction(w, pairs), CATEGORY: w.write("*pro*")}
+    changes = {"constraint": w.new_conjunction(pairs), CATEGORY: w.write("*pro*")}
     return bool(old) and w.unify(
         a["result"], _replaced(w, a["lf"], changes | {"status": old[CATEGORY]})
     )
@@ -130,8 +122,8 @@ def _compute_val_and_ntype(w: Workspace, a: Arguments) -> bool:
     possible = uses(value, is_word=False)
     ntype = _one_of(*possible) if possible else ABSENT
     # A use that the rule did not expect does not stop it.
-    if w.could_unify(a.get("ntype", NOTHING), w.write(ntype)):
-        _gives(w, a.get("ntype", NOTHING), ntype)
+    if w.could_unify(a["ntype"], w.write(ntype)):
+        _gives(w, a["ntype"], ntype)
     return _gives(w, a["newval"], value)
 
 
@@ -283,7 +275,7 @@ class _OntologyPredicates:
 
 def predicates(ontology: Ontology, hierarchies: Hierarchies) -> dict[str, Predicate]:
     typed = _OntologyPredicates(ontology, hierarchies)
-    found: dict[str, Predicate] = {
+    return {
         "add-constraints-to-lf": _add_constraints_to_lf,
         "add-status": lambda w, a: a["in1"] == NOTHING or w.unify(a["out"], a["in1"]),
         "add-to-conjunct": _add_to_conjunct,
@@ -318,9 +310,3 @@ def predicates(ontology: Ontology, hierarchies: Hierarchies) -> dict[str, Predic
         "unify": lambda w, a: w.unify(a["pattern"], a["value"]),
         "unify-but-dont-bind": lambda w, a: w.could_unify(a["pattern"], a["value"]),
     }
-    return {name: _with_defaults(predicate) for name, predicate in found.items()}
-
-
-def _with_defaults(predicate: Predicate) -> Predicate:
-    """An argument that the rule leaves out reads as `-`, like any feature."""
-    return lambda w, arguments: predicate(w, defaultdict(lambda: NOTHING, arguments))

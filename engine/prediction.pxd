@@ -1,9 +1,9 @@
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from tflex.engine.lattice cimport Lattice
-from tflex.engine.tables cimport Prefix, Tables, contains
+from tflex.engine.tables cimport Prefix, Tables
 
 cdef struct Outlook:  # what a prefix can do at the current vertex
     uint64_t vertex  # the visit that this was worked out in
@@ -51,6 +51,6 @@ cdef inline bint leads_to(Tables tables, int prefix, const uint64_t* expected) n
     cdef const Prefix* row = &tables.prefixes[prefix]
     cdef int at
     for at in range(row.first_mother, row.last_mother):
-        if contains(expected, tables.mothers[at]):
+        if (<const uint32_t*>expected)[tables.mothers[at].index] & tables.mothers[at].bits:
             return True
     return False

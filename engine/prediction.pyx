@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport UINT64_MAX
 from libc.string cimport memset
 
-from tflex.engine.tables cimport ANY, Word, symbol_set
+from tflex.engine.tables cimport ANY, Word, contains, symbol_set
 
 
 cdef inline void add_all(uint64_t* target, const uint64_t* source, int size) noexcept nogil:

@@ -25,6 +25,9 @@ cdef struct Prefix:  # also the branch that leads to it
     int first_completion, last_completion
     int first_mother, last_mother
 
+cdef struct SetWord:  # 32 bits of a set of symbols that has few members
+    uint32_t index, bits
+
 cdef struct Completion:  # also a lexical entry
     int rule, symbol, clause
 
@@ -65,7 +68,7 @@ cdef class Tables:
     cdef const uint32_t* roles
     cdef const CheckStep* check_steps
     cdef const Cell* check_values
-    cdef const int* mothers
+    cdef const SetWord* mothers
     cdef const int* twins
     cdef const double* scores
     cdef const double* backbone  # a model's scores for pruning, or else the same

@@ -57,7 +57,7 @@ cdef class Tables:
         self.roles = <const uint32_t*>self._array("roles")
         self.check_steps = <const CheckStep*>self._array("check_steps")
         self.check_values = <const Cell*>self._array("check_values")
-        self.mothers = <const int*>self._array("mothers")
+        self.mothers = <const SetWord*>self._array("mothers")
         self.twins = <const int*>self._array("twins")
         self.scores = <const double*>self._array("scores")
         self.backbone = self.scores

@@ -11,6 +11,7 @@ from tflex.grammar.lexicon.senses import spelling_of
 from tflex.grammar.lexicon.templates import SLOT
 
 _PHRASE_RELATIONS = {"n": "compound", "num": "compound", "name": "flat"}
+_MOST_NO_PHRASES = 10_000  # the first met, which are the common ones; there is no end to them
 
 
 class Word(NamedTuple):
@@ -32,6 +33,7 @@ class TemplateWords:
         self._compiler = EntryCompiler(tables.compiled, tables.vocabulary)
         self._in_rules = {word.lower(): number for number, word in enumerate(header["words"])}
         self._known: dict[str, Word] = {}
+        self._no_phrases: set[str] = set()
         self._guessed: dict[str, Word] = {}
         self._shaped: dict[tuple[str, str], Word] = {}
         self._tested: dict[int, set[str]] = {}
@@ -44,10 +46,14 @@ class TemplateWords:
     def known(self, spelling: str) -> Word:
         word = self._known.get(spelling)
         if word is None:
+            if spelling in self._no_phrases:
+                return NO_WORD
             readings, old = self.lexicon.readings(spelling), self._in_rules.get(spelling, -1)
             word = self._added(readings, old)
-            if word is not NO_WORD or " " not in spelling:  # there is no end to phrases
+            if word is not NO_WORD or " " not in spelling:
                 self._known[spelling] = word
+            elif len(self._no_phrases) < _MOST_NO_PHRASES:
+                self._no_phrases.add(spelling)
         return word
 
     def guessed(self, spelling: str) -> Word:

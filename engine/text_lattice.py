@@ -20,7 +20,7 @@ from tflex.engine.readings import LONGEST_NAME, Readings
 from tflex.engine.tables import Tables
 from tflex.engine.template_words import NO_WORD, TemplateWords, Word
 from tflex.grammar.lexicon.numbers import may_continue_number
-from tflex.grammar.lexicon.tokens import Token, split, token_of
+from tflex.grammar.lexicon.tokens import Splitter, Token, token_of
 
 _PASSED_MARK = math.log(0.5)
 _PASSED_BREAK = math.log(0.03)
@@ -36,7 +36,8 @@ _NEIGHBOUR = token_of("the")
 
 class TextLattices:
     def __init__(self, tables: Tables) -> None:
-        self.words = TemplateWords(tables)
+        self.words = words = TemplateWords(tables)
+        self._splitter = Splitter(lambda spelling: words.known(spelling) is not NO_WORD)
 
     def is_full(self) -> bool:
         return len(self.words) > _MOST_WORDS
@@ -44,7 +45,7 @@ class TextLattices:
     def tokens(self, text: str, given: Sequence[str] | None) -> list[Token]:
         if given is not None:
             return list(map(token_of, given))
-        return split(text, lambda spelling: self.words.known(spelling) is not NO_WORD)
+        return self._splitter.split(text)
 
     def lattice(self, tokens: list[Token]) -> tuple[Lattice, list[str]]:
         """The lattice, and the words that the lexicon lacks."""

@@ -249,15 +249,15 @@ class _Compiler:
             branches = list(prefix.branches.values())
             if len(branches) > 1:
                 branches.sort(key=lambda branch: branch.symbol)
-            ended = len(completions) // 3
+            ended, first_mother = len(completions) // 3, len(mothers) // 2
+            mothers += _sparse_set(prefix.mothers)
             rows += (
                 *(prefix.symbol, clause, prefix.keeps_history),
                 *(len(queue), len(queue) + len(branches)),
                 *(ended, ended + len(prefix.completions)),
-                *(len(mothers), len(mothers) + len(prefix.mothers)),
+                *(first_mother, len(mothers) // 2),
             )
             queue += [(branch, prefix) for branch in branches]
-            mothers += sorted(prefix.mothers)
             for index, symbol, mother, constraints in prefix.completions:
                 clause = 0
                 if self.has_features and (prefix.keeps_history or not is_plain(mother)):
@@ -306,3 +306,12 @@ class _Compiler:
                 preferred.index(name) if name in preferred else len(preferred),
             )
         return {"symbols": rows}
+
+
+def _sparse_set(symbols: set[int]) -> list[int]:
+    """The 32-bit words of a bit set that are not 0, each signed and after its index."""
+    words: dict[int, int] = {}
+    for symbol in symbols:
+        index, bit = divmod(symbol, 32)
+        words[index] = words.get(index, 0) | (1 if bit < 31 else -1) << bit
+    return [number for word in sorted(words.items()) for number in word]

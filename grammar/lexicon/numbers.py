@@ -42,7 +42,8 @@ def may_begin_number(spelling: str) -> bool:
         or first in _ORDINALS
         or first in _SCALES
         or first == "a"
-        or any(character.isdigit() for character in first[:2])
+        or first[:1].isdigit()
+        or first[1:2].isdigit()
     )
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from tflex.grammar.lexicon.senses import spelling_of
@@ -40,6 +42,7 @@ _BARE_CLITIC = re.compile(
     r"|(we|could|should|would)(ve)"
 )
 _LONGEST_TO_SPLIT = 200
+_MOST_FORMS = 4096  # whose tokens are remembered
 #: Where the treebanks split words that are written as one.
 _FUSED = {"cannot": 3, "gonna": 3, "wanna": 3, "gotta": 3, "lemme": 3, "gimme": 3, "outta": 3}
 
@@ -60,15 +63,18 @@ def is_mark(spelling: str) -> bool:
     return all(unicodedata.category(c)[0] == "P" or c in "`^~|<>=" for c in spelling)
 
 
-def split(text: str, is_known: Callable[[str], bool]) -> list[Token]:
+class Splitter:
     """
-    >>> [token.form for token in split("I can't, (really)!", lambda spelling: False)]
+    >>> [token.form for token in Splitter(lambda spelling: False).split("I can't, (really)!")]
     ['I', 'ca', "n't", ',', '(', 'really', ')', '!']
     """
-    tokens: list[Token] = []
-    for form in _TOKEN.findall(text if text.isascii() else _INVISIBLE.sub("", text)):
-        tokens += _tokens(form, is_known)
-    return tokens
+
+    def __init__(self, is_known: Callable[[str], bool]) -> None:
+        self._tokens = lru_cache(_MOST_FORMS)(lambda form: tuple(_tokens(form, is_known)))
+
+    def split(self, text: str) -> list[Token]:
+        forms = _TOKEN.findall(text if text.isascii() else _INVISIBLE.sub("", text))
+        return list(chain.from_iterable(map(self._tokens, forms)))
 
 
 def _tokens(form: str, is_known: Callable[[str], bool]) -> Iterator[Token]:

@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 export PATH := $(BIN):$(PATH)
 CYTHON := $(wildcard engine/*.pyx engine/*.pxd grammar/*.pyx grammar/*.pxd)
 SANITIZED := build/sanitize/lib
-ENGINE_TESTS := engine explain properties published_counts repairs speech tfg training trips_notation
+ENGINE_TESTS := cells engine explain properties published_counts repairs speech tfg training trips_notation
 
 .PHONY: install demo test lint sanitize test-install model benchmark soak clean
 

@@ -6,29 +6,24 @@ python -m benchmarks.english ../shared/data
 from __future__ import annotations
 
 import argparse
-import csv
 import random
 import re
 import shutil
 import statistics
 import subprocess
 import sys
-import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import tflex
+from benchmarks.suites import read_utterances
+from benchmarks.timing import seconds_of
 
 #: Calls from this one on were not read while the grammar was written.
 FIRST_HELD_OUT = "sw13"
 _PAPER = "we have a heart attack victim at marketplace mall"
 _CLASSES = ("1-5", "6-10", "11-15", "16-20", "over 20")
 _REPEATS = 5
-
-
-def read_utterances(data: Path) -> list[dict[str, str]]:
-    with (data / "switchboard" / "utterances.csv").open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
 
 
 def unpunctuated(text: str) -> str:
@@ -89,16 +84,10 @@ def print_sample(data: Path) -> None:
         print(row["id"], row["text"], *([best.tree, best.semantics] if best else []), sep="\n  ")
 
 
-def _seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
 def _first_pass(texts: Sequence[str]) -> float:
     """With a new parser, which has met no word and remembers no unification."""
     parser = tflex.Parser()
-    return _seconds(lambda: [parser.parse(text).best for text in texts])
+    return seconds_of(lambda: [parser.parse(text).best for text in texts])
 
 
 def _link_grammar(texts: Sequence[str]) -> tuple[float, int]:
@@ -109,7 +98,7 @@ def _link_grammar(texts: Sequence[str]) -> tuple[float, int]:
     def run(lines: Sequence[str]) -> float:
         text = "".join(f"{line}\n" for line in lines)
         options = {"input": text, "text": True, "stderr": subprocess.STDOUT}
-        return _seconds(lambda: outputs.append(subprocess.check_output(command, **options)))  # type: ignore[call-overload]
+        return seconds_of(lambda: outputs.append(subprocess.check_output(command, **options)))  # type: ignore[call-overload]
 
     seconds = run(texts) - run([])
     return seconds, len(re.findall(r"\bLinkage 1,|Unique linkage", outputs[0]))
@@ -127,7 +116,7 @@ def report_speed(data: Path) -> None:
     else:
         print("Link Grammar is left out: there is no link-parser (Debian's link-grammar)")
     command = [sys.executable, "-m", "tflex", "parse", _PAPER]
-    starts = [_seconds(lambda: subprocess.check_output(command)) for _ in range(_REPEATS)]
+    starts = [seconds_of(lambda: subprocess.check_output(command)) for _ in range(_REPEATS)]
     print(f"tflex parse, from a cold start: {statistics.median(starts):.2f} s")
 
 

@@ -14,9 +14,12 @@ from matplotlib.figure import Figure
 from tabulate import tabulate
 
 import tflex
-from benchmarks.english import read_utterances, unpunctuated
+from benchmarks.english import unpunctuated
+from benchmarks.suites import read_utterances
 from tflex.engine.training import DEFAULT_CUTOFF
 from tflex.storage.treebanks import GoldSentence, read_treebank
+from tflex.tools import scoring
+from tflex.tools.reading import Parsed
 
 CUTOFFS = (2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 0)
 REPEATS = 3
@@ -35,19 +38,16 @@ def scores(sentences: Sequence[GoldSentence], **options: Any) -> Scores:
     """With a new parser, which has met no word and remembers no unification."""
     engine = tflex.Parser(**options)._engine
     results = [engine.parse(" ".join(s.words), s.words) for s in sentences]
-    marks = []
+    counts = scoring.Counts()
     for sentence, result in zip(sentences, results, strict=True):
-        best = result.best
-        heads, relations = (best.heads, best.relations) if best else (None, None)
-        assert sentence.tags and sentence.heads and sentence.relations
-        for at in (at for at, tag in enumerate(sentence.tags) if tag != "PUNCT"):
-            is_right = heads is not None and heads[at] == sentence.heads[at]
-            names = {r[at].partition(":")[0] for r in (relations, sentence.relations) if r}
-            marks.append((is_right, is_right and len(names) == 1))
+        best, blank = result.best, [None] * len(result.words)
+        links = (best and best.heads) or blank, (best and best.relations) or blank
+        parsed = Parsed(0, "", result.text, result.status, None, (), result.words, *links)
+        counts.update(scoring.count(sentence, parsed))
     return Scores(
-        sum(result.status == "complete" for result in results),
-        100 * statistics.mean(mark[0] for mark in marks),
-        100 * statistics.mean(mark[1] for mark in marks),
+        counts["coverage", "correct"],
+        100 * counts["uas_no_punct", "correct"] / counts["uas_no_punct", "gold"],
+        100 * counts["las_no_punct", "correct"] / counts["las_no_punct", "gold"],
         statistics.mean(result.cpu_ms for result in results),
     )
 

@@ -15,8 +15,7 @@ import psutil
 from tabulate import tabulate
 
 import tflex
-from benchmarks.english import read_utterances
-from benchmarks.suites import dialogue_texts, read_suite, varied
+from benchmarks.suites import dialogue_texts, read_suite, read_utterances, varied
 
 SHARD_SIZE = 2000
 SUMMARY = "select status, count(*), avg(wall_ms), max(n_words) from utterances group by 1"
@@ -24,7 +23,6 @@ SUMMARY = "select status, count(*), avg(wall_ms), max(n_words) from utterances g
 
 class Run(NamedTuple):
     seconds: float
-    driver_cpu_seconds: float
     driver_megabytes: float
     #: Of the driver, between the first commit and the last.
     cpu_seconds_per_shard: float
@@ -34,7 +32,7 @@ def run(corpus: Path, out: Path, grammar: str | Path) -> Run:
     """The whole command, with Ray's start and stop."""
     command = [sys.executable, "-m", "tflex", "run", corpus, "--out", out, "--grammar", grammar]
     command += ["--workers=2", f"--shard-size={SHARD_SIZE}"]
-    started, peak, cpu = time.perf_counter(), 0, 0.0
+    started, peak = time.perf_counter(), 0
     cpu_by_commits: dict[int, float] = {}
     with psutil.Popen(list(map(str, command)), stderr=subprocess.DEVNULL) as driver:
         while driver.poll() is None:
@@ -45,7 +43,7 @@ def run(corpus: Path, out: Path, grammar: str | Path) -> Run:
         sys.exit(f"the job ended with status {driver.returncode}")
     first, last = sorted(cpu_by_commits)[1], max(cpu_by_commits)
     per_shard = (cpu_by_commits[last] - cpu_by_commits[first]) / (last - first)
-    return Run(time.perf_counter() - started, cpu, peak / 2**20, per_shard)
+    return Run(time.perf_counter() - started, peak / 2**20, per_shard)
 
 
 def growth(scratch: Path, grammar: str, count: int) -> list[object]:

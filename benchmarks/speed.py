@@ -8,9 +8,7 @@ import os
 import platform
 import statistics
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
-from time import perf_counter
 from typing import Any
 
 import nltk
@@ -19,14 +17,9 @@ from tqdm import tqdm
 
 import tflex
 from benchmarks.suites import LARGE_GRAMMARS, read_suite
+from benchmarks.timing import seconds_of
 
 PASSES = 7
-
-
-def seconds(work: Callable[..., object], *arguments: object) -> float:
-    started = perf_counter()
-    work(*arguments)
-    return perf_counter() - started
 
 
 def load_nltk(path: Path) -> Any:
@@ -44,7 +37,7 @@ def loading(path: Path) -> list[object]:
         with tempfile.TemporaryDirectory() as os.environ["TFLEX_CACHE"]:
             for times, load in ((theirs, load_nltk), (compiling, load_ours), (cached, load_ours)):
                 gc.collect()
-                times.append(seconds(load, path) * 1000)
+                times.append(seconds_of(load, path) * 1000)
     nltk_ms, first_ms, cached_ms = map(statistics.median, (theirs, compiling, cached))
     return [path.stem, nltk_ms, first_ms, nltk_ms / first_ms, cached_ms, nltk_ms / cached_ms]
 
@@ -57,14 +50,14 @@ def parsing(path: Path, every: int) -> list[object]:
     texts = [text for _, text in read_suite(path) if not checker.parse(text).unknown_words]
     texts = texts[every // 2 :: every]
     theirs = statistics.mean(
-        seconds(parser.chart_parse, text.split()) for text in tqdm(texts, path.stem, leave=False)
+        seconds_of(parser.chart_parse, text.split()) for text in tqdm(texts, path.stem, leave=False)
     )
     alone, cold, warm = list[float](), list[float](), list[float]()
     for _ in range(PASSES):
-        alone.append(statistics.mean(seconds(load_ours(path).parse, text) for text in texts))
+        alone.append(statistics.mean(seconds_of(load_ours(path).parse, text) for text in texts))
         ours = load_ours(path)
         for times in (cold, warm):
-            times.append(statistics.mean(seconds(ours.parse, text) for text in texts))
+            times.append(statistics.mean(seconds_of(ours.parse, text) for text in texts))
     row: list[object] = [path.stem, len(texts), theirs * 1000]
     for times in (alone, cold, warm):
         row += [statistics.median(times) * 1000, theirs / statistics.median(times)]

@@ -31,3 +31,8 @@ def varied(texts: list[str], count: int) -> list[str]:
         return " ".join(first[: rng.randint(1, len(first))] + second[rng.randrange(len(second)) :])
 
     return [spliced() if n % 2 else rng.choice(texts) for n in range(count)]
+
+
+def read_utterances(data: Path) -> list[dict[str, str]]:
+    with (data / "switchboard" / "utterances.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))

@@ -82,3 +82,23 @@ def _host(heads: list[int], following: int, relation: str) -> int:
     while heads[host - 1] > host:
         host = heads[host - 1]
     return host
+
+
+def subtrees(heads: Sequence[int], ignored: Sequence[bool] = ()) -> list[tuple[int, int]]:
+    """The span of each word with all that depends on it, where no other word stands between them.
+
+    >>> subtrees([3, 0, 2])
+    [(0, 1), (0, 3)]
+    """
+    ignored = list(ignored) or [False] * len(heads)
+    below: list[list[int]] = [[] for _ in heads]
+    for word in range(len(heads)):
+        above = 0 if ignored[word] else word + 1
+        while above:
+            below[above - 1].append(word)
+            above = heads[above - 1]
+    return [
+        (words[0], words[-1] + 1)
+        for words in below
+        if words and ignored[words[0] : words[-1] + 1].count(False) == len(words)
+    ]

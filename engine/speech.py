@@ -8,7 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tflex.errors import CorpusError
 
@@ -34,7 +34,7 @@ def of_lattice(
     last: Hashable | None = None,
 ) -> list[Arc]:
     """The arcs on paths from `first` to `last`. By default, those are its only two ends."""
-    edges = [(start, end, *_checked(text, score)) for start, end, text, score in edges]
+    edges = list(map(_checked_edge, edges))
     order: graphlib.TopologicalSorter[Hashable] = graphlib.TopologicalSorter()
     for start, end, _, _ in edges:
         order.add(end, start)
@@ -72,6 +72,14 @@ def _only(kind: str, nodes: list[Hashable]) -> Hashable:
             f"no one path leads through the lattice: nodes {nodes[0]} and {nodes[1]} both {kind} it"
         )
     return nodes[0]
+
+
+def _checked_edge(edge: Any) -> tuple[Hashable, Hashable, str, float]:
+    try:
+        start, end, text, score = edge
+    except (TypeError, ValueError):
+        raise CorpusError(f"an edge is (start, end, word, score), not {edge!r}") from None
+    return start, end, *_checked(text, score)
 
 
 def _checked(text: object, score: object) -> tuple[str, float]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from tflex.engine.dependencies import subtrees
 from tflex.engine.lattice import Lattice
 from tflex.engine.tokenizer import is_punctuation
 from tflex.grammar.labels import relation_label
@@ -40,7 +41,7 @@ class Aligned:
             self.heads = self._dependencies
             self.relations = list(map(relation_label, gold.relations or ())) or [0] * len(words)
         else:
-            spans = gold.brackets or _subtrees(gold.heads or [])
+            spans = gold.brackets or subtrees(gold.heads or [])
             trimmed = {(self._counted[start], self._counted[end]) for start, end in spans}
             self.brackets = {span for span in trimmed if 1 < span[1] - span[0] < self.n_words}
         #: The words before each vertex; each edge's head word, and what is wrong within it.
@@ -68,13 +69,3 @@ class Aligned:
             return sum(not start <= head < end for head in heads) > 1
         start, end = self._counted[start], self._counted[end]
         return any(a < start < b < end or start < a < end < b for a, b in self.brackets)
-
-
-def _subtrees(heads: Sequence[int]) -> list[tuple[int, int]]:
-    """Of those that are not interrupted."""
-    below = [[word] for word in range(len(heads))]
-    for word, head in enumerate(heads):
-        while head:
-            below[head - 1].append(word)
-            head = heads[head - 1]
-    return [(min(ws), max(ws) + 1) for ws in below if max(ws) + 1 - min(ws) == len(ws)]

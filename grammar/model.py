@@ -201,3 +201,16 @@ def variable_uses(term: Term, constraints: Constraints = UNCONSTRAINED) -> Itera
                 stack.append(constraints[term.name])
         else:
             stack += [part for part in reversed(parts(term)) if isinstance(part, tuple)]
+
+
+def numbered_variables(rule: Rule) -> tuple[list[Term], dict[str, Term]]:
+    """The daughters, then the mother, and their constraints, with variables named by order."""
+    terms = (*rule.daughters, rule.mother)
+    order = dict.fromkeys(variable_uses(Items(terms), rule.constraints))
+    names = {name: str(number) for number, name in enumerate(order)}
+
+    def rename(term: Term) -> Term:
+        return Variable(names[term.name]) if isinstance(term, Variable) else map_parts(term, rename)
+
+    constraints = {names[n]: rename(term) for n, term in rule.constraints.items() if n in names}
+    return [rename(term) for term in terms], constraints

@@ -20,7 +20,7 @@ from tflex.grammar.model import (
     Rule,
     Term,
     Variable,
-    map_parts,
+    numbered_variables,
     variable_uses,
 )
 
@@ -55,7 +55,7 @@ class Prefix:
     def add(
         self, index: int, rule: Rule, mother: int, symbols: tuple[int, ...], has_twin: bool
     ) -> None:
-        terms, constraints = _renamed(rule)
+        terms, constraints = numbered_variables(rule)
         uses = [frozenset(variable_uses(term, constraints)) for term in terms]
         prefix = self
         seen: frozenset[str] = frozenset()
@@ -84,16 +84,3 @@ def is_plain(constituent: Term | Daughter) -> bool:
     if isinstance(constituent, Record):
         return not constituent.features and isinstance(constituent.category, str)
     return isinstance(constituent, str)
-
-
-def _renamed(rule: Rule) -> tuple[list[Term], dict[str, Term]]:
-    """The daughters, then the mother, and their constraints, with variables named by order."""
-    terms = (*rule.daughters, rule.mother)
-    order = dict.fromkeys(variable_uses(Items(terms), rule.constraints))
-    names = {name: str(number) for number, name in enumerate(order)}
-
-    def rename(term: Term) -> Term:
-        return Variable(names[term.name]) if isinstance(term, Variable) else map_parts(term, rename)
-
-    constraints = {names[n]: rename(term) for n, term in rule.constraints.items() if n in names}
-    return [rename(term) for term in terms], constraints

@@ -8,7 +8,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from tflex.grammar.model import Computed, Items, Record, Rule, Term, Variable, map_parts, parts
+from tflex.grammar.model import (
+    Computed,
+    Record,
+    Rule,
+    Term,
+    Variable,
+    numbered_variables,
+    parts,
+)
 from tflex.grammar.signatures import Position, position
 
 
@@ -27,26 +35,10 @@ def without_repeats(rules: list[Rule]) -> list[Rule]:
         plain = (
             isinstance(rule.mother, Record) and not rule.mother.features and not rule.constraints
         )
-        key = (rule.mother, rule.daughters, rule.name) if plain else _renamed(rule)
+        key = (rule.mother, rule.daughters, rule.name) if plain else _identity(rule)
         if best.setdefault(key, rule).score < rule.score:
             best[key] = rule
     return list(best.values())
-
-
-def _renamed(rule: Rule) -> object:
-    numbers: dict[str, int] = {}
-    constraints: list[tuple[int, Term]] = []
-
-    def rename(term: Term) -> Term:
-        if not isinstance(term, Variable):
-            return map_parts(term, rename)
-        if term.name not in numbers:
-            number = numbers[term.name] = len(numbers)
-            if term.name in rule.constraints:
-                constraints.append((number, rename(rule.constraints[term.name])))
-        return Variable(str(numbers[term.name]))
-
-    return rename(Items((*rule.daughters, rule.mother))), tuple(constraints), rule.name
 
 
 def find_twins(rules: list[Rule]) -> Twins:
@@ -111,3 +103,8 @@ class _Comparison:
         return len(parts(a)) == len(parts(b)) and all(
             self._compare(x, y, path) for x, y in zip(parts(a), parts(b), strict=True)
         )
+
+
+def _identity(rule: Rule) -> object:
+    terms, constraints = numbered_variables(rule)
+    return tuple(terms), frozenset(constraints.items()), rule.name

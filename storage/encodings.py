@@ -20,7 +20,10 @@ _MARKS = (
 )
 # Western text has accented letters one or two at a time. More is another script, or UTF-8.
 # Curly quotes, dashes and ellipses do come in runs, so they do not count.
-_NOT_WESTERN = re.compile(rb"[^\0-\x7f\x85\x91-\x97\xa0]{3}|[\xc2-\xc5][\x80-\xbf]|\xe2\x80")
+_NOT_WESTERN = re.compile(
+    rb"[^\0-\x7f\x85\x91-\x97\xa0]{3}|[\xc2-\xc5][\x80-\xbf]|\xe2\x80"
+    rb"|[\x82\x83][\x40-\xfc][\x82\x83]"  # kana in Shift JIS, whose second bytes may be ASCII
+)
 
 
 def find_encoding(path: str, opener: Opener, given: str | None) -> str:

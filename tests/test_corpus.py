@@ -195,6 +195,7 @@ def test_columns_and_encoding_can_be_named(write):
         ("c.csv", "text" + ",x" * 1001, {}, "limit of 1000 columns"),
         ("c.csv", "", {}, "empty"),
         ("c.txt", "ok\n\u043d\u0435\u0442".encode("cp1251"), {}, "c.txt:2: not UTF-8.*--encoding"),
+        ("c.txt", "\u30c6\u30b9\u30c8".encode("cp932"), {}, "c.txt:1: not UTF-8.*--encoding"),
         ("c.txt", "\xe9\n".encode() + b"\xe9\n", {}, "c.txt:2: not UTF-8"),
         ("c.txt", "hello".encode("utf-16-le"), {}, "utf-16-le"),
         ("c.txt", "x", {"encoding": "klingon"}, "klingon"),

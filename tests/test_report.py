@@ -3,7 +3,10 @@
 import csv
 import io
 import os
+import resource
 import shutil
+import subprocess
+import sys
 from itertools import combinations
 
 import pytest
@@ -131,3 +134,15 @@ def test_a_sample_says_that_it_is_one_and_keeps_what_went_wrong(report, job_of, 
 def test_a_file_that_cannot_be_written(job_of, call, tmp_path):
     done = call("report", job_of("we"), "--out", tmp_path / "missing" / "r.html")
     assert (done.returncode, "r.html: cannot write the report" in done.stderr) == (2, True)
+
+
+def test_a_full_disk_leaves_the_earlier_report(job_of, tmp_path):
+    (page := tmp_path / "r.html").write_text("earlier")
+    done = subprocess.run(
+        [sys.executable, "-m", "tflex", "report", job_of("we"), "--out", page],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)),
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, "r.html: cannot write the report" in done.stderr) == (2, True)
+    assert (page.read_text(), list(tmp_path.glob(".*draft"))) == ("earlier", [])

@@ -106,6 +106,7 @@ def test_without_a_complete_analysis_the_best_path_is_in_fragments(parser_for):
         ([(0, 1, "a", 0), (1, 2, "a", 0), (2, 1, "a", 0)], "has a cycle: 1 -> 2 -> 1"),
         ([(0, 1, "a", 0), (2, 3, "a", 0)], "no one path leads through the lattice: nodes 0 and 2"),
         ([], "no path leads through"),
+        ([(0, 1, "a")], "an edge is .start, end, word, score., not"),
         ([(0, 1, "a", math.nan)], "must be a finite number"),
     ],
 )

@@ -9,6 +9,7 @@ from typing import Any
 #: Stand for what is no constituent of the grammar.
 PSEUDO_CATEGORIES = frozenset({"FRAGMENTS", "UNKNOWN", "WORD"})
 _PIECE = re.compile(r"\([^\s()]*|\)|[^\s()]+")
+_WORD = re.compile(r"\(([^\s()]*) [^\s()]+\)|(?<= )[^\s()]+")  # with its preterminal, if it has one
 
 
 @dataclass(slots=True, eq=False)
@@ -42,7 +43,7 @@ def read_tree(tree: str) -> list[Node]:
                 opened.pop().end = count
             continue
         is_word = piece[0] != "("
-        label = piece.removeprefix("(").replace("-LRB-", "(").replace("-RRB-", ")")
+        label = _unescaped(piece.removeprefix("("))
         nodes.append(node := Node(label, is_word, count, count + is_word, len(opened)))
         if opened:
             opened[-1].daughters.append(node)
@@ -50,6 +51,16 @@ def read_tree(tree: str) -> list[Node]:
             opened.append(node)
         count += is_word
     return nodes
+
+
+def preterminals(tree: str) -> list[str]:
+    """For each word, the category that it has alone, or "". Far quicker than `read_tree`.
+
+    >>> preterminals("(S (A a) b (B c d) (C (-LRB- e)))")
+    ['A', '', '', '', '(']
+    """
+    labels: list[str] = _WORD.findall(tree)
+    return list(map(_unescaped, labels)) if "RB-" in tree else labels
 
 
 def to_nltk(tree: str) -> Any:
@@ -68,3 +79,7 @@ def to_nltk(tree: str) -> Any:
 def escaped(word: str) -> str:
     """As a tree spells it."""
     return "_".join(word.split()).replace("(", "-LRB-").replace(")", "-RRB-")
+
+
+def _unescaped(label: str) -> str:
+    return label.replace("-LRB-", "(").replace("-RRB-", ")")

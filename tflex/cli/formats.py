@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _MOST_TABLE_ROWS = 10_000
 _FORMULA = re.compile(r"[\t\r]|\s*[=+@-]")  # some spreadsheets trim a cell first
 _json = json.JSONEncoder(ensure_ascii=False).encode
+_strict_json = json.JSONEncoder(allow_nan=False).encode
 
 
 def _columns(answer: DuckDBPyConnection) -> list[str]:
@@ -79,6 +80,8 @@ def _write_csv(answer: DuckDBPyConnection) -> None:
     def cell(value: Any) -> object:
         if isinstance(value, str):  # a spreadsheet must not run it as a formula
             return "'" + value if _FORMULA.match(value) else value
+        if value == []:  # as most lists are
+            return "[]"
         return value if value is None or type(value) in (int, float) else _cell(value)
 
     writer = csv.writer(_LineFeeds(), lineterminator="\r\n")
@@ -93,7 +96,11 @@ def _write_jsonl(answer: DuckDBPyConnection) -> None:
             name += "_"
         names.append(name)
     for row in rows_of(answer):
-        print(json.dumps(dict(zip(names, _plain(row), strict=True))))
+        try:
+            line = _strict_json(dict(zip(names, row, strict=True)))
+        except (TypeError, ValueError):  # few rows need `_plain`, which takes longer than the rest
+            line = _strict_json(dict(zip(names, _plain(row), strict=True)))
+        sys.stdout.write(line + "\n")
 
 
 WRITERS: dict[str, Callable[[DuckDBPyConnection], None]] = {

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import shutil
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -27,10 +29,25 @@ def execute(arguments: Namespace) -> int:
 
     page = render(jobs)
     try:
-        Path(arguments.out).write_text(page, "utf-8", errors="replace")
+        _write(Path(arguments.out), page.encode(errors="replace"))
     except BrokenPipeError:
         raise
     except OSError as error:
         raise OptionError(f"{arguments.out}: cannot write the report: {error.strerror}") from None
     print(f"Open {arguments.out} in a browser.", file=sys.stderr)
     return 0
+
+
+def _write(file: Path, page: bytes) -> None:
+    """A failure leaves an earlier report as it was."""
+    if file.is_symlink() or (file.exists() and not file.is_file()):  # such as /dev/stdout
+        file.write_bytes(page)
+        return
+    draft = file.with_name(f".{os.getpid()}.draft")
+    try:
+        draft.write_bytes(page)
+        if file.exists():
+            shutil.copymode(file, draft)
+        draft.replace(file)
+    finally:
+        draft.unlink(missing_ok=True)

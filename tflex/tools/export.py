@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from tflex.tools.reading import Parsed, parsed_utterances
-from tflex.trees import PSEUDO_CATEGORIES, escaped, read_tree
+from tflex.trees import PSEUDO_CATEGORIES, escaped, preterminals
 
 if TYPE_CHECKING:
     from tflex.jobs.job import Job
@@ -15,9 +15,13 @@ if TYPE_CHECKING:
 def penn_lines(job: Job) -> Iterator[str]:
     """One for each utterance, with or without an analysis, so that line n is utterance n."""
     for parsed in parsed_utterances(job):
-        words = "".join(f" (WORD {escaped(word)})" for word in parsed.words)
+        tree = parsed.tree or _bare_tree(parsed.words)
         # NLTK would take a word's last backslash to escape the bracket.
-        yield (parsed.tree or f"(NONE{words})").replace("\\)", "\\ )") + "\n"
+        yield tree.replace("\\)", "\\ )") + "\n"
+
+
+def _bare_tree(words: Sequence[str]) -> str:
+    return "".join(["(NONE", *[f" (WORD {escaped(word)})" for word in words], ")"])
 
 
 def conllu_sentences(job: Job) -> Iterator[str]:
@@ -54,14 +58,10 @@ def _word_lines(parsed: Parsed) -> Iterator[str]:
 
 
 def _tags(parsed: Parsed) -> list[str]:
-    """The category that each word has alone."""
-    nodes = read_tree(parsed.tree or "")
-    tags = ["_"] * len(parsed.words)
-    if nodes and nodes[0].end == len(tags):
-        for node in nodes:
-            if node.is_preterminal and node.label not in PSEUDO_CATEGORIES:
-                tags[node.start] = node.label or "_"
-    return tags
+    labels = preterminals(parsed.tree or "")
+    if len(labels) != len(parsed.words):
+        return ["_"] * len(parsed.words)
+    return [label if label and label not in PSEUDO_CATEGORIES else "_" for label in labels]
 
 
 def _spacing(parsed: Parsed) -> Iterator[str]:

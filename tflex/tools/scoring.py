@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
+from tflex.engine.dependencies import subtrees
 from tflex.engine.tokenizer import is_punctuation
 from tflex.storage.treebanks import Bracket, GoldSentence
 from tflex.tools.alignment import Alignment
@@ -90,7 +91,9 @@ def _brackets(
         moved = [(without_marks(start), without_marks(end), label) for start, end, label in spans]
         return [(start, end, label and label.upper()) for start, end, label in moved if start < end]
 
-    given = gold.brackets if gold.brackets is not None else _subtrees(gold.heads or [], marks)
+    given = gold.brackets
+    if given is None:
+        given = [Bracket(*span) for span in subtrees(gold.heads or [], marks)]
     theirs, ours = placed(given), placed(_constituents(gold, parsed, alignment))
     wanted, found = ({(s, e) for s, e, _ in spans if e - s > 1} for spans in (theirs, ours))
     labelled = Counter(span for span in theirs if span[2])
@@ -119,17 +122,3 @@ def _constituents(gold: GoldSentence, parsed: Parsed, alignment: Alignment) -> I
             continue
         if spans := list(filter(None, alignment.spans[node.start : node.end])):
             yield spans[0][0], spans[-1][1], node.label
-
-
-def _subtrees(heads: list[int], marks: list[bool]) -> Iterator[Bracket]:
-    """Each word with all that depends on it, where no other word stands between them."""
-    below: list[list[int]] = [[] for _ in heads]
-    for word in range(len(heads)):
-        above = 0 if marks[word] else word + 1
-        while above:
-            below[above - 1].append(word)
-            above = heads[above - 1]
-    for words in filter(None, below):
-        start, end = words[0], words[-1] + 1
-        if marks[start:end].count(False) == len(words):
-            yield Bracket(start, end)

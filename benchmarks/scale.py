@@ -60,38 +60,54 @@ def growth(scratch: Path, grammar: str, count: int) -> list[object]:
     ]
 
 
-def bare_loop(grammar: str | Path, texts: list[str]) -> float:
-    parser, started = tflex.Parser(grammar), time.perf_counter()
+def bare_loop(grammar: str | Path, texts: list[str], warmed: bool = False) -> float:
+    parser = tflex.Parser(grammar)
+    for text in texts if warmed else ():
+        parser.parse(text)
+    started = time.perf_counter()
     for text in texts:
         parser.parse(text)
     return time.perf_counter() - started
 
 
+def two_bare_loops(grammar: str | Path, texts: list[str]) -> float:
+    halves = [(grammar, texts[: len(texts) // 2]), (grammar, texts[len(texts) // 2 :])]
+    with multiprocessing.get_context("spawn").Pool(2) as pool:
+        return max(pool.starmap(bare_loop, halves))
+
+
 def throughput(
     scratch: Path, name: str, grammar: str | Path, texts: list[str], seconds: float
 ) -> list[object]:
-    count = int(2 * seconds * 4000 / bare_loop(grammar, varied(texts, 4000)))
+    count = int(2 * seconds * 4000 / bare_loop(grammar, varied(texts, 4000), warmed=True))
     texts = varied(texts, count)
-    halves = [(grammar, texts[: count // 2]), (grammar, texts[count // 2 :])]
-    with multiprocessing.get_context("spawn").Pool(2) as pool:
-        bare = max(pool.starmap(bare_loop, halves))
     (corpus := scratch / f"{name}.txt").write_text("\n".join(texts))
+    # The machine's speed drifts, so the loops run on both sides of the job.
+    before = two_bare_loops(grammar, texts)
     done = run(corpus, scratch / name, grammar)
+    after = two_bare_loops(grammar, texts)
+    job = tflex.Job.open(scratch / name)
+    ((parsing,),) = job.sql("select sum(wall_ms) / 1000 from utterances").fetchall()
+    ((in_shards,),) = job.sql("select sum(seconds) from shards").fetchall()
+    shares = [100 * part / (2 * done.seconds) for part in (parsing, in_shards - parsing)]
     cores = 2 * done.seconds / (count / SHARD_SIZE * done.cpu_seconds_per_shard)
-    return [name, count, bare, done.seconds, 100 * bare / done.seconds, cores]
+    percent = 100 * (before + after) / 2 / done.seconds
+    return [name, count, before, after, done.seconds, percent, *shares, cores]
 
 
 def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("folder", type=Path, help="with alvey.fcfg and its sentences")
     options.add_argument("--only", choices=["growth", "throughput"])
-    options.add_argument("--seconds", type=float, default=90, help="for each throughput job")
+    options.add_argument("--seconds", type=float, default=60, help="of bare parsing, for each")
     arguments = options.parse_args()
     alvey = arguments.folder / "alvey.fcfg"
+    spoken = [row["text"] for row in read_utterances(alvey.parents[2])]
     corpora: list[tuple[str, str | Path, list[str]]] = [
         ("examples", "english", dialogue_texts()),
         ("alvey", alvey, [text for _, text in read_suite(alvey)]),
-        ("switchboard", "english", [r["text"] for r in read_utterances(alvey.parents[2])]),
+        ("switchboard", "english", spoken),
+        ("switchboard-long", "english", [text for text in spoken if len(text.split()) > 20]),
     ]
     with tempfile.TemporaryDirectory() as scratch:
         if arguments.only != "throughput":
@@ -100,7 +116,8 @@ def main() -> None:
             print(tabulate(rows, [*heads, "summary query ms"], "github", floatfmt=",.0f"))
         if arguments.only != "growth":
             rows = [throughput(Path(scratch), *one, arguments.seconds) for one in corpora]
-            heads = ["corpus", "utterances", "two bare loops s", "job s", "%", "cores a driver"]
+            heads = ["corpus", "utterances", "loops before s", "loops after s", "job s", "%"]
+            heads += ["% parsing", "% rows", "cores a driver"]
             print(tabulate(rows, heads, "github", floatfmt=",.0f"))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from functools import lru_cache
 
 _SMALL = (
     "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen"
@@ -35,6 +36,7 @@ _JOINING = ("and", "point", "oh")
 _LONGEST = 12  # words in a number
 
 
+@lru_cache(4096)
 def may_begin_number(spelling: str) -> bool:
     first = spelling.partition("-")[0]
     return (
@@ -42,8 +44,7 @@ def may_begin_number(spelling: str) -> bool:
         or first in _ORDINALS
         or first in _SCALES
         or first == "a"
-        or first[:1].isdigit()
-        or first[1:2].isdigit()
+        or any(character.isdigit() for character in first[:2])
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from tflex.tools.reading import Parsed, parsed_utterances
@@ -40,10 +41,15 @@ def _one_line(text: str | None) -> str:
     return " ".join(text.split()) if text else ""
 
 
+@lru_cache(4096)
+def _field(text: str | None) -> str:
+    return _one_line(text) or "_"
+
+
 def _comment_keys(columns: Sequence[str]) -> list[str]:
     keys = ["sent_id", "text", "status"]
     for column in columns:
-        key = _one_line(column).replace("=", "_") or "_"
+        key = _field(column).replace("=", "_")
         while key in keys:
             key = f"corpus_{key}"
         keys.append(key)
@@ -53,8 +59,8 @@ def _comment_keys(columns: Sequence[str]) -> list[str]:
 def _word_lines(parsed: Parsed) -> Iterator[str]:
     columns = (parsed.words, _tags(parsed), parsed.heads, parsed.relations, _spacing(parsed))
     for index, (form, tag, head, relation, misc) in enumerate(zip(*columns, strict=True), 1):
-        dependency = f"{'_' if head is None else head}\t{_one_line(relation) or '_'}"
-        yield f"{index}\t{_one_line(form) or '_'}\t_\t_\t{tag}\t_\t{dependency}\t_\t{misc}\n"
+        dependency = f"{'_' if head is None else head}\t{_field(relation)}"
+        yield f"{index}\t{_field(form)}\t_\t_\t{tag}\t_\t{dependency}\t_\t{misc}\n"
 
 
 def _tags(parsed: Parsed) -> list[str]:

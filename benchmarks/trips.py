@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import math
 import re
 import statistics
@@ -39,7 +40,8 @@ Outcome = tuple[bool, float, int]
 
 
 def parse_all(engine: Engine, texts: list[str], label: str) -> list[Result]:
-    return [engine.parse(text) for text in tqdm(texts, label, leave=False)]
+    gc.collect()  # or one setting would pay for the garbage of the one before
+    return [engine.parse(text) for text in tqdm(texts, label, leave=False, disable=None)]
 
 
 def outcomes(results: list[Result]) -> list[Outcome]:

@@ -146,3 +146,11 @@ def test_a_full_disk_leaves_the_earlier_report(job_of, tmp_path):
     )
     assert (done.returncode, "r.html: cannot write the report" in done.stderr) == (2, True)
     assert (page.read_text(), list(tmp_path.glob(".*draft"))) == ("earlier", [])
+
+
+def test_its_percentiles_are_those_of_compare(report, jobs, call):
+    lines = call("compare", *jobs).stdout.splitlines()
+    page = report(*jobs)
+    for ours, theirs in [("50th", "median"), ("99th", "99th")]:
+        (line,) = [line for line in lines if line.startswith(theirs)]
+        assert cells(page, f"{ours} percentile, ms") == line.split()[-3:-1]

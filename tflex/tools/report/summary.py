@@ -20,7 +20,7 @@ _TOTALS = f"""
     select count(*) as utterances, avg(n_words) as mean_words, sum(wall_ms) / 1000 as seconds,
            avg(wall_ms) as mean_ms, count(*) filter (len(unknown_words) > 0) as with_unknown_words,
            median(n_parses::double) filter (status = 'complete') as median_parses,
-           quantile_disc(wall_ms, {[round(p / 100, 4) for p in PERCENTILES]}) as percentiles,
+           quantile_cont(wall_ms, {[round(p / 100, 4) for p in PERCENTILES]}) as percentiles,
            count(*) filter (len(repairs) > 0) as repaired,
            histogram(status) as statuses, histogram(limit_hit) as limits
     from utterances"""

@@ -70,19 +70,19 @@ cdef class Chart:
     cdef inline int _use_constituent(self, int node, int symbol, int signature) except -1 nogil
     cdef inline int _begin_rules(self, int node, int symbol, int signature) except -1 nogil
     cdef inline int _begin(self, int branch, int node, int signature) except -1 nogil
-    cdef inline int _continue_rules(
-        self, int vertex, int node, int symbol, int signature, Check has
-    ) except -1 nogil
+    cdef inline int _offer_at(self, int vertex, int node, int symbol, int key) except -1 nogil
+    cdef inline int _continue_rules(self, int vertex, int at, int node, int key) except -1 nogil
     cdef inline int _use_partial(self, int node, int state) except -1 nogil
     cdef inline int _take_empties(
         self, int node, int state, int branch, int symbol, Check rules_out
     ) except -1 nogil
     cdef inline int _wait(self, int vertex, int symbol, Waiting entry) except -1 nogil
-    cdef inline int _advance(self, Link link, int state) except -1 nogil
-    cdef inline int _add_constituent(self, int signature, Link link, int word) except -1 nogil
-    cdef inline bint _is_kept(self, int symbol, int key, Link link) noexcept nogil
-    cdef inline int _attach(self, int node, Link link) except -1 nogil
+    cdef inline int _advance(self, Link* link, int state) except -1 nogil
+    cdef inline int _add_constituent(self, int signature, Link* link, int word) except -1 nogil
+    cdef inline bint _is_kept(self, int symbol, int key, Link* link) noexcept nogil
+    cdef inline int _attach(self, int node, Link* link) except -1 nogil
     cdef inline int _node_for(
-        self, vector[int]* hints, int symbol, int key, int view, Link link
+        self, vector[int]* hints, int symbol, int key, int view, Link* link
     ) except -1 nogil
+    cdef inline int _open_node(self, int symbol, int key, Link* link) except -1 nogil
     cdef int _never_ends(self, int rule) except -1 with gil

@@ -176,6 +176,7 @@ cdef class Chart:
     cdef inline int _build_empties(self) except -1 nogil:
         cdef const Prefix* root = &self.tables.prefixes[ROOT]
         cdef int at, node
+        cdef Link link
         self.start = self.end = 0
         self.prediction.look_nowhere()
         self.expected = self.prediction.everything.data()
@@ -186,11 +187,12 @@ cdef class Chart:
                 self.ranker.note(node, Seen(NOTHING, UNIT, 0))
             self._wait(EMPTY_CONSTITUENTS, LEFT_OUT, Waiting(0, node, 0, 0, 0))
         for at in range(root.first_completion, root.last_completion):
+            link = Link(UNIT, UNIT, self.tables.completions[at].rule, 0, 0)
             self._add_constituent(
                 result_of(
                     self.automaton, ROOT, &self.tables.completions[at], &self.automaton.results[at]
                 ),
-                Link(UNIT, UNIT, self.tables.completions[at].rule, 0, 0),
+                &link,
                 -1,
             )
         return self._finish_span()
@@ -212,7 +214,7 @@ cdef class Chart:
             while at != NO_LINK:
                 link = self.forest.links[at]
                 release_link(self.forest, at)
-                self._advance(link, link.rule)
+                self._advance(&link, link.rule)
                 at = link.next
             if <size_t>self.first_node < self.forest.nodes.size():
                 self._finish_span()
@@ -223,6 +225,7 @@ cdef class Chart:
             return 0
         cdef const Word* word = &self.tables.words[self.lattice.edges[edge].word]
         cdef const Completion* entry
+        cdef Link link
         cdef int at, leaf = add_leaf(self.forest, edge, self.lattice.edges[edge])
         if self.ranks:
             self.ranker.note(
@@ -232,9 +235,10 @@ cdef class Chart:
             entry = &self.tables.entries[at]
             if contains(self.expected, entry.symbol):
                 if contains(self.prediction.follows, entry.symbol):
+                    link = Link(UNIT, leaf, entry.rule, 0, 0)
                     self._add_constituent(
                         result_of(self.automaton, ROOT, entry, &self.automaton.entry_results[at]),
-                        Link(UNIT, leaf, entry.rule, 0, 0),
+                        &link,
                         self.lattice.edges[edge].word,
                     )
         if word.terminal >= 0:
@@ -272,15 +276,17 @@ cdef class Chart:
         return 0
 
     cdef inline int _use_constituent(self, int node, int symbol, int signature) except -1 nogil:
-        cdef Check has = self.automaton.checks[signature]
         self._begin_rules(node, symbol, signature)
         while True:  # a second time for daughters whose category is a variable
             if self.tables.has_empties:
-                self._continue_rules(EMPTY_PARTIALS, node, symbol, signature, has)
+                self._offer_at(EMPTY_PARTIALS, node, symbol, signature)
             if self.start < self.end:
-                self._continue_rules(self.start, node, symbol, signature, has)
+                self._offer_at(self.start, node, symbol, signature)
             else:
-                self._wait(EMPTY_CONSTITUENTS, symbol, Waiting(has, node, 0, 0, 0))
+                self._wait(
+                    EMPTY_CONSTITUENTS, symbol,
+                    Waiting(self.automaton.checks[signature], node, 0, 0, 0),
+                )
             if not (self.tables.has_wildcards and self.tables.symbols[symbol].is_category):
                 return 0
             symbol = ANY
@@ -305,12 +311,16 @@ cdef class Chart:
         cdef int state = transition(self.automaton, ROOT, branch, signature)
         if state == FAILED:
             return 0
-        return self._advance(Link(UNIT, node, 0, self.automaton.score, 0), state)
+        cdef Link link = Link(UNIT, node, 0, self.automaton.score, 0)
+        return self._advance(&link, state)
 
-    cdef inline int _continue_rules(
-        self, int vertex, int node, int symbol, int signature, Check has
-    ) except -1 nogil:
-        cdef int state, at = map_get(&self.first_waiting, pair_key(vertex, symbol))
+    cdef inline int _offer_at(self, int vertex, int node, int symbol, int key) except -1 nogil:
+        cdef int at = map_get(&self.first_waiting, pair_key(vertex, symbol))
+        return self._continue_rules(vertex, at, node, key) if at >= 0 else 0  # mostly none waits
+
+    cdef inline int _continue_rules(self, int vertex, int at, int node, int key) except -1 nogil:
+        cdef Check has = self.automaton.checks[key]
+        cdef int state
         cdef const Waiting* entry  # nothing starts to wait during this loop
         cdef Link link
         while at >= 0:
@@ -323,14 +333,12 @@ cdef class Chart:
                 continue
             if not outlook_of(self.prediction, entry.branch).is_alive:
                 continue
-            state = transition(
-                self.automaton, self.forest.nodes[entry.node].key, entry.branch, signature
-            )
+            state = transition(self.automaton, self.forest.nodes[entry.node].key, entry.branch, key)
             if state == FAILED:
                 continue
             link = Link(entry.node, node, state, self.automaton.score, self.pending[entry.start])
             if vertex == EMPTY_PARTIALS:
-                self._advance(link, state)
+                self._advance(&link, state)
             else:  # until its span is built, the link holds the state in place of a rule
                 self.pending[entry.start] = new_link(self.forest, link)
         return 0
@@ -365,6 +373,7 @@ cdef class Chart:
     ) except -1 nogil:
         cdef int following, at = map_get(&self.first_waiting, pair_key(EMPTY_CONSTITUENTS, symbol))
         cdef const Waiting* empty
+        cdef Link link
         if at < 0 or not outlook_of(self.prediction, branch).is_alive:
             return 0
         while at >= 0:
@@ -376,7 +385,8 @@ cdef class Chart:
                     self.automaton, state, branch, self.forest.nodes[empty.node].key
                 )
                 if following != FAILED:
-                    self._advance(Link(node, empty.node, 0, self.automaton.score, 0), following)
+                    link = Link(node, empty.node, 0, self.automaton.score, 0)
+                    self._advance(&link, following)
         return 0
 
     cdef inline int _wait(self, int vertex, int symbol, Waiting entry) except -1 nogil:
@@ -387,7 +397,7 @@ cdef class Chart:
         first[0] = self.waiting.size() - 1
         return 0
 
-    cdef inline int _advance(self, Link link, int state) except -1 nogil:
+    cdef inline int _advance(self, Link* link, int state) except -1 nogil:
         """In the current span, the link's daughters have led to `state`."""
         cdef State row = state_of(self.automaton, state)
         cdef const Prefix* prefix = &self.tables.prefixes[row.prefix]
@@ -414,11 +424,11 @@ cdef class Chart:
             view = self.ranker.sequence(link.left, link.right)
         return self._attach(self._node_for(&self.node_of_state, PARTIAL, state, view, link), link)
 
-    cdef inline int _add_constituent(self, int signature, Link link, int word) except -1 nogil:
+    cdef inline int _add_constituent(self, int signature, Link* link, int word) except -1 nogil:
         """`word` is -1 unless the link's rule is one of its entries."""
         if signature == FAILED:
             return 0
-        if self.pruner.is_guided and not self.pruner.permits(link, self.start, self.end):
+        if self.pruner.is_guided and not self.pruner.permits(link[0], self.start, self.end):
             return 0
         cdef int symbol = symbol_of(self.automaton, signature)
         cdef Outcome ranked = Outcome(NOTHING, 0)
@@ -428,13 +438,14 @@ cdef class Chart:
             ranked = self.ranker.outcome(
                 link.rule, symbol, self.ranker.sequence(link.left, link.right), word
             )[0]
-            link.score += ranked.score
         cdef int node = self._node_for(
             &self.node_of_signature, symbol, signature, ranked.view, link
         )
-        return self._attach(node, link)
+        cdef Link scored = link[0]
+        scored.score += ranked.score
+        return self._attach(node, &scored)
 
-    cdef inline bint _is_kept(self, int symbol, int key, Link link) noexcept nogil:
+    cdef inline bint _is_kept(self, int symbol, int key, Link* link) noexcept nogil:
         cdef int number = number_in(self.guide, symbol, key, self.start, self.end)
         if number < 0:
             return False
@@ -445,12 +456,12 @@ cdef class Chart:
             + self.ranker.seen[link.left].coarse_score + self.ranker.seen[link.right].coarse_score
         )
 
-    cdef inline int _attach(self, int node, Link link) except -1 nogil:
-        attach(self.forest, node, link)
+    cdef inline int _attach(self, int node, Link* link) except -1 nogil:
+        attach(self.forest, node, link[0])
         return self.pruner.offer(node) if self.pruner.is_on else 0
 
     cdef inline int _node_for(
-        self, vector[int]* hints, int symbol, int key, int view, Link link
+        self, vector[int]* hints, int symbol, int key, int view, Link* link
     ) except -1 nogil:
         """The node of this span that the link is packed into, which may be a new one."""
         cdef int latest = find_node(self.forest, self.first_node, hints, key, symbol)
@@ -460,11 +471,15 @@ cdef class Chart:
                 node = self.ranker.seen[node].rival
         if node != UNIT and self.packs:
             return node
-        if symbol != PARTIAL and key >= self.tables.n_symbols:
-            self.automaton.charge_for_signature(key)
-        node = hints[0][key] = new_node(self.forest, symbol, key, self.start, self.end)
+        node = hints[0][key] = self._open_node(symbol, key, link)
         if self.ranks:
             self.ranker.note(node, Seen(view, latest, self.coarse_score))
+        return node
+
+    cdef inline int _open_node(self, int symbol, int key, Link* link) except -1 nogil:
+        if symbol != PARTIAL and key >= self.tables.n_symbols:
+            self.automaton.charge_for_signature(key)
+        cdef int node = new_node(self.forest, symbol, key, self.start, self.end)
         cdef Node* nodes = self.forest.nodes.data()
         nodes[node].depth = (symbol != PARTIAL) + max(
             nodes[link.left].depth if link.left >= self.first_node else 0,

@@ -46,7 +46,7 @@ cdef class Forest:
 
     cdef int clear(self) except -1 nogil
     cdef int settle(self, int first, int beam) except -1 nogil
-    cdef int _try_settle(self, int node, int beam) except -1 nogil
+    cdef inline int _try_settle(self, int node, int beam) except -1 nogil
     cdef int _prune(self, int node, int beam) except -1 nogil
     cdef int _cut_loop(self) except -1 nogil
 

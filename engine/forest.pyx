@@ -51,7 +51,7 @@ cdef class Forest:
             self.unsettled.resize(waiting)
         return 0
 
-    cdef int _try_settle(self, int node, int beam) except -1 nogil:
+    cdef inline int _try_settle(self, int node, int beam) except -1 nogil:
         """False if the node has to wait for a child in its own span."""
         cdef Node* nodes = self.nodes.data()
         cdef const Link* link

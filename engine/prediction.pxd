@@ -17,10 +17,11 @@ cdef class Prediction:
     cdef bint top_down
     cdef bint is_open_ended  # more words may come, so nothing is known of the next
     cdef vector[uint64_t] expected_sets  # by vertex
-    cdef vector[uint64_t] everything, begins_union, follows_union
+    cdef vector[uint64_t] everything, begins_union, follows_union, begins_or_nullable
     cdef const uint64_t* begins  # what can begin with a word at the current vertex
     cdef const uint64_t* follows  # what can end there
     cdef const uint64_t* nullable
+    cdef const uint64_t* possible  # as a next daughter: what begins there, or is empty
     cdef uint64_t visit
     cdef vector[Outlook] outlooks  # by prefix
     cdef vector[int] open_branches

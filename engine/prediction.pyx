@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.stdint cimport UINT64_MAX
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from tflex.engine.tables cimport ANY, Word, contains, symbol_set
 
@@ -20,6 +20,7 @@ cdef class Prediction:
         self.everything.assign(tables.set_size, UINT64_MAX)
         self.begins_union.resize(tables.set_size)
         self.follows_union.resize(tables.set_size)
+        self.begins_or_nullable.resize(tables.set_size)
         self.outlooks.resize(tables.n_prefixes)
 
     cdef int reset(self, Lattice lattice, bint top_down) except -1 nogil:
@@ -34,6 +35,7 @@ cdef class Prediction:
     cdef void look_nowhere(self) noexcept nogil:
         """For empty constituents, which are built once for all vertices."""
         self.begins = self.follows = self.everything.data()
+        self.possible = self.begins
         self.visit += 1
         self.n_open = 0
 
@@ -57,6 +59,11 @@ cdef class Prediction:
                     add_all(self.begins_union.data(), symbol_set(self.tables, word.begins), size)
                     add_all(self.follows_union.data(), symbol_set(self.tables, word.follows), size)
                 edge = lattice.next_leaving[edge]
+        self.possible = self.begins
+        if contains(self.nullable, ANY):  # as soon as anything can be empty
+            self.possible = self.begins_or_nullable.data()
+            memcpy(self.begins_or_nullable.data(), self.begins, size * sizeof(uint64_t))
+            add_all(self.begins_or_nullable.data(), self.nullable, size)
         if not self.top_down:
             self.follows = self.everything.data()
         elif vertex == lattice.size:
@@ -72,15 +79,16 @@ cdef class Prediction:
 
     cdef int work_out_outlook(self, int prefix) except -1 nogil:
         cdef const Prefix* row = &self.tables.prefixes[prefix]
-        cdef int at, symbol, first = self.n_open, last = self.n_open
+        cdef int at, first = self.n_open, last = self.n_open
         cdef size_t room = first + row.last_branch - row.first_branch
         if room > self.open_branches.size():
             self.open_branches.resize(2 * room)
         cdef int* open_branches = self.open_branches.data()
+        cdef const Prefix* prefixes = self.tables.prefixes
+        cdef const uint64_t* possible = self.possible
         for at in range(row.first_branch, row.last_branch):  # no `if`: it could not be predicted
-            symbol = self.tables.prefixes[at].symbol
             open_branches[last] = at
-            last += contains(self.begins, symbol) | contains(self.nullable, symbol)
+            last += contains(possible, prefixes[at].symbol)
         self.n_open = last
         cdef bint is_alive = first < last
         for at in range(row.first_completion, row.last_completion):

@@ -30,8 +30,8 @@ CHANGES = {
         "changed their fragments",
         "not (a.is_complete or b.is_complete) and (a.tree != b.tree or a.status != b.status)",
     ),
-    "more_ambiguous": ("have more parses", f"{_BOTH} and b.n_parses > a.n_parses"),
-    "less_ambiguous": ("have fewer parses", f"{_BOTH} and b.n_parses < a.n_parses"),
+    "more_ambiguous": ("got more parses", f"{_BOTH} and b.n_parses > a.n_parses"),
+    "less_ambiguous": ("got fewer parses", f"{_BOTH} and b.n_parses < a.n_parses"),
     # Timings are noisy, so it must also have been more work.
     "slower": (
         "became much slower",

@@ -70,8 +70,12 @@ cdef class Chart:
     cdef inline int _use_constituent(self, int node, int symbol, int signature) except -1 nogil
     cdef inline int _begin_rules(self, int node, int symbol, int signature) except -1 nogil
     cdef inline int _begin(self, int branch, int node, int signature) except -1 nogil
-    cdef inline int _offer_at(self, int vertex, int node, int symbol, int key) except -1 nogil
-    cdef inline int _continue_rules(self, int vertex, int at, int node, int key) except -1 nogil
+    cdef inline int _offer_at(
+        self, int vertex, int node, int symbol, int signature
+    ) except -1 nogil
+    cdef inline int _continue_rules(
+        self, int vertex, int at, int node, int signature
+    ) except -1 nogil
     cdef inline int _use_partial(self, int node, int state) except -1 nogil
     cdef inline int _take_empties(
         self, int node, int state, int branch, int symbol, Check rules_out

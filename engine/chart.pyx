@@ -314,12 +314,16 @@ cdef class Chart:
         cdef Link link = Link(UNIT, node, 0, self.automaton.score, 0)
         return self._advance(&link, state)
 
-    cdef inline int _offer_at(self, int vertex, int node, int symbol, int key) except -1 nogil:
+    cdef inline int _offer_at(
+        self, int vertex, int node, int symbol, int signature
+    ) except -1 nogil:
         cdef int at = map_get(&self.first_waiting, pair_key(vertex, symbol))
-        return self._continue_rules(vertex, at, node, key) if at >= 0 else 0  # mostly none waits
+        return self._continue_rules(vertex, at, node, signature) if at >= 0 else 0
 
-    cdef inline int _continue_rules(self, int vertex, int at, int node, int key) except -1 nogil:
-        cdef Check has = self.automaton.checks[key]
+    cdef inline int _continue_rules(
+        self, int vertex, int at, int node, int signature
+    ) except -1 nogil:
+        cdef Check has = self.automaton.checks[signature]
         cdef int state
         cdef const Waiting* entry  # nothing starts to wait during this loop
         cdef Link link
@@ -333,7 +337,9 @@ cdef class Chart:
                 continue
             if not outlook_of(self.prediction, entry.branch).is_alive:
                 continue
-            state = transition(self.automaton, self.forest.nodes[entry.node].key, entry.branch, key)
+            state = transition(
+                self.automaton, self.forest.nodes[entry.node].key, entry.branch, signature
+            )
             if state == FAILED:
                 continue
             link = Link(entry.node, node, state, self.automaton.score, self.pending[entry.start])
@@ -398,7 +404,7 @@ cdef class Chart:
         return 0
 
     cdef inline int _advance(self, Link* link, int state) except -1 nogil:
-        """In the current span, the link's daughters have led to `state`."""
+        """In the current span, the link's daughters have led to `state`. Overwrites its rule."""
         cdef State row = state_of(self.automaton, state)
         cdef const Prefix* prefix = &self.tables.prefixes[row.prefix]
         cdef const Completion* completion
@@ -441,7 +447,7 @@ cdef class Chart:
         cdef int node = self._node_for(
             &self.node_of_signature, symbol, signature, ranked.view, link
         )
-        cdef Link scored = link[0]
+        cdef Link scored = link[0]  # the caller's link serves the prefix's other rules too
         scored.score += ranked.score
         return self._attach(node, &scored)
 

@@ -34,8 +34,7 @@ cdef class Prediction:
 
     cdef void look_nowhere(self) noexcept nogil:
         """For empty constituents, which are built once for all vertices."""
-        self.begins = self.follows = self.everything.data()
-        self.possible = self.begins
+        self.begins = self.follows = self.possible = self.everything.data()
         self.visit += 1
         self.n_open = 0
 
@@ -59,11 +58,9 @@ cdef class Prediction:
                     add_all(self.begins_union.data(), symbol_set(self.tables, word.begins), size)
                     add_all(self.follows_union.data(), symbol_set(self.tables, word.follows), size)
                 edge = lattice.next_leaving[edge]
-        self.possible = self.begins
-        if contains(self.nullable, ANY):  # as soon as anything can be empty
-            self.possible = self.begins_or_nullable.data()
-            memcpy(self.begins_or_nullable.data(), self.begins, size * sizeof(uint64_t))
-            add_all(self.begins_or_nullable.data(), self.nullable, size)
+        memcpy(self.begins_or_nullable.data(), self.begins, size * sizeof(uint64_t))
+        add_all(self.begins_or_nullable.data(), self.nullable, size)
+        self.possible = self.begins_or_nullable.data()
         if not self.top_down:
             self.follows = self.everything.data()
         elif vertex == lattice.size:

@@ -25,4 +25,4 @@ def test_a_new_word_shows_as_a_gain(tmp_path):
     assert f"({commonest} -> none)" in output
     assert "(fragments -> complete)" in output
     assert "0 lost a parse" in output
-    assert "have fewer unknown words" in (tmp_path / "report.html").read_text()
+    assert "got fewer unknown words" in (tmp_path / "report.html").read_text()

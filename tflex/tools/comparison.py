@@ -19,15 +19,15 @@ _BOTH = "a.is_complete and b.is_complete"
 CHANGES = {
     "gained": ("gained a parse", "b.is_complete and not a.is_complete"),
     "lost": ("lost a parse", "a.is_complete and not b.is_complete"),
-    "fewer_unknown": ("have fewer unknown words", "b.n_unknown < a.n_unknown"),
-    "more_unknown": ("have more unknown words", "b.n_unknown > a.n_unknown"),
-    "changed_tree": ("changed their best tree", f"{_BOTH} and a.tree != b.tree"),
+    "fewer_unknown": ("got fewer unknown words", "b.n_unknown < a.n_unknown"),
+    "more_unknown": ("got more unknown words", "b.n_unknown > a.n_unknown"),
+    "changed_tree": ("got another best tree", f"{_BOTH} and a.tree != b.tree"),
     "changed_meaning": (
-        "changed only their meaning",
+        "changed only in meaning",
         f"{_BOTH} and a.tree = b.tree and a.semantics != b.semantics",
     ),
     "changed_fragments": (
-        "changed their fragments",
+        "got other fragments",
         "not (a.is_complete or b.is_complete) and (a.tree != b.tree or a.status != b.status)",
     ),
     "more_ambiguous": ("got more parses", f"{_BOTH} and b.n_parses > a.n_parses"),

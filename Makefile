@@ -6,14 +6,15 @@ export PATH := $(BIN):$(PATH)
 CYTHON := $(wildcard engine/*.pyx engine/*.pxd grammar/*.pyx grammar/*.pxd)
 SANITIZED := build/sanitize/lib
 ENGINE_TESTS := cells engine explain properties published_counts repairs speech tfg training trips_notation
+ORIGINS := wheel git
 
-.PHONY: install demo test lint sanitize test-install model benchmark soak clean
+.PHONY: install demo test test-with-ray test-without-ray lint sanitize test-install model benchmark soak clean
 
 install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml setup.py $(CYTHON)
 	test -x "$(BIN)/python" || $(PYTHON) -m venv .venv
-	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	"$(BIN)/python" -m pip install --quiet --no-compile --disable-pip-version-check --editable '.[dev]'
 	touch $@
 
 demo: $(INSTALLED)
@@ -21,8 +22,14 @@ demo: $(INSTALLED)
 	"$(BIN)/tflex" run examples/dialogues.csv --out build/demo
 	"$(BIN)/tflex" sql build/demo < examples/queries.sql
 
-test: $(INSTALLED)
-	"$(BIN)/python" -m pytest
+# In two halves, which `make --jobs=2` runs side by side.
+test: test-with-ray test-without-ray
+
+test-with-ray: $(INSTALLED)
+	"$(BIN)/python" -m pytest -m ray
+
+test-without-ray: $(INSTALLED)
+	"$(BIN)/python" -m pytest -m 'not ray'
 
 lint: $(INSTALLED)
 	"$(BIN)/ruff" check .
@@ -44,7 +51,7 @@ sanitize: $(INSTALLED)
 		$(ENGINE_TESTS:%=tests/test_%.py)
 
 test-install: $(INSTALLED)
-	bash tests/install.sh "$(BIN)/python"
+	bash tests/install.sh "$(BIN)/python" $(ORIGINS)
 
 # The trees beside GUM's dependencies are a parser's output, and lower the scores on the dev sets.
 model: $(INSTALLED)

@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
-# Installs the last commit from a wheel that is built from the sdist, and from a git URL, and runs a
-# job outside the checkout.
+# install.sh PYTHON ORIGIN...: installs the last commit and runs a job outside the checkout.
+# An origin is `wheel`, which is built from the sdist, or `git`.
 set -euo pipefail
 python=$1
+shift
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -16,13 +17,18 @@ rm -rf source
 "$python" -m venv venv
 printf 'We need an ambulance.\nWhere is the truck?\n' >corpus.txt
 
-for origin in dist/*.whl "git+file://$checkout"; do
-  venv/bin/pip install --quiet "$origin"
+for origin in "$@"; do
+  case $origin in
+    wheel) package=$(echo dist/*.whl) ;;
+    git) package=git+file://$checkout ;;
+    *) echo "unknown origin: $origin" >&2; exit 2 ;;
+  esac
+  venv/bin/pip install --quiet --no-compile "$package"
   venv/bin/tflex run corpus.txt --out job
   answer=$(venv/bin/tflex sql job "select count(*) as n from utterances where status = 'complete'" --format jsonl)
   test "$answer" = '{"n": 2}'
   venv/bin/tflex report job --out report.html
-  echo "installed and ran: ${origin%%:*}"
+  echo "installed and ran: $origin"
   venv/bin/pip uninstall --quiet --yes tflex-parser
   rm -rf job cache
 done

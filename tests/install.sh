@@ -10,6 +10,7 @@ trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 export TFLEX_CACHE=$scratch/cache PIP_DISABLE_PIP_VERSION_CHECK=1
 export TFLEX_OPTIMIZE=-O0 # builds in a third of the time
+unset PYTHONDONTWRITEBYTECODE # only what is imported gets compiled, and only once
 
 git clone --quiet "$checkout" source
 "$python" -m build --outdir dist source >build.log 2>&1 || { cat build.log; exit 1; }

@@ -6,7 +6,6 @@ export PATH := $(BIN):$(PATH)
 CYTHON := $(wildcard engine/*.pyx engine/*.pxd grammar/*.pyx grammar/*.pxd)
 SANITIZED := build/sanitize/lib
 ENGINE_TESTS := cells engine explain properties published_counts repairs speech tfg training trips_notation
-ORIGINS := wheel git
 
 .PHONY: install demo test test-with-ray test-without-ray lint sanitize test-install model benchmark soak clean
 

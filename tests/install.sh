@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
-# install.sh PYTHON ORIGIN...: installs the last commit and runs a job outside the checkout.
-# An origin is `wheel`, which is built from the sdist, or `git`.
+# install.sh PYTHON [ORIGIN...]: installs the last commit and runs a job outside the checkout.
+# An origin is `wheel`, which is built from the sdist, or `git`; by default both.
 set -euo pipefail
 python=$1
 shift
+(($#)) || set -- wheel git
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

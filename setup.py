@@ -15,7 +15,16 @@ FOLDERS = ("engine", "grammar", "jobs", "storage")
 AS_INSTALLED = Path("build/as-installed")
 
 #: The inner loops. The other modules mostly call Python, and compile twice as fast at -O1.
-HOT = ("chart/", "ranking/", "interning", "unifier", "matching", "flat/formalism", "learning")
+HOT = (
+    "chart/",
+    "ranking/",
+    "interning",
+    "unifier",
+    "matching",
+    "flat/formalism",
+    "learning",
+    "network/",
+)
 #: Reading these takes a third of the time of compiling a module, so it is done once.
 COMMON_HEADERS = ("Python.h", "algorithm", "cmath", "deque", "ios", "mutex", "stdexcept", "vector")
 
@@ -26,7 +35,7 @@ if os.environ.get("TFLEX_SANITIZE"):
 else:
     FLAGS, LINK_FLAGS = ["-g0", "-fno-strict-aliasing"], []
     LEVEL = os.environ.get("TFLEX_OPTIMIZE")
-FLAGS += ["-std=c++17", "-DPY_SSIZE_T_CLEAN", "-Wno-unused-function"]
+FLAGS += ["-std=c++17", "-DPY_SSIZE_T_CLEAN", "-Wno-unused-function", "-ffp-contract=off"]
 # This shortcut for calling bound methods is much code at every call, for next to no speed.
 FLAGS += ["-DCYTHON_UNPACK_METHODS=0"]
 
@@ -59,6 +68,8 @@ def extension(source: Path) -> Extension:
         ".".join(["tflex", *source.with_suffix("").parts]),
         [str(source)],
         language="c++",
+        include_dirs=[str(source.parent)],
+        depends=list(map(str, source.parent.glob("*.hpp"))),
         extra_compile_args=[*FLAGS, level],
         extra_link_args=LINK_FLAGS,
     )

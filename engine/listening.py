@@ -8,7 +8,7 @@ from time import perf_counter
 from tflex.engine.input import speech
 from tflex.engine.input.graph_lattice import MOST_EDGES, MOST_VERTICES, GraphLattices, TooLargeError
 from tflex.engine.input.text import Input
-from tflex.engine.output.results import Result
+from tflex.engine.output.results import Analysis, Result
 from tflex.engine.parser import Engine
 from tflex.engine.ranking.hypotheses import Hypotheses
 from tflex.grammar.lexicon.leaves import LexicalEdge
@@ -52,11 +52,26 @@ class Listener:
             joint = graph and self._engine.analyse(Input(text, [], [], graph.lattice), False)
             if not (joint and joint.best):
                 return turn.timed(_in_place_of(joint, self._parse_path(text, score), text))
-            joint.words = joint.best.words
+            if self._engine.network:
+                joint.analyses = self._read_by_network(joint.analyses)
+            joint.words = joint.analyses[0].words
             joint.chosen_path = " ".join(joint.words)
             tokens = self._engine.lexicon.tokens(joint.chosen_path, joint.words)
             joint.unknown_words = self._engine.lexicon.edges(tokens)[1]
             return turn.timed(joint)
+
+    def _read_by_network(self, analyses: list[Analysis]) -> list[Analysis]:
+        """Of the paths that the backbone has chosen, each with the score that it had."""
+        firsts = {tuple(analysis.words): analysis for analysis in reversed(analyses)}
+        found = []
+        for words, first in firsts.items():
+            result = self._engine.parse_text(" ".join(words), words)
+            again = result.analyses if result.status == "complete" else [first]
+            shift = first.score - again[0].score
+            for analysis in again:
+                analysis.score, analysis._text = analysis.score + shift, first._text
+            found += again
+        return sorted(found, key=lambda analysis: -analysis.score)[: self._engine.options.n_best]
 
     def parse_n_best(self, hypotheses: Iterable[tuple[str, float]]) -> Result:
         """One forest scores them all, and then the best are parsed alone."""
@@ -113,9 +128,9 @@ class Listener:
     def parse_prefix(self, text: str) -> Result:
         """The chart is kept as far as the lattice is that of the last call."""
         with self._engine.turn() as turn:
-            # Best-first parsing, and pruning that widens in rounds, both need all the words.
+            # Best-first parsing, a network, and pruning that widens in rounds need all the words.
             is_narrow = self._engine.compiled.needs_pruning
-            if is_narrow or self._engine.options.algorithm == "best-first":
+            if is_narrow or self._engine.network or self._engine.options.algorithm == "best-first":
                 return turn.timed(self._engine.parse_text(text))
             read = self._engine.read(text, None)
             if isinstance(read, Result):

@@ -12,6 +12,9 @@ from tflex.engine.core.options import DEFAULT_CHART_LIMITS, ParseOptions
 from tflex.engine.input.graph_lattice import TooLargeError
 from tflex.engine.input.skipping import skipping
 from tflex.engine.input.text import Input, TooLongError, read_text
+from tflex.engine.network.network import Network
+from tflex.engine.network.scores import WordScores
+from tflex.engine.network.word_tags import WordTagger
 from tflex.engine.output.offsets import as_written
 from tflex.engine.output.results import Analysis, Describer, Result
 from tflex.engine.ranking.hypotheses import Hypotheses
@@ -72,6 +75,11 @@ class Engine:
         )
         formalism = FORMALISMS[self._notation.unifier](self._notation, budget, options)
         self.lexicon, self.search = formalism.lexicon, Search(formalism, options)
+        self.network: Network | None = None
+        self._tagger: WordTagger | None = None
+        if self.compiled.has_network and options.algorithm != "best-first":
+            self.network = Network(formalism.tables, self.lexicon)
+            self._tagger = WordTagger(self.network, self.compiled, self.lexicon)
         self._describer = Describer(formalism, options, self._turn.lock)
 
     def turn(self) -> Turn:
@@ -105,18 +113,22 @@ class Engine:
         fragments: bool = True,
         unchanged_up_to: int = -1,
         hypotheses: Hypotheses | None = None,
+        scores: WordScores | None = None,
     ) -> Result:
-        """`Search.run` says what the last three do."""
-        result = self._search(read, fragments, unchanged_up_to, hypotheses)
+        """`Search.run` says what the last four do. The scores are the network's by default."""
+        if self.network and read.tokens and read.lattice.size:
+            self.network.read(read.tokens)
+            scores = self.network
+        result = self._search(read, scores, fragments, unchanged_up_to, hypotheses)
         if self.options.skip and hypotheses is None and unchanged_up_to < 0:
-            result = self._skip_fewest(result, read)
+            result = self._skip_fewest(result, read, scores)
         if result.analyses and read.lattice.leaves is not None:
             result.words = result.analyses[0].words
         else:
             result.words = as_written(read.text, result.words)
         return result
 
-    def _skip_fewest(self, plain: Result, read: Input) -> Result:
+    def _skip_fewest(self, plain: Result, read: Input, scores: WordScores | None) -> Result:
         for count in range(1, self.options.skip + 1):
             if plain.status in ("complete", "error") or plain.limit_hit:
                 break
@@ -128,7 +140,7 @@ class Engine:
             if perf_counter() > self.deadline:
                 plain.limit_hit = "time"  # a small chart may never look at the clock
             elif layered:
-                result = self._search(read._replace(lattice=layered), fragments=False)
+                result = self._search(read._replace(lattice=layered), scores, fragments=False)
                 plain.chart_edges = result.chart_edges = plain.chart_edges + result.chart_edges
                 plain.chart_bytes = result.chart_bytes = max(plain.chart_bytes, result.chart_bytes)
                 plain.limit_hit = result.limit_hit
@@ -140,12 +152,15 @@ class Engine:
     def _search(
         self,
         read: Input,
+        scores: WordScores | None,
         fragments: bool,
         unchanged_up_to: int = -1,
         hypotheses: Hypotheses | None = None,
     ) -> Result:
         search, spent = self.search, perf_counter() - self._turn.started
-        derivations = search.run(read.lattice, spent, fragments, unchanged_up_to, hypotheses)
+        derivations = search.run(
+            read.lattice, spent, fragments, unchanged_up_to, hypotheses, scores
+        )
         result = Result(
             read.text,
             read.forms,
@@ -158,9 +173,10 @@ class Engine:
             search.chart_edges,
             search.chart_bytes,
         )
+        tagger = self._tagger if scores else None
         try:
             for derivation in derivations:
-                result.analyses.append(Analysis(derivation, self._describer, read.text))
+                result.analyses.append(Analysis(derivation, self._describer, read.text, tagger))
         except (EndlessReductionError, RecursionError):
             result.status, result.n_parses, result.analyses = "error", 0, []
             result.error = "the semantics is nested too deeply, or does not reduce to an end"

@@ -3,12 +3,14 @@ from tflex.engine.core.formalism import Formalism
 from tflex.engine.core.options import ParseOptions
 from tflex.engine.core.tables import Tables
 from tflex.engine.input.lattice import Lattice
+from tflex.engine.network.scores import WordScores
 from tflex.engine.output.derivation import Derivation
 from tflex.engine.ranking.hypotheses import Hypotheses
 
 class Search:
     tables: Tables
     chart: Chart
+    n_passes: int
     status: str
     limit_hit: str | None
     error: str | None
@@ -25,4 +27,5 @@ class Search:
         fragments: bool,
         unchanged_up_to: int,
         hypotheses: Hypotheses | None,
+        scores: WordScores | None = None,
     ) -> list[Derivation]: ...

@@ -11,21 +11,23 @@ from tflex.engine.chart.chart cimport Chart
 from tflex.engine.chart.forest cimport Forest, add_goal
 from tflex.engine.chart.fragments cimport best_fragments
 from tflex.engine.chart.guide cimport Guide
-from tflex.engine.chart.passes cimport Pass
+from tflex.engine.chart.passes cimport Pass, Scorer, Shortlist
 from tflex.engine.chart.pruning cimport MOST_SKIMS, Pruning
 from tflex.engine.core.budget cimport Budget
 from tflex.engine.core.formalism cimport Formalism, Step
 from tflex.engine.core.tables cimport LEAF, Tables
 from tflex.engine.input.lattice cimport Edge, Lattice
+from tflex.engine.network.scores cimport WordScores
 from tflex.engine.output.derivation cimport (
     FRAGMENTS, STRAY_WORD, UNKNOWN_WORD, CategoryNames, Derivation,
 )
+from tflex.engine.ranking.arcs cimport ArcScorer
 from tflex.engine.ranking.hypotheses cimport Hypotheses
 from tflex.engine.ranking.kbest cimport EVERY_WHOLE, SYNTACTIC, WHOLE, KBest
 from tflex.engine.ranking.ranker cimport Ranker
 
 from tflex.engine.chart.chart import EndlessRulesError
-from tflex.engine.chart.pruning import NO_PRUNING, first_pruning
+from tflex.engine.chart.pruning import BACKBONE_CUTOFF, NO_PRUNING, first_pruning
 from tflex.engine.core.budget import LimitError
 from tflex.grammar.terms.expressions import EndlessReductionError
 
@@ -39,15 +41,18 @@ cdef class Search:
     cdef readonly Tables tables
     cdef readonly str status, limit_hit, error
     cdef readonly int64_t n_parses, chart_edges, chart_bytes
+    cdef readonly int n_passes
     cdef readonly int goal  # the node of the complete analyses
     cdef readonly Chart chart
     cdef readonly Pruning first_pruning
+    cdef Pruning network_pruning, backbone_pruning
     cdef Formalism formalism
     cdef Budget budget
     cdef Automaton automaton
     cdef Forest forest
     cdef BestFirst best_first  # None unless it takes the chart's place
-    cdef Ranker ranker  # None without a model
+    cdef Ranker ranker  # None without a model of features
+    cdef ArcScorer arcs  # None without a network
     cdef Guide guide
     cdef KBest kbest
     cdef CategoryNames names
@@ -55,6 +60,7 @@ cdef class Search:
     cdef bint interleaves, needs_pruning, inserts_categories
     cdef size_t cache_limit
     # Of the current utterance:
+    cdef Scorer scorer  # one of those two, or None
     cdef Hypotheses hypotheses
     cdef bint needs_all_links  # since the best analyses within the beam have failed their replay
 
@@ -65,14 +71,20 @@ cdef class Search:
         self.inserts_categories = compiled.inserts_categories
         # Without scores that were meant for it, a cutoff would prune at random.
         cutoff = compiled.cutoff and (compiled.cutoff if options.cutoff is None else options.cutoff)
-        self.first_pruning = first_pruning(cutoff, self.needs_pruning)
+        if compiled.network is not None:
+            self.network_pruning = first_pruning(cutoff, self.needs_pruning, True)
+            cutoff = cutoff and BACKBONE_CUTOFF
+        self.first_pruning = self.backbone_pruning = first_pruning(cutoff, self.needs_pruning)
         self.automaton = Automaton(formalism)
         self.forest = Forest(self.tables, self.budget, options.beam)
         self.chart = Chart(self.automaton, self.forest, cutoff)
         if options.algorithm == "best-first":
             self.best_first = BestFirst(self.automaton, self.forest, options.n_best)
-        if compiled.has_model:
-            self.ranker, self.guide = Ranker(self.tables, self.budget), Guide(self.forest)
+        self.guide = Guide(self.forest)
+        if compiled.has_feature_model:
+            self.ranker = Ranker(self.tables, self.budget)
+        if compiled.network is not None:
+            self.arcs = ArcScorer(self.forest, formalism.lexicon.loose_relations)
         self.kbest = KBest(self.forest, formalism.replayer, options.beam or options.n_best)
         self.names, self.n_best = CategoryNames(compiled.symbols), options.n_best
         self.interleaves = options.semantics == "interleaved" and self.tables.has_features
@@ -84,17 +96,17 @@ cdef class Search:
 
     def run(
         self, Lattice lattice not None, double spent, bint fragments, int unchanged_up_to,
-        Hypotheses hypotheses,
+        Hypotheses hypotheses, WordScores scores=None,
     ):
         """The derivations, best first. `spent` seconds of the time limit are gone already.
 
         If `unchanged_up_to` is not -1, more words may come, and the last lattice was the same
-        up to that vertex. `hypotheses`, if given, are only scored.
+        up to that vertex. `hypotheses`, if given, are only scored. `scores` are a network's.
         """
         cdef list found = []
         if unchanged_up_to < 0:
             self.chart.checkpoints.clear()
-        self._begin(lattice, hypotheses)
+        self._begin(lattice, hypotheses, scores)
         self.budget.deadline -= spent
         try:
             if unchanged_up_to >= 0:
@@ -126,7 +138,7 @@ cdef class Search:
         cdef int node, rank
         cdef list scores = []
         self.chart.checkpoints.clear()
-        self._begin(lattice, None)
+        self._begin(lattice, None, None)
         self._fill(False, self.first_pruning)
         for node in range(<int>self.forest.nodes.size()):
             row = self.forest.nodes[node]
@@ -140,7 +152,7 @@ cdef class Search:
                     break
         return max(scores, default=None)
 
-    cdef int _begin(self, Lattice lattice, Hypotheses hypotheses) except -1:
+    cdef int _begin(self, Lattice lattice, Hypotheses hypotheses, WordScores scores) except -1:
         cdef size_t at
         for at in range(lattice.edges.size()):
             if lattice.edges[at].word >= self.tables.n_words:
@@ -150,8 +162,12 @@ cdef class Search:
         ):
             self.automaton.forget(self.cache_limit)
         self.status, self.limit_hit, self.error = "none", None, None
-        self.n_parses = self.chart_edges = self.chart_bytes = 0
+        self.n_parses = self.chart_edges = self.chart_bytes = self.n_passes = 0
         self.chart.lattice, self.hypotheses, self.needs_all_links = lattice, hypotheses, False
+        self.scorer, self.first_pruning = self.ranker, self.backbone_pruning
+        if scores is not None:
+            self.arcs.read(lattice, scores)
+            self.scorer, self.first_pruning = self.arcs, self.network_pruning
         self.budget.start()
         return 0
 
@@ -164,12 +180,21 @@ cdef class Search:
         elif has_known_path(lattice):
             while pruning is not None:
                 self._take_best(self._fill(True, pruning), pruning, found)
-                pruning = None if found else self._widened(pruning)
+                if found and self._is_refused(found[0]):
+                    self.status, self.n_parses = "none", 0
+                    found.clear()
+                else:
+                    pruning = None if found else self._widened(pruning)
         if found or not lattice.size or not fragments:
             return 0
         if self.limit_hit is None and self.best_first is None:
             self._fill(False, self.first_pruning)
         return self._take_fragments(lattice, found)
+
+    cdef bint _is_refused(self, Derivation best) noexcept:
+        if self.scorer is None or self.scorer is not self.arcs or self.limit_hit is not None:
+            return False
+        return self.arcs.refuses(best.steps, best.score)
 
     cdef int _score_hypotheses(self) except -1:
         # Pruning within spans would let paths that nobody listed crowd out those that were.
@@ -200,7 +225,7 @@ cdef class Search:
 
     cdef Pruning _widened(self, Pruning pruning):
         """For another round, or None if that could find no more."""
-        cdef bint has_pruned = self.chart.pruner.has_pruned
+        cdef bint has_pruned = self.chart.pruner.has_pruned or pruning.word_cutoff > 0
         if self.chart.this_pass.guide is not None:
             has_pruned = pruning.cutoff < INFINITY
         if self.limit_hit is not None or not has_pruned:
@@ -210,13 +235,17 @@ cdef class Search:
     cdef int _fill(self, bint top_down, Pruning pruning) except -2:
         """Fill the chart; return the node of the complete analyses, or -1.
 
-        With a model and a cutoff, a pass that the backbone scores finds what is worth ranking.
+        Unless a network prunes, a pass that the backbone scores finds what is worth ranking.
         """
         cdef bint keeps_links = self.needs_all_links or self.hypotheses is not None
         observer = self.kbest if self.interleaves and not self.needs_all_links else None
-        if self.ranker is None or pruning.cutoff == 0:
+        cdef Shortlist shortlist = None
+        if self.scorer is not None and self.scorer is self.arcs:
+            shortlist = self.arcs.narrow(pruning.word_cutoff or INFINITY, not top_down)
+        if self.scorer is None or pruning.cutoff == 0 or pruning.word_cutoff:
             return self._run(Pass(
-                top_down, pruning, scorer=self.ranker, observer=observer, keeps_links=keeps_links
+                top_down, pruning, scorer=self.scorer, shortlist=shortlist, observer=observer,
+                keeps_links=keeps_links,
             ))
         cdef int goal = self._run(Pass(top_down, pruning, observer=observer, keeps_links=True))
         if self.limit_hit is not None or (top_down and goal < 0):
@@ -230,14 +259,15 @@ cdef class Search:
         else:
             self.guide.learn_from_fragments(self.chart.lattice, pruning.cutoff)
         return self._run(Pass(
-            top_down, NO_PRUNING, scorer=self.ranker, guide=self.guide, observer=observer,
-            keeps_links=keeps_links,
+            top_down, NO_PRUNING, scorer=self.scorer, guide=self.guide, shortlist=shortlist,
+            observer=observer, keeps_links=keeps_links,
         ))
 
     cdef int _run(self, Pass this_pass, int skims=0) except -2:
         """One pass. Near a limit it starts again, and skims more."""
         cdef int goal = -1
         self.budget.bytes = 0
+        self.n_passes += 1
         self.kbest.reset(SYNTACTIC if this_pass.observer is None else WHOLE)
         # Once features have multiplied the nodes, skimming the later spans alone is too slow.
         self.budget.warns = self.tables.has_features
@@ -271,7 +301,7 @@ cdef class Search:
         self.chart.first_node = self.forest.nodes.size()
         if goal < 0 and not self.best_first.complete.empty():
             self.budget.extend()
-            goal = add_goal(self.forest, self.best_first.complete)
+            goal = add_goal(self.forest, self.best_first.complete, NULL)
         return goal
 
     cdef void _note_work(self) noexcept:

@@ -31,7 +31,7 @@ OWN_FOLDER = "words/"
 LEXICON_SUFFIX = ".lex"
 #: The names of a model that was asked for, and of one that lies in the grammar's folder.
 GIVEN_MODEL, OWN_MODEL = "model/given", "model/own"
-NO_MODEL, MODEL_SUFFIX = "none", ".model"
+NO_MODEL, ACCURATE_MODEL, MODEL_SUFFIX = "none", "accurate", ".model"
 _TEMPLATE = re.compile(r"^[^;\n]*\(template\s", re.IGNORECASE | re.MULTILINE)
 WORDNET_FILES = [
     name
@@ -110,6 +110,10 @@ def read_sources(
 def _read_model(grammar: Path, given: str | os.PathLike[str] | None) -> list[Source]:
     if given == NO_MODEL:
         return []
+    if given == ACCURATE_MODEL:
+        given = grammar / "models" / f"{ACCURATE_MODEL}{MODEL_SUFFIX}"
+        if not given.is_file():
+            raise GrammarError(f"{grammar}: has no accurate model; for a file, write ./accurate")
     files = [Path(given)] if given is not None else sorted(grammar.glob(f"[!.]*{MODEL_SUFFIX}"))
     if len(files) > 1:
         raise GrammarError(f"{grammar}: holds more than one model; choose one with --model")

@@ -8,16 +8,19 @@ import math
 import struct
 import zlib
 from array import array
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tflex.errors import GrammarError
-from tflex.grammar.compile.compiled import CompiledGrammar
+from tflex.grammar.compile.compiled import CompiledGrammar, NetworkHeader
 from tflex.grammar.sources import OWN_FOLDER, OWN_MODEL, Source, bundled_name, is_rules
 
-FORMAT_VERSION = 1
+#: Version 2 is written only for a network, so that older releases still read the others.
+FORMAT_VERSION = 2
 MAGIC = b"TFLEXMDL"
-_OPENING = struct.Struct("<8sII")  # magic, version, header length; zlib's stream has the rest
+_OPENING = struct.Struct("<8sII")  # magic, version, header length
+_CHECKSUM = struct.Struct("<I")
 _LARGEST = 1 << 28
 
 
@@ -34,14 +37,24 @@ class Model:
     weights: bytes
     #: What it was trained on, for people to read.
     notes: dict[str, Any]
+    #: In place of the weights: a network, and its arrays.
+    network: NetworkHeader | None = None
+    arrays: Mapping[str, bytes | memoryview] = field(default_factory=dict)
 
     def to_bytes(self) -> bytes:
         names = ("grammar_sha256", "bundled", "cutoff", "notes")
         fields = {name: getattr(self, name) for name in names} | {"rules": len(self.backbone)}
-        header = json.dumps(fields).encode()
         rules = b"".join(struct.pack("<If", *rule) for rule in self.backbone.items())
-        body = zlib.compress(header + rules + self.weights, 9)
-        return _OPENING.pack(MAGIC, FORMAT_VERSION, len(header)) + body
+        if not self.network:
+            header = json.dumps(fields).encode()
+            body = zlib.compress(header + rules + self.weights, 9)
+            return _OPENING.pack(MAGIC, 1, len(header)) + body
+        sizes = {name: len(values) for name, values in self.arrays.items()}
+        header = json.dumps(fields | {"network": self.network._asdict(), "arrays": sizes}).encode()
+        header += b" " * (-len(header) % 8)
+        blocks = [header, rules, *self.arrays.values()]
+        body = b"".join(part for block in blocks for part in (block, bytes(-len(block) % 8)))
+        return _OPENING.pack(MAGIC, 2, len(header)) + body + _CHECKSUM.pack(zlib.crc32(body))
 
     @classmethod
     def read(cls, source: Source) -> Model:
@@ -49,23 +62,40 @@ class Model:
             raise GrammarError(f"{source.path}: not a model from `tflex train`")
         try:
             _, version, size = _OPENING.unpack_from(source.content)
-            if version != FORMAT_VERSION:
+            if not 1 <= version <= FORMAT_VERSION:
                 raise GrammarError(
                     f"{source.path}: the model's format is version {version}, and this release"
-                    f" reads version {FORMAT_VERSION}; upgrade TFLEX"
+                    f" reads up to version {FORMAT_VERSION}; upgrade TFLEX"
                 )
-            stream = zlib.decompressobj()
-            body = stream.decompress(source.content[_OPENING.size :], _LARGEST)
-            fields = json.loads(body[:size])
+            body = _body(memoryview(source.content)[_OPENING.size :], version)
+            fields = json.loads(bytes(body[:size]))
             end = size + 8 * fields.pop("rules")
             backbone = dict(struct.iter_unpack("<If", body[size:end]))
-            model = cls(backbone=backbone, weights=body[end:], **fields)
+            for name, length in fields.get("arrays", {}).items():
+                fields["arrays"][name], end = body[end : end + length], end + length + -length % 8
+            if version > 1:
+                fields["network"] = NetworkHeader(**fields["network"])
+            model = cls(backbone=backbone, weights=bytes(body[end:]), **fields)
             is_finite = all(map(math.isfinite, [model.cutoff, *backbone.values()]))
-            if not (stream.eof and len(model.weights).bit_count() == 1 and is_finite):
+            if not is_finite or len(model.weights).bit_count() != (version == 1):
                 raise ValueError
         except (struct.error, zlib.error, ValueError, TypeError, KeyError, AttributeError):
             raise GrammarError(f"{source.path}: the model is damaged") from None
         return model
+
+
+def _body(stored: memoryview, version: int) -> memoryview:
+    """A network's weights hardly compress, and are used where they lie."""
+    if version == 1:
+        stream = zlib.decompressobj()
+        body = memoryview(stream.decompress(stored, _LARGEST))
+        is_whole = stream.eof
+    else:
+        body = stored[: -_CHECKSUM.size]
+        is_whole = _CHECKSUM.pack(zlib.crc32(body)) == stored[-_CHECKSUM.size :]
+    if not is_whole:
+        raise ValueError
+    return body
 
 
 def grammar_identity(sources: list[Source]) -> str:
@@ -100,5 +130,8 @@ def applied(model: Model, compiled: CompiledGrammar) -> CompiledGrammar:
     labels = memoryview(compiled.arrays["labels"]).cast("I")[::3]
     own = memoryview(compiled.arrays["scores"]).cast("d")
     scores = array("d", map(model.backbone.get, labels, own))
-    arrays = compiled.arrays | {"backbone": scores.tobytes(), "weights": model.weights}
-    return replace(compiled, cutoff=model.cutoff, arrays=arrays)
+    arrays = compiled.arrays | {"backbone": scores.tobytes()}
+    arrays |= {f"network/{name}": values for name, values in model.arrays.items()}
+    if not model.network:
+        arrays["weights"] = model.weights
+    return replace(compiled, cutoff=model.cutoff, arrays=arrays, network=model.network)

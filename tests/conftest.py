@@ -27,6 +27,22 @@ def shared():
     return folder
 
 
+@pytest.fixture(scope="session")
+def encoder():
+    """The name of a pretrained encoder, once it is sure to load."""
+
+    def encoder(name):
+        from tflex.engine.network.pretrained import encoder_named
+
+        try:
+            encoder_named(name)
+        except tflex.GrammarError as error:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
+        return name
+
+    return encoder
+
+
 @pytest.fixture
 def write(tmp_path):
     def write(name, content):

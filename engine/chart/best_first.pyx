@@ -76,7 +76,7 @@ cdef class BestFirst:
                 if task.end - task.start == self.size and completes_goal(self.automaton, task.key):
                     self.complete.push_back(node)
                 self._use_constituent(node, task.key)
-        return add_goal(self.forest, self.complete)
+        return add_goal(self.forest, self.complete, NULL)
 
     cdef int _add_words(self, Lattice lattice) except -1 nogil:
         cdef Link link
@@ -168,6 +168,8 @@ cdef class BestFirst:
         for at in range(prefix.first_completion, prefix.last_completion):
             completion = &self.tables.completions[at]
             link.rule = completion.rule
+            if self.tables.tentative[link.rule]:
+                continue
             signature = mother_signature(
                 self.automaton, task.key, completion, &self.automaton.mothers[state.mothers + at]
             )

@@ -14,7 +14,7 @@ from tflex.engine.chart.forest cimport (
     NO_LINK, NO_NODE, PARTIAL, Node, add_goal, attach, new_link, new_node, release_link,
 )
 from tflex.engine.chart.guide cimport Bounds, number_in
-from tflex.engine.chart.passes cimport NOTHING, NodeView, Outcome, note_view
+from tflex.engine.chart.passes cimport NOTHING, TERMINAL, Listed, NodeView, Outcome, fits, note_view
 from tflex.engine.chart.prediction cimport Lookahead, expected_at, leads_to, lookahead_of
 from tflex.engine.core.budget cimport charge, tick
 from tflex.engine.core.formalism cimport FAILED, ExpectedDaughter
@@ -87,6 +87,14 @@ cdef class Chart:
 
     cdef int _begin_pass(self, Pass this_pass, int skims) except -1:
         self.this_pass, self.scorer, self.guide = this_pass, this_pass.scorer, this_pass.guide
+        self.shortlist = self.prediction.shortlist = this_pass.shortlist
+        self.scorer_prunes = self.scorer is not None and self.scorer.prunes
+        self.needs = NULL
+        if self.scorer_prunes and not self.scorer.needs.empty():
+            self.needs = self.scorer.needs.data()
+        self.prediction.bars_tentative = self.tables.has_tentative and not (
+            self.scorer_prunes and self.scorer.takes_tentative
+        )
         self.forest.keeps_links = this_pass.keeps_links
         self.automaton.begin_parse()
         self.agenda.clear()
@@ -145,6 +153,7 @@ cdef class Chart:
     cdef int goal(self) except -2 nogil:
         """A node with a link to each constituent that is a complete analysis, or -1."""
         cdef vector[int] complete
+        cdef vector[float] scores
         cdef Node node
         cdef int at
         for at in reversed(range(<int>self.forest.nodes.size())):
@@ -153,7 +162,8 @@ cdef class Chart:
                 break
             if node.symbol > LEFT_OUT and completes_goal(self.automaton, node.key):
                 complete.push_back(at)
-        cdef int goal = add_goal(self.forest, complete)
+                scores.push_back(0 if self.scorer is None else self.scorer.as_root(at))
+        cdef int goal = add_goal(self.forest, complete, scores.data())
         self.first_node = self.forest.nodes.size()
         return goal
 
@@ -217,25 +227,35 @@ cdef class Chart:
         return edge
 
     cdef inline int _add_word(self, int edge) except -1 nogil:
-        if self.lattice.edges[edge].word < 0:
+        cdef Edge row = self.lattice.edges[edge]
+        if row.word < 0:
             return 0
-        cdef const Word* word = &self.tables.words[self.lattice.edges[edge].word]
-        cdef const Completion* entry
-        cdef Link link
-        cdef NodeView view
-        cdef int at, signature, leaf = add_leaf(self.forest, edge, self.lattice.edges[edge])
+        cdef const Word* word = &self.tables.words[row.word]
+        cdef int at, first = word.first_entry, last = word.last_entry
+        cdef Listed listed
+        if self.shortlist is not None:
+            first, last = self.shortlist.first_entry[edge], self.shortlist.first_entry[edge + 1]
+            if first == last:
+                return 0
+            row.score += self.shortlist.edge_scores[edge]
+        cdef int leaf = add_leaf(self.forest, edge, row)
         if self.scorer is not None:
-            view = NodeView(self.scorer.edge_views[edge], NO_NODE, self.lattice.edges[edge].score)
-            note_view(self.scorer, leaf, view)
-        for at in range(word.first_entry, word.last_entry):
-            entry = &self.tables.entries[at]
-            if contains(self.expected, entry.symbol):
-                if contains(self.prediction.follows, entry.symbol):
-                    link = Link(NO_NODE, leaf, entry.rule, 0, 0)
-                    signature = entry_signature(self.automaton, at)
-                    self._add_constituent(signature, &link, self.lattice.edges[edge].word)
+            note_view(self.scorer, leaf, NodeView(
+                self.scorer.edge_views[edge], NO_NODE, self.lattice.edges[edge].score
+            ))
+        for at in range(first, last):
+            listed = Listed(at, 0) if self.shortlist is None else self.shortlist.entries[at]
+            if listed.entry != TERMINAL:
+                self._add_entry(listed.entry, Link(NO_NODE, leaf, 0, listed.score, 0), row.word)
         if word.terminal >= 0:
             self._use_constituent(leaf, word.terminal, word.terminal)
+        return 0
+
+    cdef inline int _add_entry(self, int entry, Link link, int word) except -1 nogil:
+        cdef const Completion* row = &self.tables.entries[entry]
+        if contains(self.expected, row.symbol) and contains(self.prediction.follows, row.symbol):
+            link.rule = row.rule
+            self._add_constituent(entry_signature(self.automaton, entry), &link, word)
         return 0
 
     cdef inline int _next_node(self) except -1 nogil:
@@ -268,6 +288,8 @@ cdef class Chart:
         return 0
 
     cdef inline int _use_constituent(self, int node, int symbol, int signature) except -1 nogil:
+        if self.needs:
+            self.valence = self.scorer.valence(node)
         self._begin_rules(node, symbol, signature)
         while True:  # a second time for daughters whose category is a variable
             if self.tables.has_empties:
@@ -296,6 +318,8 @@ cdef class Chart:
         return 0
 
     cdef inline int _begin(self, int branch, int node, int signature) except -1 nogil:
+        if self.needs and not fits(&self.needs[branch], &self.valence):
+            return 0
         if not leads_to(self.tables, branch, self.expected):
             return 0
         if not lookahead_of(self.prediction, branch).is_alive:
@@ -325,9 +349,13 @@ cdef class Chart:
             tick(self.budget)
             if has & entry.bits:
                 continue
+            if self.needs and not fits(&self.needs[entry.branch], &self.valence):
+                continue
             if vertex == EMPTY_PARTIALS and not leads_to(self.tables, entry.branch, self.expected):
                 continue
             if not lookahead_of(self.prediction, entry.branch).is_alive:
+                continue
+            if self.scorer_prunes and not self._may_complete(entry.branch, entry.node, node):
                 continue
             state = transition(
                 self.automaton, self.forest.nodes[entry.node].key, entry.branch, signature
@@ -340,6 +368,19 @@ cdef class Chart:
             else:  # until its span is built, the link holds the state in place of a rule
                 self.pending[entry.start] = new_link(self.forest, link)
         return 0
+
+    cdef inline int _may_complete(self, int branch, int left, int right) except -1 nogil:
+        """False if the branch can only end rules, and the scorer allows none of them."""
+        cdef const Prefix* prefix = &self.tables.prefixes[branch]
+        cdef Link link = Link(left, right, 0, 0, 0)
+        cdef int at
+        if self.prediction.lookaheads[branch].first < self.prediction.lookaheads[branch].last:
+            return True
+        for at in range(prefix.first_completion, prefix.last_completion):
+            link.rule = self.tables.completions[at].rule
+            if self.scorer.allows(&link):
+                return True
+        return False
 
     cdef inline int _use_partial(self, int node, int state) except -1 nogil:
         cdef int prefix = state_of(self.automaton, state).prefix
@@ -410,6 +451,10 @@ cdef class Chart:
             if contains(self.expected, completion.symbol):
                 if contains(self.prediction.follows, completion.symbol):
                     link.rule, slot = completion.rule, &self.automaton.mothers[row.mothers + at]
+                    if self.scorer_prunes and not self.scorer.allows(link):
+                        continue
+                    if self.prediction.bars_tentative and self.tables.tentative[link.rule]:
+                        continue
                     signature = mother_signature(self.automaton, state, completion, slot)
                     self._add_constituent(signature, link, -1)
         cdef const Lookahead* lookahead = &self.prediction.lookaheads[row.prefix]
@@ -436,8 +481,7 @@ cdef class Chart:
             return self._attach(self._node_for(hints, symbol, signature, link), link)
         if self.guide is not None and not self._is_kept(symbol, signature, link):
             return 0
-        cdef int daughters = self.scorer.sequence(link.left, link.right)
-        cdef Outcome ranked = self.scorer.outcome(link.rule, symbol, daughters, word)[0]
+        cdef Outcome ranked = self.scorer.outcome(link, symbol, word)[0]
         cdef int node = self._node_with_view(hints, symbol, signature, ranked.view, link)
         cdef Link scored = link[0]  # the caller's link serves the prefix's other rules too
         scored.score += ranked.score

@@ -79,14 +79,14 @@ cdef inline int attach(Forest forest, int node, Link row) except -1 nogil:
     return 0
 
 
-cdef inline int add_goal(Forest forest, vector[int]& complete) except -2 nogil:
-    """A node with a link to each complete analysis; -1 if there is none."""
+cdef inline int add_goal(Forest forest, vector[int]& complete, const float* scores) except -2 nogil:
+    """A node with a link to each complete analysis; -1 if there is none. `scores` may be NULL."""
     if complete.empty():
         return -1
     cdef int goal = uncounted_node(forest, PARTIAL, -1, 0, 0)
     cdef size_t at
     for at in range(complete.size()):
-        attach(forest, goal, Link(NO_NODE, complete[at], 0, 0, 0))
+        attach(forest, goal, Link(NO_NODE, complete[at], 0, scores[at] if scores else 0, 0))
     forest.score_and_prune_span(goal, 0)
     return goal
 

@@ -19,6 +19,7 @@ cdef struct Symbol:
     int corners  # the set of its left corners, or -1
     int is_category
     int fragment_rank
+    int begins, follows  # as for a word; -1 unless it is a terminal, or an entry can have it
 
 cdef struct Prefix:  # also the branch that leads to it
     int symbol, clause, keeps_history
@@ -60,13 +61,15 @@ cdef class Tables:
     cdef const Rule* rules
     cdef const Label* labels
     cdef const uint32_t* roles
+    cdef const uint32_t* supertags  # by rule
+    cdef const char* tentative  # by rule, for those that are not entries
     cdef const SetBlock* mothers
     cdef const double* scores
     cdef const double* coarse_scores  # a model's for the backbone, or else the same
     cdef const uint64_t* sets
     cdef int n_symbols, n_prefixes, n_completions, n_entries, n_words, set_size
     cdef int start, final, nullable
-    cdef bint has_features, may_fail_replay, has_wildcards, has_empties
+    cdef bint has_features, may_fail_replay, has_wildcards, has_empties, has_tentative
     cdef vector[int] first_root_branch  # by symbol
 
     cdef const void* array(self, str name) except? NULL

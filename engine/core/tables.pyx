@@ -18,6 +18,7 @@ cdef class Tables:
         self.final, self.nullable = compiled.final_set, compiled.nullable_set
         self.has_features, self.may_fail_replay = compiled.has_features, compiled.may_fail_replay
         self.has_empties = self.prefixes[ROOT].last_completion > 0
+        self.has_tentative = any(self.arrays["tentative"])
         cdef int symbol, branch = self.prefixes[ROOT].first_branch
         for symbol in range(self.n_symbols + 1):
             while branch < self.prefixes[ROOT].last_branch:
@@ -38,6 +39,9 @@ cdef class Tables:
             self.arrays[name] += rows
         self._point()
 
+    def supertag(self, int rule):
+        return self.supertags[rule]
+
     def place(self, int rule):
         """Where a rule is written, as `file:line`."""
         return f"{self.compiled.files[self.rules[rule].file]}:{self.rules[rule].line}"
@@ -52,6 +56,8 @@ cdef class Tables:
         self.rules = <const Rule*>self.array("rules")
         self.labels = <const Label*>self.array("labels")
         self.roles = <const uint32_t*>self.array("roles")
+        self.supertags = <const uint32_t*>self.array("supertags")
+        self.tentative = <const char*>self.array("tentative")
         self.mothers = <const SetBlock*>self.array("mothers")
         self.scores = <const double*>self.array("scores")
         self.coarse_scores = self.scores

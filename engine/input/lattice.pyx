@@ -1,8 +1,10 @@
 """A word lattice: vertices in order from 0, and scored words between them."""
 
 cimport cython
-
-from math import isfinite
+from libc.math cimport isfinite
+from libc.stdint cimport int64_t
+from libcpp.algorithm cimport sort
+from libcpp.pair cimport pair
 
 from tflex.grammar.lexicon.leaves import Leaf
 
@@ -28,16 +30,26 @@ cdef class Lattice:
         """From lexical edges. Its paths end at the highest vertex."""
         cdef Lattice lattice = Lattice.__new__(Lattice)
         lattice.forms, lattice.leaves = [], []
-        reached = {0}
-        for start, end, leaf, word, score in sorted(edges, key=lambda edge: (edge[1], -edge[0])):
+        cdef list rows = list(edges)
+        cdef vector[pair[int64_t, int]] order
+        cdef vector[char] reached = [True]
+        cdef int at, start, end, word
+        cdef double score
+        for at in range(len(rows)):
+            start, end = (<tuple?>rows[at])[0], (<tuple>rows[at])[1]
+            order.push_back(pair[int64_t, int]((<int64_t>end << 32) - start, at))
+        sort(order.begin(), order.end())
+        for at in range(len(rows)):
+            start, end, leaf, word, score = <tuple>rows[order[at].second]
             if not (0 <= start < end and isfinite(score)):
                 raise ValueError(f"the edge {leaf.form!r} must lead forward, with a finite score")
-            if start in reached:
-                reached.add(end)
-            lattice.forms.append(leaf.form)
+            reached.resize(end + 1)
+            reached[end] |= reached[start]
+            tokens = <tuple>(<tuple>leaf)[0]
+            lattice.forms.append(tokens[0] if len(tokens) == 1 else leaf.form)
             lattice.leaves.append(leaf)
             lattice._add(start, end, word, score)
-        if lattice.size not in reached:
+        if not reached[lattice.size]:
             raise ValueError("no path leads through the lattice")
         lattice._index()
         return lattice

@@ -17,6 +17,8 @@ class Input(NamedTuple):
     forms: list[str]
     unknown: list[str]
     lattice: Lattice
+    #: The lexicon's; None for a graph, which has no one sequence of them.
+    tokens: list[Any] | None = None
 
 
 class TooLongError(Exception):
@@ -40,5 +42,5 @@ def read_tokens(lexicon: Lexicon, text: str, tokens: list[Any]) -> Input:
     forms = [token[0] for token in tokens]
     edges, unknown = lexicon.edges(tokens)
     if isinstance(edges, OnePath):
-        return Input(text, forms, unknown, Lattice.of_words(forms, edges))
-    return Input(text, forms, unknown, Lattice.of_leaves(edges))
+        return Input(text, forms, unknown, Lattice.of_words(forms, edges), tokens)
+    return Input(text, forms, unknown, Lattice.of_leaves(edges), tokens)

@@ -73,6 +73,7 @@ cdef class Columns:
             ),
             "words": new_table(
                 "position word_index form head relation lemma upos feats char_start char_end"
+                " sense supersense"
             ),
             "terms": new_table("position term spec type word word_index"),
             "roles": new_table("position term role value is_term"),
@@ -86,12 +87,12 @@ cdef class Columns:
 
         `offsets` are the words' starts and ends in `text`, if the corpus gives them.
         """
-        cdef list heads = None, relations = None, tags = None
+        cdef list heads = None, relations = None, tags = None, senses = None
         cdef size_t before = self._size()
         try:
             if analysis is not None:
                 heads, relations = analysis._dependencies()
-                tags = analysis._tags()
+                tags, senses = analysis._tags(), analysis._senses()
                 self._add_terms(position, analysis.terms)
                 describer = analysis._describer
                 with describer.lock:
@@ -99,7 +100,7 @@ cdef class Columns:
             self._add_words(position, words, heads, relations)
             if offsets is None or len(offsets) != 2 * len(words):
                 offsets = find_words(text, words)
-            self._add_tags(len(words), tags, offsets)
+            self._add_tags(len(words), tags, senses, offsets)
         except BaseException:
             self._take_back(position)
             raise
@@ -153,9 +154,9 @@ cdef class Columns:
                 put_text(relation_column, None if not heads else "dep" if heads[at] else "root")
         return 0
 
-    cdef int _add_tags(self, Py_ssize_t n_words, list tags, list offsets) except -1:
+    cdef int _add_tags(self, Py_ssize_t n_words, list tags, list senses, list offsets) except -1:
         cdef Py_ssize_t at
-        lemmas, parts_of_speech, features, starts, ends = self.words[5:]
+        lemmas, parts_of_speech, features, starts, ends, keys, supersenses = self.words[5:]
         if tags and len(tags) != n_words:
             raise ValueError("the tags do not fit the words")
         for at in range(n_words):
@@ -165,6 +166,9 @@ cdef class Columns:
             put_text(features, feats)
             put(starts, offsets[2 * at] if offsets else NULL_VALUE)
             put(ends, offsets[2 * at + 1] if offsets else NULL_VALUE)
+            key, supersense = <tuple>senses[at] if senses else (None, None)
+            put_text(keys, key)
+            put_text(supersenses, supersense)
         return 0
 
     cdef int _add_terms(self, int64_t position, list terms) except -1:

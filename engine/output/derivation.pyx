@@ -168,10 +168,15 @@ cdef class Derivation:
             if self.steps[at].symbol == LEAF
         ]
 
-    def dependencies(self):
+    def rules(self):
+        """In preorder, each with its number of daughters."""
+        return [(step.rule, step.n_daughters) for step in self.steps if step.symbol > LEFT_OUT]
+
+    def dependencies(self, list roles=None):
         """For each leaf, its head's number from 1 (0 for the root) and its relation; then moves.
 
         The moves are for `dependencies.move_words`: they attach words to the heads of anchors.
+        If `roles` has a place for each leaf, it gets the number of the role that attached it.
         """
         cdef vector[Attachment] attachments
         cdef vector[Subtree] finished  # that wait for their mother, the leftmost on top
@@ -205,6 +210,11 @@ cdef class Derivation:
                     continue
                 heads[daughter.head - 1] = mother.head
                 relations[daughter.head - 1] = by_step[daughter.step] or "dep"
+                if roles is not None and by_step[daughter.step]:
+                    roles[daughter.head - 1] = (
+                        self.formalism.tables.labels[step.rule].first_role
+                        + <int>finished.size() - 1 - index
+                    )
                 if how.target == NEXT_DAUGHTER and index > first and finished[index - 1].head:
                     heads[daughter.head - 1] = finished[index - 1].head
                 elif how.target in (ANCHOR, INSTEAD_OF_ANCHOR):

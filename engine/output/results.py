@@ -9,11 +9,13 @@ from tflex import drawing, trees
 from tflex.engine.core.formalism import Formalism
 from tflex.engine.core.options import ParseOptions
 from tflex.engine.input.skipping import SKIPPED
+from tflex.engine.network.word_tags import WordTagger
 from tflex.engine.output import dependencies
 from tflex.engine.output.constituents import TreeReader
 from tflex.engine.output.derivation import Derivation
 from tflex.engine.output.offsets import as_written, find_words
 from tflex.grammar.lexicon.interface import Tags, is_punctuation
+from tflex.grammar.lexicon.word_senses.inventory import BE
 from tflex.grammar.terms.logical_form import LogicalTerm
 from tflex.grammar.terms.rules import INSERTED
 
@@ -56,7 +58,9 @@ class Describer:
 class Analysis:
     """One analysis of an utterance: a complete parse, or a sequence of fragments."""
 
-    def __init__(self, derivation: Derivation, describer: Describer, text: str) -> None:
+    def __init__(
+        self, derivation: Derivation, describer: Describer, text: str, tagger: WordTagger | None
+    ) -> None:
         self._derivation, self._describer, self._text = derivation, describer, text
         self._heads_and_relations: tuple[list[int], list[str] | None] | None = None
         self._tags_of_words: list[Tags] | None = None
@@ -70,6 +74,10 @@ class Analysis:
         if derivation.meanings:
             self.semantics, self.terms = describer.formalism.logical_form(derivation.meanings)
             derivation.point_at_words(self.terms)
+        self._word_tags = tagger.tag(derivation.words(), self.terms) if tagger else None
+        for term, semantic_class in self._word_tags.new_classes if self._word_tags else ():
+            shown, term.type = repr(term), semantic_class
+            self.semantics = self.semantics and self.semantics.replace(shown, repr(term), 1)
 
     def __repr__(self) -> str:
         return f"Analysis(tree={self.tree!r}, semantics={self.semantics!r}, score={self.score!r})"
@@ -106,6 +114,16 @@ class Analysis:
     def feats(self) -> list[str | None]:
         """Each word's features as CoNLL-U writes them, or None."""
         return [tags.feats for tags in self._tags()]
+
+    @property
+    def senses(self) -> list[str | None]:
+        """Each word's sense key in WordNet 3.0, or None."""
+        return [key for key, _ in self._senses()]
+
+    @property
+    def supersenses(self) -> list[str | None]:
+        """Each word's class of senses, such as `noun.artifact` or `prep.time`, or None."""
+        return [supersense for _, supersense in self._senses()]
 
     @property
     def char_starts(self) -> list[int] | None:
@@ -174,8 +192,20 @@ class Analysis:
         if self._tags_of_words is None:
             words, uses = self._derivation.words(), self._derivation.entry_uses()
             lexicon = self._describer.formalism.lexicon
-            self._tags_of_words = lexicon.tags(words, uses, *self._dependencies())
+            likely = self._word_tags.upos if self._word_tags else None
+            self._tags_of_words = lexicon.tags(words, uses, *self._dependencies(), likely)
         return self._tags_of_words
+
+    def _senses(self) -> list[tuple[str | None, str | None]]:
+        tags, header = self._tags(), self._describer.compiled.network
+        found: list[tuple[str | None, str | None]] = [(None, None)] * len(tags)
+        if self._word_tags and header and header.supersenses:
+            for at, relation in enumerate(self._dependencies()[1] or ()):
+                if tags[at].lemma == "be" and not relation.startswith("aux"):
+                    found[at] = BE  # it has no term of its own
+            for index, (key, supersense, _) in self._word_tags.senses.items():
+                found[index - 1] = key, supersense
+        return found
 
     def constituents(self, *, semantics: bool = True) -> list[Constituent]:
         """The tree's nodes in preorder, with their unified features."""

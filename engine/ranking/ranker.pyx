@@ -8,6 +8,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libc.string cimport memset
 
+from tflex.engine.chart.forest cimport Link
 from tflex.engine.chart.passes cimport NOTHING, NodeView, note_view
 from tflex.engine.core.budget cimport Budget, charge
 from tflex.engine.core.intmap cimport MISSING, map_empty, map_slot, pair_key
@@ -90,9 +91,8 @@ cdef class Ranker(Scorer):
             daughters, word >= 0,
         )
 
-    cdef const Outcome* outcome(
-        self, int rule, int symbol, int daughters, int word
-    ) except NULL nogil:
+    cdef const Outcome* outcome(self, const Link* link, int symbol, int word) except NULL nogil:
+        cdef int rule = link.rule, daughters = self.sequence(link.left, link.right)
         cdef int* number = map_slot(&self.outcome_numbers, pair_key(rule, daughters))
         if number[0] != MISSING:
             return &self.outcomes[number[0]]

@@ -3,10 +3,11 @@
 import json
 import struct
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _MAGIC = b"TFLEXGRM"
 _OPENING = struct.Struct("<8sIIQ")  # magic, version, checksum of the rest, header length
 
@@ -20,6 +21,25 @@ class OpenLexicon(NamedTuple):
     restriction: Any
     #: Each one's symbol, and in hexadecimal its sets `begins` and `follows`.
     categories: dict[str, tuple[int, str, str]]
+    supertag_features: Sequence[str]
+
+
+class NetworkHeader(NamedTuple):
+    """What a network's outputs stand for. Its weights are among the arrays, under `network/`."""
+
+    #: Each one's label and its category's. `engine/network/scores.pxd` names the first two.
+    supertags: list[list[int]]
+    #: Without subtypes.
+    relations: list[str]
+    #: By the label of a slot, the relations that a variable there has stood for.
+    slots: dict[str, list[str]]
+    upos: list[str]
+    supersenses: list[str]
+    #: What a unit of the network's costs takes off the grammar's own score.
+    arc_weight: float
+    supertag_weight: float
+    #: The pretrained encoder that it reads the words through, if any.
+    encoder: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,10 +83,16 @@ class CompiledGrammar:
     clash_scores_by_category: list[tuple[int, float]]
     open_lexicon: OpenLexicon | None
     problems: list[str]
+    network: NetworkHeader | None = None
 
     @property
-    def has_model(self) -> bool:
+    def has_feature_model(self) -> bool:
         return "weights" in self.arrays
+
+    @property
+    def has_network(self) -> bool:
+        """While one is being trained there is only its header."""
+        return "network/vocabulary" in self.arrays
 
     def to_bytes(self) -> bytes:
         sizes = {name: len(data) for name, data in self.arrays.items()}
@@ -91,4 +117,5 @@ class CompiledGrammar:
             at += size
         fields["rule_names"] = {int(rule): name for rule, name in fields["rule_names"].items()}
         fields["open_lexicon"] = fields["open_lexicon"] and OpenLexicon(*fields["open_lexicon"])
+        fields["network"] = fields["network"] and NetworkHeader(*fields["network"])
         return cls(**fields)

@@ -14,7 +14,7 @@ from collections.abc import Iterable
 
 from tflex.grammar.compile.backbone import ANY, LEFT_OUT, Backbone, union
 from tflex.grammar.compile.compiled import CompiledGrammar, OpenLexicon
-from tflex.grammar.compile.labels import label_tables
+from tflex.grammar.compile.labels import label_tables, supertag_of
 from tflex.grammar.compile.prefixes import Prefix, is_plain
 from tflex.grammar.compile.quickcheck import QuickCheck
 from tflex.grammar.compile.signatures import (
@@ -100,6 +100,8 @@ class _Compiler:
         nullable_set = self._set(union(1 << symbol for symbol in backbone.nullable))
         set_bytes = (len(backbone.names) + 63) // 64 * 8
         arrays |= label_tables(self.rules)
+        arrays["supertags"] = self._supertags().tobytes()
+        arrays["tentative"] = bytes([0, *[rule.is_tentative for rule in self.rules]])
         arrays["cells"] = self.cells.tobytes()
         arrays["scores"] = array("d", [0.0, *[rule.score for rule in self.rules]]).tobytes()
         arrays["sets"] = b"".join(bits.to_bytes(set_bytes, "little") for bits in self.set_numbers)
@@ -148,7 +150,15 @@ class _Compiler:
             name: (symbol, hex(backbone.begins[symbol]), hex(backbone.follows[symbol]))
             for name, symbol in backbone.categories.items()
         }
-        return OpenLexicon(self.grammar.open_lexicon, self.restriction.arguments, categories)
+        features = self.grammar.supertag_features
+        return OpenLexicon(
+            self.grammar.open_lexicon, self.restriction.arguments, categories, features
+        )
+
+    def _supertags(self) -> "array[int]":
+        features = self.grammar.supertag_features
+        rules = self.rules if features else self.restricted
+        return array("I", [0, *[supertag_of(r, features) if r.is_lexical else 0 for r in rules]])
 
     def _semantics_feature(self) -> int:
         name = self.grammar.semantics
@@ -277,6 +287,10 @@ class _Compiler:
             expected.update(backbone.categories.values())
         expected.difference_update(backbone.terminals.values())
         preferred = [backbone.names[backbone.start], *self.grammar.fragments]
+        lexical = {backbone.mothers[at] for at, rule in enumerate(self.rules) if rule.is_lexical}
+        lexical.update(backbone.terminals.values())
+        if self.grammar.open_lexicon is not None:
+            lexical.update(backbone.categories.values())
         rows: list[int] = []
         for symbol, name in enumerate(backbone.names):
             is_category = backbone.categories.get(name) == symbol
@@ -285,6 +299,8 @@ class _Compiler:
                 self._set(backbone.corners[symbol]) if symbol in expected else -1,
                 is_category,
                 preferred.index(name) if name in preferred else len(preferred),
+                self._set(backbone.begins[symbol]) if symbol in lexical else -1,
+                self._set(backbone.follows[symbol]) if symbol in lexical else -1,
             )
         return {"symbols": rows}
 

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from tflex.grammar.compile.backbone import ANY
 from tflex.grammar.compile.compiled import CompiledGrammar
-from tflex.grammar.compile.labels import label_of
+from tflex.grammar.compile.labels import label_of, supertag_of
 from tflex.grammar.compile.signatures import Restriction
 from tflex.grammar.terms.cells import LAST_ATOM, Vocabulary
 from tflex.grammar.terms.rules import Rule
-from tflex.grammar.terms.structures import ABSENT, Items, Term, variable_uses
+from tflex.grammar.terms.structures import ABSENT, Items, Record, Term, variable_uses
 
 _ROW_BYTES = {"cells": 4, "words": 20, "entries": 12, "rules": 24}
 _CLASS = "@class"  # the slot that a trained model generalizes by
@@ -30,12 +30,15 @@ class Stencil(NamedTuple):
     blanks: list[tuple[int, str]]
     begins: int
     follows: int
-    #: Its name for a trained model.
+    #: Its name for a trained model; and its supertag, or 0 without a network.
     label: int
+    supertag: int
+    #: The label of its class, once that is filled in.
+    kind: int = 0
 
 
-#: A stencil, the atoms for its blanks, a score, and what the lexicon wants to know of it later.
-Copy = tuple[Stencil, Sequence[str], float, Any]
+#: A stencil, the atom for all its blanks, a score, and what the lexicon wants to know of it later.
+Copy = tuple[Stencil, str, float, Any]
 
 
 class GrowingTables(Protocol):
@@ -59,6 +62,8 @@ class EntryCompiler:
             name: (symbol, int(begins, 16), int(follows, 16))
             for name, (symbol, begins, follows) in compiled.open_lexicon.categories.items()
         }
+        self._supertag_features = compiled.open_lexicon.supertag_features
+        self._has_network = compiled.network is not None
         self._set_bytes = (len(compiled.symbols) + 63) // 64 * 8
         self._row_bytes = {**_ROW_BYTES, "sets": self._set_bytes}
         self._compiled = compiled.arrays
@@ -71,8 +76,10 @@ class EntryCompiler:
         return self._notes[rule - self._first_rule] if rule >= self._first_rule else None
 
     def tested(self, rule: Rule) -> set[str]:
-        """The entry's variables that are part of its signature."""
-        return set(variable_uses(self._restrict(rule).mother))
+        """The entry's variables that are part of its signature or of its supertag."""
+        features = rule.mother.features if isinstance(rule.mother, Record) else ()
+        telling = [value for name, value in features if name in self._supertag_features]
+        return set(variable_uses(Items((self._restrict(rule).mother, *telling))))
 
     def stencil(self, rule: Rule, blanks: Sequence[str] = ()) -> Stencil | None:
         """`blanks` are variables that are not `tested`. None if no rule could use the entry."""
@@ -86,7 +93,21 @@ class EntryCompiler:
         names = {cell: name for name, cell in given.items()}
         places = [(at, names[cell]) for at, cell in enumerate(cells) if cell in names]
         label = label_of(rule.name or rule.category_of(rule.mother) or "")
-        return Stencil(category[0], signature, cells, places, *category[1:], label)
+        features = self._supertag_features
+        supertag = (
+            supertag_of(rule if features else restricted, features) if self._has_network else 0
+        )
+        return Stencil(category[0], signature, cells, places, *category[1:], label, supertag)
+
+    def filled(self, stencil: Stencil, atoms: Mapping[str, str]) -> Stencil:
+        """With these atoms in the blanks of their variables."""
+        cells, kind = stencil.cells[:], 0
+        for at, name in stencil.blanks:
+            if name in atoms:
+                cells[at] = self._vocabulary.atom(atoms[name]) << 2
+                kind = label_of(atoms[name]) if name == _CLASS else kind
+        left = [blank for blank in stencil.blanks if blank[1] not in atoms]
+        return stencil._replace(cells=cells, blanks=left, kind=kind)
 
     def _encoded(self, rule: Rule, *terms: Term, given: dict[str, int] | None = None) -> array[int]:
         return array("I", self._vocabulary.encode(Items(terms), rule.constraints, given=given))
@@ -99,45 +120,50 @@ class EntryCompiler:
     def word(self, entries: list[tuple[Rule, Any]]) -> int:
         """Add a word with these entries and notes to the tables, and give its number."""
         return self.word_of_copies(
-            [(made, (), rule.score, note) for rule, note in entries if (made := self.stencil(rule))]
+            [(made, "", rule.score, note) for rule, note in entries if (made := self.stencil(rule))]
         )
 
     def word_of_copies(self, copies: Iterable[Copy], old: int = -1) -> int:
         """Like `word`. The new word also gets the entries of the compiled word numbered `old`."""
-        sizes, atom = self._sizes, self._vocabulary.atom
-        entries, rules, scores, labels = array("i"), array("i"), array("d"), array("I")
+        sizes, cells, notes = self._sizes, self._cells, self._notes
+        entries, rules, labels = list[int](), list[int](), list[int]()
+        scores, supertags = [], []
         terminal, begins, follows = -1, 1 << ANY, 1 << ANY
         if old >= 0:
             terminal, first, last, *sets = array("i", self._rows("words", old, old + 1))
-            entries.frombytes(self._rows("entries", first, last))
+            entries += array("i", self._rows("entries", first, last))
             begins, follows = (int.from_bytes(self._rows("sets", n, n + 1), "little") for n in sets)
-        for stencil, atoms, score, note in copies:
-            self._notes.append(note)
-            clause, kind = self._clause(stencil.cells), 0
-            for (at, name), value in zip(stencil.blanks, atoms, strict=True):
-                kind = label_of(value) if name == _CLASS else kind
-                self._cells[clause - sizes["cells"] + at] = atom(value) << 2
-            entries.extend([sizes["rules"] + len(scores), stencil.symbol, stencil.signature])
-            rules.extend([clause, 0, 0, 0, 0, -1])
+        for rule, (stencil, atom, score, note) in enumerate(copies, sizes["rules"]):
+            symbol, signature, own, blanks, its_begins, its_follows, label, supertag, kind = stencil
+            cells.append(len(own))
+            first = len(cells)
+            cells += own
+            for at, _ in blanks:
+                cells[first + at] = self._vocabulary.atom(atom) << 2
+            entries += (rule, symbol, signature)
+            rules += (sizes["cells"] + first, 0, 0, 0, 0, -1)
+            labels += (label, kind, 0)
             scores.append(score)
-            labels.extend([stencil.label, kind, 0])
-            begins, follows = begins | stencil.begins, follows | stencil.follows
-        first, last = sizes["entries"], sizes["entries"] + len(entries) // 3
+            supertags.append(supertag)
+            notes.append(note)
+            begins, follows = begins | its_begins, follows | its_follows
+        first, last, size = sizes["entries"], sizes["entries"] + len(entries) // 3, self._set_bytes
         rows = {
-            "cells": self._cells.tobytes(),
+            "cells": cells.tobytes(),
             "words": array(
                 "i", [terminal, first, last, sizes["sets"], sizes["sets"] + 1]
             ).tobytes(),
-            "entries": entries.tobytes(),
-            "rules": rules.tobytes(),
-            "sets": b"".join(
-                bits.to_bytes(self._set_bytes, "little") for bits in (begins, follows)
-            ),
+            "entries": array("i", entries).tobytes(),
+            "rules": array("i", rules).tobytes(),
+            "sets": begins.to_bytes(size, "little") + follows.to_bytes(size, "little"),
+            "scores": array("d", scores).tobytes(),
+            "labels": array("I", labels).tobytes(),
+            "supertags": array("I", supertags).tobytes(),
         }
-        self._cells = array("I")
-        for name, added in rows.items():
-            sizes[name] += len(added) // self._row_bytes[name]
-        self._tables.extend({**rows, "scores": scores.tobytes(), "labels": labels.tobytes()})
+        for name, row_bytes in self._row_bytes.items():
+            sizes[name] += len(rows[name]) // row_bytes
+        del cells[:]
+        self._tables.extend(rows)
         return sizes["words"] - 1
 
     def _rows(self, table: str, first: int, last: int) -> bytes:

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from tflex.grammar.terms.rules import NEXT, Rule
-from tflex.grammar.terms.structures import ABSENT, Items, Record, Term, Variable, parts
+from tflex.grammar.terms.structures import ABSENT, Choice, Items, Record, Term, Variable, parts
 
 #: What a daughter depends on, in the low bits of its role: the head, the next daughter, or a gap.
 ON_HEAD, ON_NEXT, ON_GAP = range(3)
@@ -24,23 +24,42 @@ def relation_label(relation: str) -> int:
     return label_of(relation.partition(":")[0]) & ~3
 
 
+def supertag_of(entry: Rule, features: Sequence[str]) -> int:
+    """Its category and the plain values of these features, or of all if none is named."""
+    mother = entry.resolved(entry.mother)
+    words = [entry.category_of(mother) or "?"]
+    for name, value in sorted(mother.features, key=str) if isinstance(mother, Record) else ():
+        value = entry.resolved(value) if name in features or not features else ABSENT
+        if isinstance(value, Choice):
+            value = "!" * value.negated + "/".join(sorted(map(str, value.atoms)))
+        if isinstance(value, (str, int)) and value != ABSENT:
+            words.append(f"{name}={value}")
+    return label_of(" ".join(words))
+
+
 def label_tables(rules: Sequence[Rule]) -> dict[str, bytes]:
-    """`labels` has (name, class, first role) for each rule, and `roles` one for each daughter."""
+    """`labels` has (name, class, first role) for each rule, and `roles` one for each daughter.
+
+    A daughter's slot names its place in all rules like it, for relations that are variables.
+    """
     labels, roles, seen = array("I", [0, 0, 0]), array("I", [0]), Counter[str]()
-    gap_features = _gap_features(rules)
+    slots, gap_features = array("I", [0]), _gap_features(rules)
     for rule in rules:
         names = [d if isinstance(d, str) else rule.category_of(d) or "?" for d in rule.daughters]
         text = " ".join([rule.name, rule.category_of(rule.mother) or "?", *names])
         seen[text] += 1
         labels.extend([label_of(f"{text} {seen[text]}"), 0, len(roles) if rule.relations else 0])
-        roles.extend(_role(rule, relation, gap_features) for relation in rule.relations)
-    return {"labels": labels.tobytes(), "roles": roles.tobytes()}
+        for at, relation in enumerate(rule.relations):
+            roles.append(_role(rule, relation, gap_features))
+            place = f"{rule.category_of(rule.mother)} {names[at]} {at < rule.head} {roles[-1]}"
+            slots.append(label_of(place))
+    return {"labels": labels.tobytes(), "roles": roles.tobytes(), "slots": slots.tobytes()}
 
 
 def _role(rule: Rule, relation: Term, gap_features: set[str]) -> int:
     if isinstance(relation, Items):
         if relation.items[0] != NEXT:
-            return ON_GAP
+            return _role(rule, relation.items[-2], gap_features) | ON_GAP
         return _role(rule, relation.items[1], gap_features) | ON_NEXT
     if isinstance(relation, Variable):
         is_moved = any(v == relation and name in gap_features for name, v in _features(rule))

@@ -21,7 +21,8 @@ cdef class LogicalTerm:
     finds it from `step`, the step of the derivation that described the term.
     """
 
-    cdef readonly str id, spec, type, word
+    cdef readonly str id, spec, word
+    cdef public str type
     cdef readonly list roles
     cdef readonly int step
     cdef public object word_index

@@ -43,6 +43,8 @@ class Rule(NamedTuple):
     relations: tuple[Term, ...] = ()
     #: A variable by which relations elsewhere can name this rule's head word.
     anchor: Term = ABSENT
+    #: Whether it applies only where a network expects what it makes.
+    is_tentative: bool = False
 
     @property
     def is_lexical(self) -> bool:
@@ -79,6 +81,8 @@ class Grammar:
     non_local: frozenset[str] = frozenset()
     #: Categories that make the best fragments, the best first.
     fragments: tuple[str, ...] = ()
+    #: The features that tell supertags apart; if none, all that are in signatures.
+    supertag_features: tuple[str, ...] = ()
     #: Whether two rules that come out identical on the same daughters are one analysis.
     merges_twins: bool = False
     #: Whether a type stands for its subtypes everywhere, or only in a `Choice`.

@@ -10,6 +10,7 @@ from tflex.grammar.notations.tfg import printing, reader
 class TfgNotation(Notation):
     read = staticmethod(reader.read)
     show = staticmethod(printing.show)
+    cache_bytes = 48 << 20
 
     def lexicon(self, tables: GrowingTables, exact: bool) -> Lexicon:
         """A grammar with templates takes English text."""

@@ -29,7 +29,7 @@ _PREFERENCE = "$"  # the category and the one feature of a soft record
 _LISTS = ("start", "semantics", "local", "non-local", "fragments")
 _KEYWORDS = (*_LISTS, "types", "head-features", "define")
 #: Keywords that give way to a grammar's own macro of the same name.
-_WEAK_KEYWORDS = ("clash", "sorts", "template")
+_WEAK_KEYWORDS = ("clash", "sorts", "supertags", "template")
 
 
 def read(sources: list[Source]) -> Grammar:
@@ -56,6 +56,7 @@ def read(sources: list[Source]) -> Grammar:
         local=frozenset(lists["local"]),
         non_local=frozenset(lists["non-local"]),
         fragments=tuple(lists["fragments"]),
+        supertag_features=tuple(reader.supertag_features),
         clash_score=reader.clash or 0.0,
         typed_list=SENSE,
     )
@@ -94,6 +95,7 @@ class _GrammarReader:
     def __init__(self) -> None:
         self.templates: list[Template] = []
         self.sorts: list[str] = []
+        self.supertag_features: list[str] = []
         self.clash: float | None = None
         self.rules: list[Rule] = []
         self.lists: dict[str, list[str]] = {keyword: [] for keyword in _LISTS}
@@ -122,10 +124,12 @@ class _GrammarReader:
 
     def declare_weak(self, form: Form) -> bool:
         """Whether the form is a declaration after all."""
-        if form.keyword not in ("clash", "sorts") or form.keyword in self.macros:
+        if form.keyword not in ("clash", "sorts", "supertags") or form.keyword in self.macros:
             return False
         if form.keyword == "sorts":
             self.sorts += [_name(node, "a type's name") for node in form.items[1:]]
+        elif form.keyword == "supertags":
+            self.supertag_features += [_name(node, "a feature") for node in form.items[1:]]
         elif len(form.items) != 2:
             raise form.place.expected("(clash SCORE)")
         else:
@@ -228,9 +232,9 @@ class _RuleReader:
     def rule(self, form: Form, origin: Form) -> Rule:
         first, *rest = form.items
         mother = self._constituent(_form(first, "the rule's mother"))
-        name, score = "", 0.0
+        name, score, is_tentative = "", 0.0, False
         if rest and isinstance(rest[0], Symbol) and re.match(r"-[^\d.]", rest[0].name):
-            name = rest[0].name.strip("->")
+            name, is_tentative = rest[0].name.strip("-~>"), rest[0].name.endswith("~>")
             del rest[0]
         if rest and isinstance(rest[0], Symbol) and _NUMBER.fullmatch(rest[0].name):
             score = _score(rest.pop(0))
@@ -246,6 +250,7 @@ class _RuleReader:
             mother, daughters[head] = self._share_head_features(mother, daughter)
         file, line = origin.place.source.path.name, origin.place.line
         rule = Rule(mother, tuple(daughters), file, line, score, self.constraints, name, head)
+        rule = rule._replace(is_tentative=is_tentative)
         if not self.relations and self.anchor == ABSENT:
             return rule
         relations = tuple(self.relations.get(at, ABSENT) for at in range(len(daughters)))
@@ -288,10 +293,12 @@ class _RuleReader:
         return daughters, head
 
     def _relation(self, label: Symbol) -> Term:
-        name = label.name[1:].removesuffix(">")
+        name, is_moved, anchor = label.name[1:].removesuffix(">").partition("@?")
         if not name:
             raise label.place.expected("a relation such as :obj or :?relation")
         relation = self._value(label._replace(name=name))
+        if is_moved:
+            return Items((relation, Variable(f"?{anchor}")))
         return Items((NEXT, relation)) if label.name.endswith(">") else relation
 
     def _share_head_features(self, mother: Record, head: Record) -> tuple[Record, Record]:

@@ -47,7 +47,7 @@ J=1 START=3 END=5 WORD=caf\\303\\251
 
 @pytest.fixture(scope="module")
 def english():
-    return tflex.Parser(cutoff=0)
+    return tflex.Parser(model="none")
 
 
 def best_alone(parser, hypotheses):
@@ -81,6 +81,21 @@ def test_an_n_best_list_gives_the_best_analysis_of_its_hypotheses(english, seed)
     rng = random.Random(seed)
     listed = [(" ".join(map(rng.choice, SLOTS)), -8 * rng.random()) for _ in range(30)]
     assert_same(english.parse_n_best(listed), best_alone(english, listed))
+
+
+def test_with_a_network_the_chosen_path_is_parsed_as_text():
+    parser = tflex.Parser()
+    edges = [(0, 1, "she", 0), (1, 2, "run", 0), (1, 2, "ran", -1), (2, 3, "five", 0)]
+    heard, typed = (
+        parser.parse_lattice([*edges, (3, 4, "miles", 0)]),
+        parser.parse("she ran five miles"),
+    )
+    assert (heard.chosen_path, heard.best.semantics) == (typed.text, typed.best.semantics)
+    assert heard.best.supersenses == typed.best.supersenses != [None] * 4
+    listed = parser.parse_n_best([("she run five miles", 0), (typed.text, -1)])
+    assert (listed.chosen_path, listed.best.tree) == (typed.text, typed.best.tree)
+    utterance = parser.incremental()
+    assert [utterance.add(word) for word in typed.words][-1].best.tree == typed.best.tree
 
 
 def test_the_n_best_analyses_may_come_from_several_hypotheses(parser_for):

@@ -76,7 +76,7 @@ def test_a_term_points_at_its_own_word_among_equal_ones(english):
         "dog": "dog",
         "i": "my",
         "in": "in",
-        "New_York": "New",
+        "New_York": "York",
     }
     assert sorted(n for word, n in words_of_terms(best) if word == "dog") == [4, 7, 10]
 

@@ -1,0 +1,1 @@
+"""Tests of the network that scores an utterance."""

@@ -1,5 +1,6 @@
 PYTHON ?= python3
 DATA ?= $(or $(TFLEX_DATA),../shared/data)
+WORDNET ?= /usr/share/wordnet
 BIN := $(CURDIR)/.venv/bin
 # Python compiles what it imports, which is a small part of what pip would compile. The variable
 # also reaches the pip that installs the build's tools.
@@ -9,13 +10,14 @@ export PATH := $(BIN):$(PATH)
 PRODUCT := .venv/installed
 INSTALLED := .venv/installed-dev
 CYTHON := $(shell find engine grammar -name '*.pyx' -o -name '*.pxd')
+HEADERS := $(shell find engine -name '*.hpp')
 SANITIZED := build/sanitize/lib
 
 .PHONY: install demo test test-with-ray test-without-ray lint sanitize test-install model benchmark soak clean
 
 install: $(INSTALLED)
 
-$(PRODUCT): pyproject.toml setup.py $(CYTHON)
+$(PRODUCT): pyproject.toml setup.py $(CYTHON) $(HEADERS)
 	@echo "==> Making .venv"
 	@test -x "$(BIN)/python" || $(PYTHON) -m venv .venv
 	@echo "==> Installing TFLEX. Compiling its parser takes about a minute on two cores."
@@ -63,16 +65,20 @@ sanitize: $(INSTALLED)
 	cp -R tests benchmarks examples pyproject.toml $(SANITIZED)
 	cd $(SANITIZED) && TFLEX_DATA="$(abspath $(DATA))" PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-		"$(BIN)/python" -m pytest --capture=sys -m 'not ray' -k 'not (shipped or refuses or damaged_checkout)' \
+		"$(BIN)/python" -m pytest --capture=sys -m 'not ray' -k 'not (shipped or refuses or damaged_checkout or pytorch or accurate)' \
 		tests/engine tests/grammar/terms tests/grammar/notations/test_tfg.py \
 		tests/grammar/notations/test_trips_notation.py tests/grammar/notations/test_trips_predicates.py
 
 test-install: $(INSTALLED)
 	bash tests/support/install.sh "$(BIN)/python" $(ORIGINS)
 
-# The trees beside GUM's dependencies are a parser's output, and lower the scores on the dev sets.
+# The trees beside GUM's dependencies are a parser's output, so they are left out.
 model: $(INSTALLED)
-	"$(BIN)/tflex" train "$(DATA)"/treebanks/*-train.conllu --out grammar/english/english.model
+	"$(BIN)/tflex" train "$(DATA)"/treebanks/*-train.conllu grammar/english/constructions.conllu \
+		--network --checkpoints build/checkpoints \
+		--senses "$(DATA)/senses/semcor-train.tsv" --senses "$(DATA)/senses/streusle-train.vis" \
+		--wordnet "$(WORDNET)" --verbnet "$(DATA)/verbnet" --teacher FacebookAI/roberta-base \
+		--teacher-out grammar/english/models/accurate.model --out grammar/english/english.model
 
 soak: $(INSTALLED)
 	"$(BIN)/python" -m tests.support.soak
@@ -84,6 +90,9 @@ benchmark: $(INSTALLED)
 	"$(BIN)/python" -m benchmarks.english "$(DATA)"
 	"$(BIN)/python" -m benchmarks.ranking "$(DATA)"
 	"$(BIN)/python" -m benchmarks.tagging "$(DATA)"/treebanks/*-dev.conllu
+	"$(BIN)/python" -m benchmarks.ceiling "$(DATA)"/treebanks/*-dev.conllu
+	"$(BIN)/python" -m benchmarks.senses "$(WORDNET)" "$(DATA)"/senses/*-dev.*
+	"$(BIN)/python" -m benchmarks.minimal_pairs "$(DATA)"
 	"$(BIN)/python" -m benchmarks.techniques "$(DATA)"
 	"$(BIN)/python" -m benchmarks.tools
 	"$(BIN)/python" -m benchmarks.find

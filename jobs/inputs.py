@@ -16,6 +16,7 @@ from typing import IO
 from tflex.engine.core.options import ParseOptions
 from tflex.errors import JobError, OptionError
 from tflex.grammar.sources import (
+    ACCURATE_MODEL,
     BUNDLED,
     NO_MODEL,
     Source,
@@ -32,6 +33,7 @@ from tflex.storage.plan import Plan, options_fingerprint
 
 #: The options that name files which become part of the grammar.
 SOURCE_OPTIONS = ("grammar", "wordnet", "verbnet", "lexicon", "model")
+_MODEL_NAMES = (NO_MODEL, ACCURATE_MODEL)
 
 
 def fingerprints(sources: list[Source]) -> tuple[str, str | None]:
@@ -43,7 +45,7 @@ def fingerprints(sources: list[Source]) -> tuple[str, str | None]:
 
 def recorded(option: str, path: str | os.PathLike[str]) -> str:
     """What the plan records of a source: a bundled name as it is, else the absolute path."""
-    is_name = path in BUNDLED if option == "grammar" else path == NO_MODEL and option == "model"
+    is_name = path in BUNDLED if option == "grammar" else option == "model" and path in _MODEL_NAMES
     return str(path if is_name else Path(path).resolve())
 
 

@@ -17,6 +17,7 @@ from tflex.engine.core.options import ParseOptions
 from tflex.engine.listening import Listener
 from tflex.engine.output.results import Result
 from tflex.engine.parser import Engine
+from tflex.engine.training.lessons import lesson_of
 from tflex.engine.training.supervision import Gold
 from tflex.engine.training.trainer import Example, example_of
 from tflex.errors import CorpusError
@@ -115,8 +116,9 @@ class Worker:
         if utterance.error is not None:
             return error_result(utterance, utterance.error), None
         if self._trains:
-            gold = Gold(*json.loads(utterance.others[0] or ""))
-            return example_of(self._engine, utterance.text, utterance.words or [], gold)
+            as_lesson, *gold = json.loads(utterance.others[0] or "")
+            make = lesson_of if as_lesson else example_of
+            return make(self._engine, utterance.text, utterance.words or [], Gold(*gold))
         if utterance.speech:
             return self._heard(utterance, *json.loads(utterance.speech)), None
         return self._engine.parse(utterance.text, utterance.words), None

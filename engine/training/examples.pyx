@@ -116,7 +116,7 @@ cdef class ExampleWriter:
         join.score += self.chart.tables.scores[link.rule]
         if row.start == row.end:
             return 0
-        join.score -= self.ranker.outcome(link.rule, row.symbol, daughters, word).score
+        join.score -= self.ranker.outcome(&link, row.symbol, word).score
         cdef int* number = map_slot(&self.use_numbers, pair_key(link.rule, daughters))
         if number[0] == MISSING:
             number[0] = self.uses.size()

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -64,18 +64,19 @@ def learn(
     """A model's backbone and its weights."""
     bits = min(_MOST_BITS, max(_FEWEST_BITS, (sum(map(len, examples)) // 16).bit_length()))
     learner = Learner(Tables(compiled), bits, _RATE, _MARGIN)
-    scores = _backbone(compiled, learner.count_rules(examples))
+    backbone = backbone_of(compiled, learner.count_rules(examples))
     dice, order = random.Random(0), list(examples)
     for _ in range(epochs):
         dice.shuffle(order)
         for example in order:
             learner.learn(example)
             on_example()
-    labels = memoryview(compiled.arrays["labels"]).cast("I")[::3]
-    return dict(zip(labels[1:], scores[1:], strict=True)), learner.rounded_weights(_LEAST_WEIGHT)
+    return backbone, learner.rounded_weights(_LEAST_WEIGHT)
 
 
-def _backbone(compiled: CompiledGrammar, counts: list[float]) -> list[float]:
+def backbone_of(
+    compiled: CompiledGrammar, counts: Sequence[float] | Counter[int]
+) -> dict[int, float]:
     """Each rule's share of its category's uses, smoothed towards the grammar's own scores."""
     by_category: dict[int, set[int]] = defaultdict(set)
     for name in ("completions", "entries"):
@@ -90,4 +91,5 @@ def _backbone(compiled: CompiledGrammar, counts: list[float]) -> list[float]:
         scale, total = (uses + _PRIOR_USES) / sum(chances.values()), 2 * uses + _PRIOR_USES
         for rule in rules:
             scores[rule] = math.log((counts[rule] + scale * chances[rule]) / total)
-    return scores
+    labels = memoryview(compiled.arrays["labels"]).cast("I")[::3]
+    return dict(zip(labels[1:], scores[1:], strict=True))

@@ -4,25 +4,33 @@ from collections.abc import Sequence
 
 from tflex.grammar.lexicon.leaves import Leaf
 
+LOOSE_RELATIONS = frozenset(["case", "mark", "advmod", "det", "cc"])
+
 
 def spread_over_tokens(
     heads: list[int], relations: list[str], leaves: Sequence[Leaf]
 ) -> tuple[list[int], list[str]]:
     """The leaves' dependencies, spread over their tokens."""
     head_tokens, size = [0], 0
-    for leaf in leaves:
-        head_tokens.append(size + leaf.relations.index("") + 1)
-        size += len(leaf.tokens)
+    for _, inner, _, _ in leaves:
+        head_tokens.append(size + inner.index("") + 1)
+        size += len(inner)
     if size == len(leaves):
         return heads, relations
     token_heads: list[int] = []
     token_relations = []
     for number, leaf in enumerate(leaves, 1):
         own = relations[number - 1]
+        if len(leaf.tokens) == 1:
+            token_heads.append(head_tokens[heads[number - 1]])
+            token_relations.append(own)
+            continue
         for at, relation in enumerate(leaf.relations):
             if not relation:
                 head = head_tokens[heads[number - 1]]
-            elif relation in ("case", "det") and leaf.relations.index("") < at < leaf.last - 1:
+            elif (
+                relation in ("case", "det", "cc") and leaf.relations.index("") < at < leaf.last - 1
+            ):
                 head = len(token_heads) - at + leaf.last  # as in "first of all"
             elif leaf.first <= at < leaf.last:
                 head = head_tokens[heads[number - 1] if _is_passed_on(relation, own) else number]

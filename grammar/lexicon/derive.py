@@ -31,7 +31,7 @@ _TAGS = {
     "adj": ("ADJ", {"comparative": "JJR", "superlative": "JJS"}),
 }
 #: A part of speech this much rarer than another reading of the spelling is left out.
-_RAREST = 0.012
+_RAREST = 0.003
 #: The share of a lemma's uses that one inflected form is taken to have.
 _FORM_SHARE = 0.15
 #: A name this frequent is listed even if its spelling is more often another word.

@@ -42,6 +42,7 @@ def read_lexicon(
         "words": reader.words,
         "reserve": reserve,
         "irregular": reader.irregular,
+        "users": sorted(reader.redefined),
         "openings": sorted(
             {n[: m.start()] for n in names if " " in n for m in re.finditer(" ", n)}
         ),
@@ -84,7 +85,7 @@ class _Reader:
         for template in templates:
             self._slots.setdefault(template.name, {INNER: ""}).update(template.slots)
         self._checked: dict[str, tuple[str, dict[str, str]]] = {}
-        self._redefined: set[str] = set()
+        self.redefined: set[str] = set()
 
     def above(self, name: str | None, among: list[str]) -> str | None:
         """The nearest of these types at or above `name`."""
@@ -121,8 +122,8 @@ class _Reader:
             senses = read_senses(description)
             description = described([s._replace(slots=lemma | s.slots) for s in senses])
         earlier = self.words.get(spelling)
-        if is_users and spelling not in self._redefined:
-            self._redefined.add(spelling)
+        if is_users and spelling not in self.redefined:
+            self.redefined.add(spelling)
             earlier = earlier and described([s.scaled(_OVERRULED) for s in read_senses(earlier)])
         self.words[spelling] = f"{earlier} | {description}" if earlier else description
 

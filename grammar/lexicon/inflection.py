@@ -14,6 +14,7 @@ _ENDINGS = {
 }
 FORMS = (BASE, *_ENDINGS)
 _FORMS_OF = {end: [f for f in _ENDINGS if _ENDINGS[f] == end] for end in _ENDINGS.values()}
+_ALL_ENDINGS = tuple(_FORMS_OF)
 _SHORT_SYLLABLE = re.compile(r"(?:^|[ -])(?:[^aeiou -]|qu)*[aeiou][bdgklmnprtvz]$")
 _CONSONANT_Y = re.compile(r"[^aeiou]y$")
 
@@ -40,7 +41,7 @@ def inflected(lemma: str, form: str) -> str:
 def possible_lemmas(word: str) -> list[tuple[str, list[str]]]:
     """Each lemma that `word` would be a regular form of, with those forms; the likeliest first."""
     found = [(word, [BASE])]
-    for ending, forms in _FORMS_OF.items():
+    for ending, forms in _FORMS_OF.items() if word.endswith(_ALL_ENDINGS) else ():
         stem = word.removesuffix(ending)
         if stem == word or len(stem) < 2:
             continue

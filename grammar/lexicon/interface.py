@@ -2,7 +2,7 @@
 
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from tflex.grammar.lexicon import attachment
@@ -38,6 +38,10 @@ class Lexicon(ABC):
 
     #: If a word's edges depend on whether it has neighbours: a token that can stand in for one.
     neighbour: Any = None
+    #: The lemmas whose classes the user has given, which no sense in context overrules.
+    users_lemmas: Collection[str] = ()
+    #: The relations within a leaf that need not lead to its head; `spread_over_tokens` decides.
+    loose_relations = attachment.LOOSE_RELATIONS
 
     @abstractmethod
     def tokens(self, text: str, given: Sequence[str] | None) -> list[Any]:
@@ -54,12 +58,22 @@ class Lexicon(ABC):
         uses: list[EntryUse],
         heads: list[int] | None,
         relations: list[str] | None,
+        likely_upos: list[str] | None,
         /,
     ) -> list[Tags]:
-        """For the words of an analysis."""
+        """For the words of an analysis. The likely parts of speech are a network's."""
 
     #: From the heads and relations of leaves to those of their tokens.
     spread_over_tokens = staticmethod(attachment.spread_over_tokens)
+
+    def spelling(self, token: Any) -> str:
+        """The token as a network reads it: in lower case, and without mere ways of typing."""
+        form: str = token[0]
+        return form.lower()
+
+    def categories(self, spelling: str) -> Collection[str]:
+        """Those of its entries, as a hint to a network that has never met the word."""
+        return ()
 
     def is_full(self) -> bool:
         """Whether it has compiled so many words that a new lexicon should take its place."""

@@ -37,25 +37,43 @@ class Dictionary:
 
     def __init__(self, data: Mapping[str, Any]) -> None:
         self._stored: list[list[Any]] = data["templates"]
-        self._numbers: dict[tuple[str, str], list[int]] = {}
-        for number, (name, form, *_) in enumerate(self._stored):
-            self._numbers.setdefault((name, form), []).append(number)
+        self._numbers: dict[str, list[int]] = {}
+        for number, (name, *_) in enumerate(self._stored):
+            self._numbers.setdefault(name, []).append(number)
         self._sorts: dict[str, str] = data["sorts"]
         self._words: dict[str, str] = data["words"]
         self._reserve: dict[str, str] = data["reserve"]
         self._irregular: dict[str, dict[str, str]] = data["irregular"]
+        #: The lemmas that the user's own lexicon describes.
+        self.users = frozenset(data["users"])
         self._lemmas_of: dict[str, list[tuple[str, str]]] = {}
         for lemma, forms in self._irregular.items():
             for form, spellings in forms.items():
                 for spelling in spellings.split("/"):
                     self._lemmas_of.setdefault(spelling, []).append((lemma, form))
-        #: The first words of phrases: "as" and "as well" for "as well as".
-        self.openings = frozenset(data["openings"])
+        #: The first words of phrases: "as" and "as well" for "as well as". Each comes with
+        #: the first letters of the words that can follow it.
+        self.openings: dict[str, set[str]] = {opening: set() for opening in data["openings"]}
+        for phrase in [
+            key for key in (*self._words, *self._reserve, *self._lemmas_of) if " " in key
+        ]:
+            while " " in phrase:  # so much of a word stays the same when it is inflected
+                phrase, _, last = phrase.rpartition(" ")
+                self.openings.setdefault(phrase, set()).add(
+                    last[: 4 if len(last) > 5 else 2 if last[2:] else 1]
+                )
         self.template = functools.cache(self._template)
-        self._entries = functools.cache(self._read_entries)
+        self._sense_entries = functools.cache(self._read_sense)
 
     def _template(self, number: int) -> Template:
         return Template.from_json(self._stored[number])
+
+    def may_go_on(self, opening: str, spelling: str) -> bool:
+        """False if no phrase begins with these words."""
+        starts = self.openings.get(opening)
+        return starts is not None and (
+            spelling[:4] in starts or spelling[:2] in starts or spelling[:1] in starts
+        )
 
     def look_up(self, spelling: str) -> list[LemmaEntries]:
         if spelling[0] in "*<" and len(spelling) > 1:  # how the lexicon writes suffixes and shapes
@@ -135,18 +153,24 @@ class Dictionary:
         ]
         return regular + self._lemmas_of.get(spelling, [])
 
-    def _read_entries(self, description: str, form: str) -> list[Entry]:
-        entries = []
+    def _entries(self, description: str, form: str) -> list[Entry]:
+        """Few words share a description, but many share each of its senses."""
+        senses = description.split(" | ")
+        return [entry for sense in senses for entry in self._sense_entries(sense).get(form, ())]
+
+    def _read_sense(self, description: str) -> dict[str, list[Entry]]:
+        """By form."""
+        entries: dict[str, list[Entry]] = {}
         for sense in read_senses(description):
+            inner = sense.slots.get(INNER, "")
             for name, factor in sense.templates.items():
-                for number in self._numbers.get((name, form), ()):
-                    template = self.template(number)
-                    values = {s: sense.slots.get(s, value) for s, value in template.slots.items()}
+                for number in self._numbers.get(name, ()):
+                    _, form, score, _, _, defaults = self._stored[number]
+                    values = defaults | {s: v for s, v in sense.slots.items() if s in defaults}
                     if "sort" in values and "sort" not in sense.slots:
                         values["sort"] = self._sorts.get(values.get("class", ""), values["sort"])
                     if "lemma" not in sense.slots:
                         values.pop("lemma", None)
-                    score = template.score + math.log(factor)
-                    inner = sense.slots.get(INNER, "")
-                    entries.append(Entry(number, tuple(values.items()), score, inner))
+                    entry = Entry(number, tuple(values.items()), score + math.log(factor), inner)
+                    entries.setdefault(form, []).append(entry)
         return entries

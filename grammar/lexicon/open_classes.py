@@ -104,7 +104,7 @@ class OpenClasses:
             score = counts[name] / counts[first] * 0.8 if name != first else 1
             if share > 0.2 or name in _STUFF:
                 senses.append(Sense({"mass-noun": score}, slots))
-            elif bare[True] and _group(name) < 0:
+            elif bare[True] and (_group(name) < 0 or bare[True] > 1 + bare.total() / 12):
                 senses.append(Sense({"noun": score, "mass-noun": score / 10}, slots))
             else:
                 senses.append(Sense({"noun": score}, slots))
@@ -172,7 +172,7 @@ class OpenClasses:
         named = [c for c in classes if share_of(c) > 0.15 or not c.keys] if meanings else classes
         senses = []
         for template, score in scores.items():
-            if score > best / 40 and (not particle or template in (*_PLAIN_FRAMES, "v-adj")):
+            if score > best / 100 and (not particle or template in (*_PLAIN_FRAMES, "v-adj")):
                 senses += _with_roles(template, (score / best) ** 0.7, named, usual)
         for template in _PLAIN_FRAMES if not particle else ():
             uses = self.usage.frames.get(lemma, Counter())[template, ""]

@@ -17,6 +17,8 @@ class Word(NamedTuple):
     categories: frozenset[str] = frozenset()
     #: The relation of each of a phrase's words, `head` among them; or one for all but the head.
     inner: str = "fixed"
+    #: Whether the user's own lexicon has it.
+    is_users: bool = False
 
 
 NO_WORD = Word(-1)
@@ -33,7 +35,7 @@ class TemplateWords:
         self._shaped: dict[tuple[str, str], Word] = {}
         self._tested: dict[int, set[str]] = {}
         self._stencils: dict[object, Stencil | None] = {}
-        self._filled: dict[object, tuple[Stencil | None, list[str | None]]] = {}
+        self._filled: dict[object, tuple[Stencil | None, str]] = {}
 
     def __len__(self) -> int:
         return len(self._known) + len(self._guessed) + len(self._shaped)
@@ -55,6 +57,12 @@ class TemplateWords:
             elif len(self._no_phrases) < _MOST_NO_PHRASES:
                 self._no_phrases.add(spelling)
         return word
+
+    def phrase(self, spellings: list[str]) -> Word:
+        *opening, last = spellings
+        if opening and not self.dictionary.may_go_on(" ".join(opening), last):
+            return NO_WORD
+        return self.known(" ".join(spellings))
 
     def guessed(self, spelling: str) -> Word:
         if spelling not in self._guessed:
@@ -90,32 +98,33 @@ class TemplateWords:
         for lemma, entries, score in lemmas:
             joined = lemma.replace(" ", "_")
             for entry in entries:
-                stencil, atoms = self._fill(entry)
-                categories[str(self.dictionary.template(entry.template).mother.category)] = None
+                stencil, category = self._filled.get(entry[:2]) or self._fill(entry)
+                categories[category] = None
                 inner = inner or entry.inner
                 if stencil:
-                    filled = [atom or joined for atom in atoms]
-                    copies.append((stencil, filled, score + entry.score, (lemma, entry)))
+                    copies.append((stencil, joined, score + entry.score, (lemma, entry)))
         if not categories and old < 0:
             return NO_WORD
         number = self._compiler.word_of_copies(copies, old)
         usual = _PHRASE_RELATIONS.get(next(iter(categories), ""), "fixed")
-        return Word(number, frozenset(categories), inner or usual)
+        is_users = any(found.lemma in self.dictionary.users for found in lemmas)
+        return Word(number, frozenset(categories), inner or usual, is_users)
 
-    def _fill(self, entry: Entry) -> tuple[Stencil | None, list[str | None]]:
-        """The entry's stencil and the atoms for its blanks, with None for the word's own lemma."""
-        found = self._filled.get(entry[:2])
-        if found is None:
-            template, values = self.dictionary.template(entry.template), dict(entry.values)
-            if entry.template not in self._tested:
-                self._tested[entry.template] = self._compiler.tested(template.sample())
-            tested = self._tested[entry.template] - {SLOT + "lemma"}
-            fixed = {slot: value for slot, value in values.items() if SLOT + slot in tested}
-            key = (entry.template, *fixed.values())
-            if key not in self._stencils:
-                blanks = [SLOT + slot for slot in template.slots if slot not in fixed]
-                self._stencils[key] = self._compiler.stencil(template.filled(fixed), blanks)
-            stencil = self._stencils[key]
-            atoms = [values.get(name[1:]) for _, name in stencil.blanks] if stencil else []
-            found = self._filled[entry[:2]] = (stencil, atoms)
+    def _fill(self, entry: Entry) -> tuple[Stencil | None, str]:
+        """The entry's stencil, with blanks only for the word's own lemma; and its category."""
+        template, values = self.dictionary.template(entry.template), dict(entry.values)
+        if entry.template not in self._tested:
+            self._tested[entry.template] = self._compiler.tested(template.sample()) - {
+                SLOT + "lemma"
+            }
+        fixed = {
+            s: value for s, value in values.items() if SLOT + s in self._tested[entry.template]
+        }
+        key = (entry.template, *fixed.values())
+        if key not in self._stencils:
+            blanks = [SLOT + slot for slot in template.slots if slot not in fixed]
+            self._stencils[key] = self._compiler.stencil(template.filled(fixed), blanks)
+        stencil, atoms = self._stencils[key], {SLOT + slot: value for slot, value in values.items()}
+        found = stencil and self._compiler.filled(stencil, atoms), str(template.mother.category)
+        self._filled[entry[:2]] = found
         return found

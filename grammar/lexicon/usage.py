@@ -65,13 +65,16 @@ class Usage:
                     self._add_word(row, rows, below)
 
     def _add_word(self, row: Row, rows: list[Row], below: dict[int, list[Row]]) -> None:
+        if row.lemma == "_":  # some treebanks have none
+            return
         lemma, dependents = row.lemma.lower(), below[row.number]
         if row.tag == "PROPN":
             self._add_name(row, rows, dependents)
             return
         self.parts[lemma][_PARTS[row.tag]] += 1
         template = "adjective"
-        if row.tag == "NOUN" and row.form.lower() == lemma and row.relation in _ARGUMENTS:
+        # This leaves out the treebank of children, who drop articles, since it marks no number.
+        if row.tag == "NOUN" and "Number=Sing" in row.features and row.relation in _ARGUMENTS:
             self.bare[lemma][not any(d.relation in _MAKES_DEFINITE for d in dependents)] += 1
         elif row.tag == "ADV" and row.head == row.number + 1 and rows[row.number].tag == "ADJ":
             self.grading[lemma] += 1

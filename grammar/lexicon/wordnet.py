@@ -14,7 +14,7 @@ _PART_OF_TYPE = {
     "s": "adj",
 }  # as sense keys count
 _USED_POINTERS = frozenset(["@", "@i", "&", "\\"])  # hypernym, instance of, similar, derived from
-_FILE_CLASSES = (
+_BY_FILE = (
     "property property manner entity act animal artifact quality body-part cognition"
     " communication event feeling food group region cognition place person process plant money"
     " process amount relation quality state substance time body change cognition communication"
@@ -22,7 +22,7 @@ _FILE_CLASSES = (
     " stative weather property"
 )
 #: By the number of the lexicographer file.
-_CLASSES = _FILE_CLASSES.split()
+FILE_CLASSES = _BY_FILE.split()
 #: Classes finer than the files: the noun, and which of its senses, at the top of each.
 _TOPS = {
     "vehicle": [("vehicle", 1), ("public_transport", 1)],
@@ -135,7 +135,7 @@ class WordNet:
                 frames = [frame for frame, only in synset.frames if only in (0, place)]
                 templates = [_TEMPLATES[frame] for frame in frames if frame in _TEMPLATES]
                 key = f"{synset.file:02}:{number:02}"
-                yield Meaning(word, name or _CLASSES[synset.file], key, templates, position)
+                yield Meaning(word, name or FILE_CLASSES[synset.file], key, templates, position)
 
     def sense_keys(self, synset: Synset) -> dict[str, str]:
         """By lemma. A satellite's key ends with its head word; no key ends with a colon."""
@@ -158,7 +158,7 @@ class WordNet:
 
 def _synset(fields: list[str]) -> Synset:
     file, pointers = int(fields[1]), 4 + 2 * int(fields[3], 16)
-    if not 0 <= file < len(_CLASSES):
+    if not 0 <= file < len(FILE_CLASSES):
         raise ValueError
     frames = pointers + 1 + 4 * int(fields[pointers])
     marked = [

@@ -48,7 +48,7 @@ def declare_limits(add: Add) -> None:
 def declare_parse_options(parser: ArgumentParser, grammar: bool = True) -> None:
     add = parser.add_argument_group("parse options").add_argument
     declare_grammar_options(add, grammar)
-    add("--model", metavar="FILE", help="from `tflex train`, or none (the grammar's own, if any)")
+    add("--model", metavar="FILE", help="from `tflex train`; accurate; or none (the grammar's)")
     _declare(add, _SEARCH)
     declare_limits(add)
     exact = "split on white space only and match words exactly"

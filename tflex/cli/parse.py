@@ -53,7 +53,7 @@ def execute(arguments: Namespace) -> int:
 
         narrator = Narrator(read_sources(arguments.grammar))
         untrained = parser
-        if parser._engine.compiled.has_model:
+        if parser._engine.compiled.has_feature_model or parser._engine.network:
             untrained = Parser(arguments.grammar, **options | {"model": "none"})
     for text in arguments.utterances or _standard_input():
         result = parser.parse(text)

@@ -12,6 +12,7 @@ EXAMPLE = "tflex train train.conllu --out my.model --grammar my-grammar.fcfg"
 _OPTIONS = (
     *("epochs", "cutoff", "encoding", "wordnet", "verbnet", "lexicon"),
     *("time_limit", "memory_limit", "workers", "address"),
+    *("network", "senses", "teacher", "teacher_out", "checkpoints"),
 )
 
 
@@ -24,9 +25,15 @@ def declare(parser: ArgumentParser) -> None:
         help="CoNLL-U, Penn-style trees, or lines such as: we saw [the man [with the hat]]",
     )
     add("--out", metavar="MODEL", required=True, help="the file to write")
-    add("--epochs", metavar="N", type=int, help="passes for the ranking weights; 0 for none")
+    add("--epochs", metavar="N", type=int, help="passes over the treebanks (4; 24 for a network)")
     add("--cutoff", metavar="X", type=float, help="the model's default for --cutoff")
     add("--encoding", metavar="NAME", help="(by byte-order mark, else UTF-8, else Windows-1252)")
+    add = parser.add_argument_group("a network, which needs PyTorch").add_argument
+    add("--network", action="store_true", help="train a network: faster to parse with, and better")
+    add("--senses", metavar="FILE", action="append", help="SemCor or STREUSLE; needs --wordnet")
+    add("--teacher", metavar="ENCODER", help="a pretrained encoder's name or folder, to learn from")
+    add("--teacher-out", metavar="MODEL", help="keep the model that reads through that encoder")
+    add("--checkpoints", metavar="DIR", help="where to save the work, so that a rerun goes on")
     group = parser.add_argument_group("parse options")
     declare_grammar_options(group.add_argument)
     declare_limits(group.add_argument)

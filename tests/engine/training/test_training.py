@@ -151,7 +151,7 @@ def test_a_model_for_another_grammar_or_a_damaged_one_is_named(model, write):
     for content, message in [
         (data[:-9], "the model is damaged"),
         (data[:40] + bytes([data[40] ^ 1]) + data[41:], "the model is damaged"),
-        (data[:8] + b"\2" + data[9:], "format is version 2"),
+        (data[:8] + b"\3" + data[9:], "format is version 3"),
         (b"weights", "not a model from `tflex train`"),
     ]:
         with pytest.raises(tflex.GrammarError, match=message):
@@ -179,13 +179,12 @@ def test_the_shipped_model_is_that_of_the_shipped_grammar():
     assert Model.read(file).grammar_sha256 == grammar_identity(sources), "run `make model`"
 
 
-@pytest.mark.parametrize(("name", "least"), [("atis-dev", 89), ("gum-spoken-dev", 85)])
+@pytest.mark.parametrize(("name", "least"), [("atis-dev", 90), ("gum-spoken-dev", 85)])
 def test_the_shipped_model_attaches_better_than_the_grammar_alone(shared, name, least):
     sentences = list(read_treebank(shared / "treebanks" / f"{name}.conllu"))
     trained, alone = scores(sentences), scores(sentences, model="none")
-    assert trained.unlabelled > max(least, alone.unlabelled + 1)
-    assert trained.labelled > least - 6
-    assert trained.complete == alone.complete
+    assert trained.labelled > max(least, alone.labelled + 3)
+    assert trained.complete >= alone.complete
 
 
 @pytest.mark.ray

@@ -1,26 +1,13 @@
-"""`train`: a job parses the treebanks into examples, and this process learns from them."""
-
-from __future__ import annotations
+"""The job that parses treebanks into examples to learn from, and its report."""
 
 import json
-import os
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
-from tflex.engine.core.options import ParseOptions, check_count
+from tflex.engine.core.options import ParseOptions
 from tflex.engine.training import trainer
-from tflex.errors import CorpusError, JobError
-from tflex.grammar import cache
 from tflex.grammar.compile.compiled import CompiledGrammar
-from tflex.grammar.sources import NO_MODEL, bundled_name, read_sources
-from tflex.grammar.trained import MAGIC, Model, grammar_identity
-from tflex.jobs.job import PathLike, check_workers
 from tflex.jobs.todo import find_todo
 from tflex.storage import snapshot
 from tflex.storage.corpus import Corpus
@@ -30,7 +17,7 @@ from tflex.storage.manifest import Attempt
 from tflex.storage.plan import Plan
 from tflex.storage.schemas import EXAMPLES_TABLE, from_parquet
 from tflex.storage.stores import store_at
-from tflex.storage.treebanks import GoldSentence, read_treebank
+from tflex.storage.treebanks import GoldSentence
 
 _SHARD_SIZE = 100
 _USED = {
@@ -69,85 +56,26 @@ class Training:
         return "\n".join(lines)
 
 
-def train(
-    treebanks: PathLike | Sequence[PathLike],
-    out: PathLike,
-    grammar: PathLike = "english",
-    *,
-    epochs: int = trainer.EPOCHS,
-    cutoff: float | None = None,
-    encoding: str | None = None,
-    wordnet: PathLike | None = None,
-    verbnet: PathLike | None = None,
-    lexicon: PathLike | None = None,
-    time_limit: float | None = ParseOptions.time_limit,
-    memory_limit: float | None = ParseOptions.memory_limit,
-    workers: int | None = None,
-    address: str | None = None,
-    progress: bool = False,
-) -> Training:
-    """Write a model for the grammar to the file `out`. `cutoff` becomes the model's default."""
-    check_count("epochs", epochs, 0)
-    check_workers(workers)
-    ParseOptions(cutoff=cutoff)
-    options = ParseOptions(time_limit=time_limit, memory_limit=memory_limit)
-    sources = read_sources(grammar, wordnet, verbnet, lexicon, NO_MODEL)
-    compiled = cache.load(sources)
-    paths = [treebanks] if isinstance(treebanks, (str, os.PathLike)) else treebanks
-    sentences = [sentence for path in paths for sentence in read_treebank(path, encoding)]
-    with _replacing(Path(out)) as draft:
-        how = {"workers": workers, "address": address, "progress": progress}
-        report, examples = _examples(sentences, *trainer.for_examples(compiled, options), how)
-        if not examples:
-            raise CorpusError(f"there is nothing to train on. {report}")
-        with tqdm(total=epochs * len(examples), unit=" steps", disable=not progress) as bar:
-            backbone, weights = trainer.learn(compiled, examples, epochs, bar.update)
-        notes = {"treebanks": [Path(path).name for path in paths], "sentences": report.n_used}
-        cutoff = cutoff or trainer.DEFAULT_CUTOFF
-        model = Model(
-            grammar_identity(sources), bundled_name(sources), cutoff, backbone, weights, notes
-        )
-        draft.write_bytes(model.to_bytes())
-    return report
-
-
-@contextmanager
-def _replacing(out: Path) -> Iterator[Path]:
-    """A draft, made before the work so that a fault shows at once. Only a model is replaced."""
-    draft = out.parent / f".{out.name}.{os.getpid()}"
-    try:
-        if out.exists():
-            with out.open("rb") as old:
-                if old.read(len(MAGIC)) not in (MAGIC, b""):
-                    raise JobError(f"{out}: holds something else; choose a new file")
-        out.parent.mkdir(parents=True, exist_ok=True)
-        draft.touch()
-        try:
-            yield draft
-            draft.replace(out)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise JobError(f"{out}: cannot write: {error.strerror}") from None
-
-
-def _examples(
+def examples_of(
     sentences: list[GoldSentence],
     compiled: CompiledGrammar,
     options: ParseOptions,
     how: dict[str, Any],
-) -> tuple[Training, list[bytes]]:
+    as_lessons: bool = False,
+) -> tuple[Training, dict[str, bytes]]:
+    """By the sentence's place: its forest, or for a network its lesson."""
     from tflex.jobs.driver import drive
 
     outcomes: dict[str, list[str]] = {}
-    annotated, examples = list[GoldSentence](), list[bytes]()
+    annotated, examples = list[GoldSentence](), dict[str, bytes]()
     for sentence in sentences:
         if sentence.heads or sentence.brackets:
             annotated.append(sentence)
         else:
             outcomes.setdefault("bare", []).append(sentence.place)
     with tempfile.TemporaryDirectory(prefix="tflex-") as scratch, tempfile.TemporaryFile() as copy:
-        count = snapshot.write(map(_utterance, range(1, len(annotated) + 1), annotated), copy)
+        numbered = enumerate(annotated, 1)
+        count = snapshot.write((_utterance(*pair, as_lessons) for pair in numbered), copy)
         corpus = Corpus([], Choices(), ["gold"], count)
         plan = Plan(corpus, "", {"grammar": ""}, "", asdict(options), "", _SHARD_SIZE)
         folder, planned = JobFolder(store_at(scratch), plan), Attempt("", 0)
@@ -163,14 +91,15 @@ def _examples(
             by_position = {row.pop("position"): trainer.Example(**row) for row in found}
             for row in rows:
                 example = by_position.get(row["position"], trainer.Example(None, None))
-                examples += filter(None, [example.data])
+                if example.data:
+                    examples[row["id"]] = example.data
                 outcomes.setdefault(_outcome(row, example), []).append(row["id"])
     return Training(outcomes), examples
 
 
-def _utterance(position: int, sentence: GoldSentence) -> snapshot.Utterance:
+def _utterance(position: int, sentence: GoldSentence, as_lesson: bool) -> snapshot.Utterance:
     brackets = [bracket[:2] for bracket in sentence.brackets or ()]
-    gold = json.dumps([sentence.heads, sentence.relations, brackets])
+    gold = json.dumps([as_lesson, sentence.heads, sentence.relations, brackets])
     text = " ".join(sentence.words)
     return snapshot.Utterance(position, sentence.place, text, [gold], None, sentence.words)
 

@@ -1,0 +1,113 @@
+"""What a network is to learn from one sentence: the treebank's tree, in the grammar's terms."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from tflex.engine.output.results import Analysis, Result
+from tflex.engine.parser import Engine
+from tflex.engine.training import oracle
+from tflex.engine.training.supervision import Gold
+from tflex.engine.training.trainer import Example
+from tflex.grammar.compile.labels import label_of
+from tflex.grammar.lexicon.leaves import Leaf
+
+#: In place of a supertag's label; the numbers are those of scores.pxd.
+WITHIN_PHRASE, PASSED_OVER = (0, 0), (1, 1)
+
+
+class Lesson(NamedTuple):
+    #: As they are in the chart, before the fillers of gaps move.
+    heads: list[int]
+    relations: list[str]
+    #: Each word's label and its category's; None where the analysis is no guide.
+    supertags: list[tuple[int, int] | None]
+    lemmas: list[str | None]
+    #: Those that the analysis uses; and each slot with the relation that stood there.
+    rules: list[int]
+    slots: list[tuple[int, str]]
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Lesson:
+        lesson = cls(*json.loads(data))
+        supertags = [tag and (tag[0], tag[1]) for tag in lesson.supertags]
+        return lesson._replace(supertags=supertags, slots=[(s, name) for s, name in lesson.slots])
+
+
+class Sentence(NamedTuple):
+    words: tuple[str, ...]
+    #: None for text without a tree; and then there are no tags either.
+    lesson: Lesson | None = None
+    upos: Sequence[str] = ()
+    #: For each word its lemma and its supersense, or None; and the number of the file that says so.
+    senses: list[tuple[str, str] | None] | None = None
+    sense_file: int | None = None
+
+
+def slots_of(lessons: Iterable[Lesson]) -> dict[str, list[str]]:
+    """As `NetworkHeader.slots`."""
+    found = defaultdict[str, list[str]](list)
+    for slot, relation in sorted({pair for lesson in lessons for pair in lesson.slots}):
+        found[str(slot)].append(relation)
+    return dict(found)
+
+
+def lesson_of(
+    engine: Engine, text: str, words: Sequence[str], gold: Gold
+) -> tuple[Result, Example]:
+    """Without the oracle's header in the grammar, the best analysis is taken to be right."""
+    is_guided = engine.compiled.network is not None
+    result = oracle.closest(engine, text, words, gold) if is_guided else engine.parse(text, words)
+    if not result.best or result.limit_hit or not (is_guided or result.status == "complete"):
+        return result, Example(None, None)
+    lesson = _of_analysis(engine, result.best)
+    wrong = oracle.mistakes(result.best, words, gold) if is_guided else []
+    for at in wrong:
+        assert gold.heads is not None
+        # The word's own entry is suspect, and so are those of its two heads.
+        for word in (at + 1, lesson.heads[at], gold.heads[at]):
+            if word:
+                lesson.supertags[word - 1] = None
+        lesson.heads[at] = gold.heads[at]
+        lesson.relations[at] = oracle.universal(gold.relations[at]) if gold.relations else "dep"
+    return result, Example(json.dumps(lesson).encode(), len(wrong))
+
+
+def _of_analysis(engine: Engine, analysis: Analysis) -> Lesson:
+    derivation, tables = analysis._derivation, engine.search.tables
+    leaves = derivation.leaves() or [Leaf((word,), ("",), 0, 1) for word in derivation.words()]
+    roles = [0] * len(leaves)
+    heads, relations, _ = derivation.dependencies(roles)
+    labels = memoryview(tables.compiled.arrays["slots"]).cast("I")
+    is_named = memoryview(tables.compiled.arrays["roles"]).cast("I")
+    slots = [
+        (labels[role], oracle.universal(relations[at]))
+        for at, role in enumerate(roles)
+        if role and not is_named[role] & ~3
+    ]
+    heads, relations = engine.lexicon.spread_over_tokens(heads, relations, leaves)
+    supertags: list[tuple[int, int] | None] = []
+    rules, tentative = derivation.rules(), tables.compiled.arrays["tentative"]
+    # Such an entry only stands in for one that the lexicon lacks.
+    converted = {
+        below
+        for (rule, size), (below, _) in pairwise(rules)
+        if size == 1 and tentative[rule : rule + 1] == b"\1"
+    }
+    uses = iter(derivation.entry_uses())
+    for leaf in leaves:
+        for at, (relation, (rule, category, _)) in enumerate(
+            zip(leaf.relations, uses, strict=False)
+        ):
+            if relation:
+                supertags.append(WITHIN_PHRASE if leaf.first <= at < leaf.last else PASSED_OVER)
+            elif category and rule not in converted:
+                supertags.append((tables.supertag(rule), label_of(category)))
+            else:
+                supertags.append(None)
+    universal = list(map(oracle.universal, relations))
+    return Lesson(heads, universal, supertags, analysis.lemmas, [rule for rule, _ in rules], slots)

@@ -1,0 +1,1 @@
+"""Training a network. Only these modules need PyTorch."""

@@ -1,0 +1,161 @@
+"""The training sentences as tensors: what the network is shown, and what it should answer."""
+
+import random
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import torch
+from torch import Tensor
+
+from tflex.engine.network import inputs
+from tflex.engine.training.lessons import Sentence
+from tflex.grammar.compile.compiled import NetworkHeader
+from tflex.grammar.lexicon.interface import Lexicon
+from tflex.grammar.lexicon.word_senses.inventory import Priors, SenseInventory
+
+#: A word's answers to one question: the treebank's, and a teacher's two likeliest.
+N_ANSWERS = 3
+IGNORED = -100  # PyTorch's mark for no answer
+_MOST_FEATURES, _LONGEST = 16, 120
+_BATCH_WORDS = 1400
+_SPOKEN_SHARE, _UNFINISHED_SHARE, _JOINED_SHARE = 0.1, 0.05, 0.02
+
+
+class Answers(NamedTuple):
+    """By token. An answer with no weight is none."""
+
+    choices: Tensor
+    weights: Tensor
+
+    @classmethod
+    def of(cls, gold: Sequence[int]) -> "Answers":
+        choices = torch.zeros(len(gold), N_ANSWERS, dtype=torch.long)
+        choices[:, 0] = torch.tensor(gold)
+        weights = torch.zeros(choices.shape)
+        weights[:, 0] = choices[:, 0] != IGNORED
+        return cls(choices.clamp(min=0), weights)
+
+
+class Text(NamedTuple):
+    """A sentence as it is shown: the numbers of its forms, and those of its tokens."""
+
+    forms: list[int]
+    tokens: list[int]
+
+
+class Corpus:
+    """Tokens are numbered through all sentences, from 1. Heads are such numbers, or 0."""
+
+    def __init__(
+        self,
+        sentences: list[Sentence],
+        header: NetworkHeader,
+        lexicon: Lexicon,
+        inventory: SenseInventory,
+    ) -> None:
+        self.sentences, self._header = sentences, header
+        self.firsts = list(accumulate((len(s.words) for s in sentences), initial=1))
+        written = {word for sentence in sentences for word in sentence.words}
+        forms = ["", *sorted(written | {word.lower() for word in written})]
+        self._numbers = {form: number for number, form in enumerate(forms)}
+        self._lowered = [self._numbers.get(form.lower(), at) for at, form in enumerate(forms)]
+        spellings = ["", *map(lexicon.spelling, lexicon.tokens(" ".join(forms[1:]), forms[1:]))]
+        rows = [[inputs.EDGE_ROW]] + [
+            inputs.feature_rows(form, spelling, lexicon.categories(spelling))
+            for form, spelling in zip(forms[1:], spellings[1:], strict=True)
+        ]
+        #: By form: its features' rows, and its label in a vocabulary.
+        self.features = torch.tensor(
+            [(row + [0] * _MOST_FEATURES)[:_MOST_FEATURES] for row in rows]
+        )
+        self.labels = torch.tensor([-1, *map(inputs.word_label, spellings[1:])])
+        #: By token.
+        self.forms = torch.tensor([0, *[self._numbers[w] for s in sentences for w in s.words]])
+        self._find_answers()
+        self._find_senses(inventory)
+
+    def _find_answers(self) -> None:
+        header = self._header
+        supertags = {label: at for at, (label, _) in enumerate(header.supertags)}
+        relations = {name: at for at, name in enumerate(header.relations)}
+        upos = {name: at for at, name in enumerate(header.upos)}
+        rows = [(IGNORED,) * 4]
+        for first, sentence in zip(self.firsts, self.sentences, strict=False):
+            if not (lesson := sentence.lesson):
+                rows += rows[:1] * len(sentence.words)
+                continue
+            for head, relation, supertag, tag in zip(*lesson[:3], sentence.upos, strict=True):
+                rows.append(
+                    (
+                        IGNORED if relation == "punct" else head and first + head - 1,
+                        IGNORED if relation == "punct" else relations.get(relation, IGNORED),
+                        supertags.get(supertag[0], IGNORED) if supertag else IGNORED,
+                        upos.get(tag, IGNORED),
+                    )
+                )
+        self.heads, self.relations, self.supertags, self.upos = map(
+            Answers.of, zip(*rows, strict=True)
+        )
+        self._mark = upos.get("PUNCT", IGNORED)
+
+    def _find_senses(self, inventory: SenseInventory) -> None:
+        names = self._header.supersenses
+        numbers: dict[tuple[str, str], int] = {}
+        senses, priors = [IGNORED], [0]
+        for sentence in self.sentences:
+            for sensed in sentence.senses or [None] * len(sentence.words):
+                senses.append(names.index(sensed[1]) if sensed else IGNORED)
+                priors.append(numbers.setdefault(sensed, len(numbers)) if sensed else 0)
+        self.senses, self.prior_numbers = torch.tensor(senses), torch.tensor(priors)
+        parts = [(lemma, name.partition(".")[0], name) for lemma, name in numbers]
+        find = Priors(names).of
+        self.priors = torch.tensor([find(inventory.senses(w, p), p, name) for w, p, name in parts])
+
+    def text(self, number: int) -> Text:
+        tokens = list(range(self.firsts[number], self.firsts[number + 1]))
+        return Text([self._numbers[word] for word in self.sentences[number].words], tokens)
+
+    def varied(self, texts: list[Text], dice: random.Random) -> Iterator[Text]:
+        """Some as a recogniser writes them, some without their last mark, and some in pairs."""
+        best = self.upos.choices.gather(1, self.upos.weights.argmax(1, keepdim=True))[:, 0]
+        is_mark = (best == self._mark).tolist()
+        for text, other in zip(texts, texts[-1:] + texts, strict=False):
+            throw, (forms, tokens) = dice.random(), text
+            if throw < _SPOKEN_SHARE and (kept := [not is_mark[t] for t in tokens]).count(True):
+                lowered = [self._lowered[form] for form, k in zip(forms, kept, strict=True) if k]
+                yield Text(lowered, [token for token in tokens if not is_mark[token]])
+            elif throw > 1 - _UNFINISHED_SHARE and is_mark[tokens[-1]] and len(tokens) > 1:
+                yield Text(forms[:-1], tokens[:-1])
+            elif dice.random() < _JOINED_SHARE and is_mark[tokens[-1]] and other is not text:
+                yield Text(forms + other.forms, tokens + other.tokens)
+            else:
+                yield text
+
+    def counts(self, numbers: Sequence[int]) -> Counter[int]:
+        """Of the labels of the words in these sentences."""
+        forms = [form for number in numbers for form in self.text(number).forms]
+        return Counter(self.labels[forms].tolist())
+
+
+def batches(texts: Sequence[Text]) -> list[tuple[Tensor, Tensor]]:
+    """Forms and tokens of texts of nearly one length, with 0 before and after each."""
+    groups: list[list[Text]] = []
+    for text in sorted(texts, key=lambda text: len(text.forms)):
+        size = len(text.forms)
+        if size > _LONGEST:
+            break
+        is_full = groups and (
+            (size + 2) * len(groups[-1]) > _BATCH_WORDS or size > 1.3 * len(groups[-1][0].forms) + 2
+        )
+        if is_full or not groups:
+            groups.append([])
+        groups[-1].append(text)
+
+    def padded(rows: Sequence[list[int]]) -> Tensor:
+        return torch.tensor([[0, *row, *[0] * (len(rows[-1]) + 1 - len(row))] for row in rows])
+
+    return [
+        (padded([t.forms for t in group]), padded([t.tokens for t in group])) for group in groups
+    ]

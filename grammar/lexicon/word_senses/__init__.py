@@ -1,0 +1,1 @@
+"""The senses that a network chooses among, and the classes that follow from them."""

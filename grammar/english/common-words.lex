@@ -13,13 +13,16 @@ today, tomorrow, yesterday, tonight: noun*0.001 class=day
 Monday, Tuesday, Wednesday, Thursday, Friday, Saturday, Sunday: name class=day use=point
 monday, tuesday, wednesday, thursday, friday, saturday, sunday: noun*0.1 class=day use=point
 January, February, April, June, July, August, September, October, November, December: name class=month use=point month=+
-Jan, Feb, Apr, Aug, Sep, Sept, Oct, Nov, Dec: name*0.5 class=month use=point month=+
+Jan, Feb, Apr, Aug, Sep, Sept, Oct, Nov, Dec, Jan., Feb., Aug., Sept., Oct., Nov., Dec.: name*0.5 class=month use=point month=+
 March, May: name*0.2 class=month use=point month=+
 Christmas, Easter, Thanksgiving, Halloween: name class=day
 inch, foot, yard, mile, meter, kilometer, acre, pound, ounce, ton, gallon, liter, degree, dollar, cent, buck, euro: noun class=amount use=unit
 foot: noun*0.7 class=body-part
 yard: noun class=place
 block, step, bit: noun class=thing use=unit
+mm, cm, km, kg, mg, ml, lb, lbs, oz, ft, mph, kph, km/h, m/s, kb, mb, gb, hz, kw, °, °c, °f: noun plural-noun class=amount use=unit
+m, g, l, h: noun*0.05 plural-noun*0.05 class=amount use=unit
+min, mins, hr, hrs, sec, secs: noun*0.5 plural-noun*0.5 class=time use=period
 percent: plural-noun class=amount use=unit
 hundreds, thousands, millions, billions, dozens: plural-noun class=amount
 twenties, thirties, forties, fifties, sixties, seventies, eighties, nineties: plural-noun class=time
@@ -104,3 +107,11 @@ worth: preposition prep=worth bias=noun clausal=+ class=value | mass-noun*0.1 cl
 oriented, based, related, friendly, free, driven, owned, sized, wise: long-adjective*0.2 compounds=+
 friendly: adjective
 wise: adjective
+
+# ---- Rarer function words and interjections, which keep their derived senses
+
+following, excluding, pending, notwithstanding, opposite, minus, unto: preposition*0.1
+de, da, la, del, van, von, al, el, bin, ibn: name*0.02
+uhhuh, mmhm, mmhmm, yah, yeh, okey, kay, amen: interjection class=accept final=+
+ow, owie, oo, ooo, uhoh, whee, yum, yuck, ew, eek, shh, sh, tada, hooray, aww, mmm, meh, duh, darn, gah, boo, bravo: interjection class=exclaim
+dose: pronoun*0.05 agr=pl article=this shape=common lemma=those | determiner*0.05 agr=pl article=this lemma=those

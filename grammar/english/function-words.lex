@@ -2,22 +2,29 @@
 
 # ---- Pronouns
 
-i: pronoun agr=1s case=nom class=person
+i: pronoun agr=1s case=nom binds=me class=person
 me: pronoun agr=1s case=acc class=person lemma=i
-we: pronoun agr=pl case=nom class=person
+we: pronoun agr=pl case=nom binds=us class=person
 us: pronoun agr=pl case=acc class=person lemma=we
-you, y'all: pronoun agr=pl class=person
-ya, u: pronoun*0.3 agr=pl class=person lemma=you
-you guys, you folks, you people, you two: pronoun agr=pl class=person lemma=you inner=nmod:unmarked/head
-he, she: pronoun case=nom class=person
+you, y'all: pronoun agr=pl binds=you class=person
+ya, u: pronoun*0.3 agr=pl binds=you class=person lemma=you
+you guys, you folks, you people, you two: pronoun agr=pl binds=you class=person lemma=you inner=nmod:unmarked/head
+he: pronoun case=nom binds=him class=person
+she: pronoun case=nom binds=her class=person
 him: pronoun case=acc class=person lemma=he
 her: pronoun case=acc class=person lemma=she | possessive class=person lemma=she
-they: pronoun agr=pl case=nom
+they: pronoun agr=pl case=nom binds=them
 them, 'em, em: pronoun agr=pl case=acc lemma=they
-it: pronoun form=ref/it
+it: pronoun form=ref/it binds=it
 there: pronoun agr=any-agr form=there
-myself, yourself, himself, herself, oneself, ourselves, yourselves: pronoun case=acc class=person
-itself, themselves: pronoun case=acc
+myself: pronoun case=acc self=me class=person
+yourself, yourselves: pronoun case=acc self=you class=person
+himself: pronoun case=acc self=him class=person
+herself: pronoun case=acc self=her class=person
+ourselves: pronoun case=acc self=us class=person
+oneself: pronoun case=acc class=person
+itself: pronoun case=acc self=it
+themselves: pronoun case=acc self=them
 myself, yourself, himself, herself, ourselves, yourselves, itself, themselves: reflexive
 each other, one another: pronoun case=acc spec=reciprocal inner=head/fixed
 this, that: pronoun*0.7 article=this
@@ -125,13 +132,13 @@ are: auxiliary takes=be agr=pl agrees=pl tense=pres
 r: auxiliary*0.05 takes=be agr=pl tense=pres
 're: auxiliary takes=be agr=pl tense=pres weak=+
 was: auxiliary takes=be agr=3s/1s agrees=3s tense=past
-were: auxiliary takes=be agr=pl agrees=pl tense=past | auxiliary*0.01 takes=be agr=3s/1s tense=past
+were: auxiliary takes=be agr=pl agrees=pl tense=past supposes=+ | auxiliary*0.01 takes=be agr=3s/1s tense=past supposes=+
 ai: auxiliary*0.5 takes=be/pastpart tense=pres
 have: auxiliary takes=pastpart vform=fin/base agr=non-3s agrees=pl tense=pres
 've: auxiliary takes=pastpart vform=fin/base agr=non-3s tense=pres weak=+
 has: auxiliary takes=pastpart agr=3s agrees=3s tense=pres
 's: auxiliary*0.4 takes=pastpart agr=3s tense=pres weak=+
-had: auxiliary takes=pastpart tense=past
+had: auxiliary takes=pastpart tense=past supposes=+
 'd: auxiliary*0.5 takes=pastpart tense=past weak=+ | auxiliary modality=would weak=+
 having: auxiliary*0.3 takes=pastpart vform=ing
 do: auxiliary takes=do agr=non-3s agrees=pl tense=pres
@@ -145,7 +152,7 @@ will: mass-noun*0.02 class=cognition
 'll: auxiliary tense=future weak=+
 would: auxiliary modality=would
 shall, sha: auxiliary tense=future modality=shall
-should: auxiliary modality=should
+should: auxiliary modality=should supposes=+
 may: auxiliary modality=may
 might: auxiliary modality=might
 must: auxiliary modality=must
@@ -219,7 +226,9 @@ as far as, as for, as to, as of, in spite of, as opposed to, relative to, compar
 despite, besides, except: preposition class=exception clausal=+
 except: preposition*0.3 class=exception stacks=+
 but: preposition*0.005 class=exception bias=noun
-such as, including, regarding, concerning, versus, vs, vs., per: preposition*2 bias=noun
+plus, re: preposition*0.1
+such as, including, regarding, concerning, versus, vs, vs.: preposition*2 bias=noun
+per: preposition*2 prep=per bias=noun
 
 up: particle lex=up free=+
 down: particle lex=down free=+
@@ -243,7 +252,7 @@ advantage: particle lex=advantage rel=obj | noun class=quality
 attention: particle lex=attention rel=obj | mass-noun class=cognition
 track: particle lex=track rel=obj | noun class=road | v-np*0.3 class=search
 up, down, out, off, away, back, over, around: adverb*0.2 position=locative gradable=- class=spatial-loc
-in, on, through: adverb*0.02 stranded=+ position=locative gradable=- class=spatial-loc
+in, on, through, by, about: adverb*0.02 stranded=+ position=locative gradable=- class=spatial-loc
 back, away: adverb*0.3 position=final class=direction
 back: noun*0.2 class=place | long-adjective*0.05 position=attributive | verb*0.01 | verb*0.1 particle=up
 up, down, out, over, back, in, right, around: pointer
@@ -263,10 +272,10 @@ because, 'cause, cuz, coz, cos: subordinator class=reason
 cause: subordinator*0.05 class=reason lemma=because | noun*0.5 class=event
 if: subordinator class=condition reduced=+ | whether*0.5
 unless: subordinator class=condition reduced=+
-when: subordinator class=time-loc reduced=+ rel=advmod
-whenever, wherever: subordinator rel=advmod | adverb*0.05 position=final gradable=-
-where: subordinator*0.1 class=spatial-loc rel=advmod
-while, once: subordinator class=time-loc reduced=+
+when: subordinator class=time-loc reduced=+ wh=+ | subordinator*0.1 class=time-loc reduced=+
+whenever, wherever: subordinator wh=+ | adverb*0.05 position=final gradable=-
+where: subordinator*0.1 class=spatial-loc wh=+
+while, whilst, once: subordinator class=time-loc reduced=+
 while: noun*0.5 class=time use=period
 before, after, until, till, til, 'til, since, as soon as, now that: subordinator class=time-loc
 back when, ever since: subordinator class=time-loc inner=advmod/head
@@ -469,3 +478,33 @@ look, must, yes, no: noun*0.02 class=abstract
 goodness, shit, hell: mass-noun*0.3 class=state
 God: name class=person
 US: name*0.05 class=region
+
+# ---- Other spellings: clitics that a treebank has split off, chat, and children's speech
+
+nt: negation*0.3 weak=+
+s: auxiliary*0.1 takes=be agr=3s agrees=3s tense=pres weak=+ | possessive-marker*0.1 us*0.1
+s: auxiliary*0.04 takes=pastpart agr=3s tense=pres weak=+
+m: auxiliary*0.1 takes=be agr=1s tense=pres weak=+
+re: auxiliary*0.1 takes=be agr=pl tense=pres weak=+
+ve: auxiliary*0.3 takes=pastpart vform=fin/base agr=non-3s tense=pres weak=+
+ll: auxiliary*0.3 tense=future weak=+
+d: auxiliary*0.03 modality=would weak=+
+'d: auxiliary*0.02 takes=do tense=past weak=+
+'s: auxiliary*0.005 takes=do agr=3s tense=pres weak=+
+ur: possessive*0.3 class=person lemma=you
+w, w/: preposition*0.1 prep=with bias=neutral class=accompaniment lemma=with
+@: preposition*0.3 prep=at bias=neutral class=spatial-loc lemma=at
+n, 'n, +: conjunction*0.05 joins=sum lemma=and
+b/c, bc, tho, altho: subordinator*0.3
+b/c of, bc of: preposition class=reason lemma=because
+dat: pronoun*0.3 article=this lemma=that | determiner*0.3 agr=3s article=this lemma=that
+dis: pronoun*0.3 article=this lemma=this | determiner*0.3 agr=3s article=this lemma=this
+dese: pronoun*0.05 agr=pl article=this shape=common | determiner*0.05 agr=pl article=this
+de, da: determiner*0.05 article=the lemma=the
+dey: pronoun*0.3 agr=pl case=nom binds=them lemma=they
+dem: pronoun*0.1 agr=pl case=acc lemma=they
+dere: adverb*0.3 position=final/locative nominal=+ gradable=- class=spatial-loc lemma=there
+haf, hafta: v-raising*0.3 class=obligation lemma=have
+spos, sposed: long-adjective*0.3 takes=to lemma=supposed
+\u0023: noun*0.3 class=amount lemma=number
+uhuh, unhunh, nuh: interjection class=reject

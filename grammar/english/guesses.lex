@@ -7,7 +7,7 @@
 <number>: number | day*0.3
 <year>: number year=+ | name class=time
 <time>: number*0.5 hour=+ | name class=time use=clock
-<ordinal>: long-adjective degree=superlative class=ordinal inner=compound/head | day rel=amod
+<ordinal>: long-adjective degree=superlative class=ordinal inner=compound/head | day ordinal=+
 <decade>: plural-noun class=time
 <date>: name class=day use=point
 <name>: name

@@ -75,6 +75,7 @@ class Tagger:
     def __init__(self, words: TemplateWords) -> None:
         self._words, self._dictionary = words, words.dictionary
         self._alone = lru_cache(_REMEMBERED)(self._tags_alone)
+        self._as_part = lru_cache(_REMEMBERED)(self._tags_as_part)
 
     def tags(
         self,
@@ -82,11 +83,15 @@ class Tagger:
         uses: list[EntryUse],
         heads: list[int] | None,
         relations: list[str] | None,
+        likely_upos: list[str] | None,
     ) -> list[Tags]:
         heads, relations = heads or [0] * len(words), relations or ["dep"] * len(words)
         tags = list(map(self._alone, words, uses, relations))
         for at in _telling_capitals(words):
             tags[at] = _capitalized(words[at], tags[at])
+        for at, likely in enumerate(likely_upos or ()):
+            if likely != tags[at].upos and likely != "_":
+                tags[at] = self._as_part(words[at], tags[at], likely, relations[at])
         for at, (lemma, upos, feats) in enumerate(tags):
             # "There is" has a full verb, and "Kim is" an auxiliary without its complement.
             if (lemma, upos) == ("be", "AUX") and (at + 1, "expl") in zip(
@@ -121,6 +126,22 @@ class Tagger:
             fitting = [self._of_entry(form, *chosen, relation).upos or "", *fitting]
         found = (tags for upos in fitting for tags in candidates if tags.upos == upos)
         return next(found, candidates[0])
+
+    def _tags_as_part(self, form: str, chosen: Tags, upos: str, relation: str) -> Tags:
+        """The network draws the treebanks' finer lines, as between nouns and names."""
+        if (chosen.upos, upos) == ("NOUN", "PROPN"):
+            return Tags(_with_capitals_of(form, chosen.lemma), upos, chosen.feats)
+        if (chosen.upos, upos) in (("AUX", "VERB"), ("VERB", "AUX")):
+            return chosen._replace(upos=upos)
+        if closed := CLOSED_CLASSES.get((token_of(form).spelling, upos)):
+            return closed
+        if found := [tags for tags in self._candidates(form, relation) if tags.upos == upos]:
+            return found[0]
+        if upos in ("NOUN", "PROPN"):
+            return Tags(form if upos == "PROPN" else form.lower(), upos, "Number=Sing")
+        if upos == "ADJ":
+            return Tags(form if chosen.upos == "PROPN" else form.lower(), upos, "Degree=Pos")
+        return chosen if upos in ("VERB", "AUX", "PRON", "DET") else Tags(chosen.lemma, upos)
 
     def _candidates(self, form: str, relation: str) -> list[Tags]:
         """The tags of all its entries, the likeliest first."""

@@ -15,10 +15,12 @@ _GUESS_WITH_HYPHEN = math.log(0.3)
 _CAPITAL_BY_POSITION = math.log(0.25)
 _CAPITAL_IGNORED = math.log(0.3)
 _CAPITAL_ON_FUNCTION_WORD = math.log(0.01)
-_AND_IN_A_NUMBER = math.log(20)  # "two hundred and five" is seldom two numbers
+_OTHER_SHAPE_OF_NAME = math.log(0.3)
+_USERS_PHRASE = 12.0  # or the network would rather have the words that it knows
+_AND_IN_A_NUMBER = 12.0  # "two hundred and five" is seldom two numbers
 LONGEST_NAME = 6
 _GUESSABLE = re.compile(r"[a-z\u00df-\u024f][a-z\u00df-\u024f'_.-]*")
-_CODE = re.compile(r"(?=.*[0-9&])[a-z0-9&'_.:/,-]+")
+_CODE = re.compile(r"(?=.*[a-z0-9])(?:.*[0-9!-&(-,/:-@\[-^`{-~]|[-'_.])[!-~]*", re.ASCII)
 _ENGLISH_SHAPE = re.compile(rf"{_CODE.pattern}|[a-z-]{{3,}}(?:ed|ing|ly|ness|ful|ish|[^aeiou]y)")
 _COMMON = frozenset(["n", "v", "adj"])
 _NEVER_NAMES = frozenset(["pro", "det", "conj", "sc", "p"])
@@ -34,16 +36,25 @@ class Candidate(NamedTuple):
 
 class Candidates:
     def __init__(self, words: TemplateWords, places: list[Place]) -> None:
-        self._words, self._places = words, places
-        self._spellings = [place.token.spelling for place in places]
-        forms = [place.token.form for place in places]
+        self._words, self._places, may_go_on = words, places, words.dictionary.may_go_on
+        self.spellings = [place.token.spelling for place in places]
+        forms = (place.token.form for place in places)
         self._has_lower_case = any(not form.isupper() for form in forms if form.isalpha())
         self._in_phrases: set[int] = set()
         self._shaped: set[int] = set()  # a number or an address on its own
-        #: For each place, the words of its other split, if that is worth trying.
-        self.pieces = [self._pieces(place) if place.token.pieces else [] for place in places]
-        #: For each place, the candidates that start there.
-        self.starting = [list(self._starting_at(at)) for at in range(len(places))]
+        self._decimal_points: set[int] = set()
+        #: By place, the words of its other split, if that is worth trying.
+        self.pieces = {at: self._pieces(p) for at, p in enumerate(places) if p.token.pieces}
+        #: By place, the candidates that start there; not for one that is only its own word.
+        self.starting = {
+            at: list(self._starting_at(at))
+            for at, (place, following) in enumerate(
+                zip(places, [*self.spellings[1:], ""], strict=False)
+            )
+            if not place.is_plain or place.passed or may_go_on(place.token.spelling, following)
+        }
+        for at in self._decimal_points:  # between digits it is no noun
+            self.starting[at] = []
         #: The forms that only a guess or a capital explains.
         self.unknown = self._guess()
 
@@ -62,7 +73,7 @@ class Candidates:
         return word
 
     def _starting_at(self, at: int) -> Iterator[Candidate]:
-        place, spelling = self._places[at], self._spellings[at]
+        place, spelling = self._places[at], self.spellings[at]
         if place.word is not NO_WORD:
             is_ignored = place.word.categories <= _COMMON and self._is_in_capitals(at)
             yield Candidate(at, place.word, _CAPITAL_IGNORED if is_ignored else 0.0)
@@ -92,28 +103,49 @@ class Candidates:
         )
 
     def _phrases(self, at: int) -> Iterator[Candidate]:
-        last, phrase = at, self._spellings[at]
-        while phrase in self._words.dictionary.openings and self._runs_on(last):
+        last, phrase = at, self.spellings[at]
+        while self._runs_on(last) and self._words.dictionary.may_go_on(
+            phrase, self.spellings[last + 1]
+        ):
             last += 1
-            phrase += " " + self._spellings[last]
+            phrase += " " + self.spellings[last]
             if (word := self._words.known(phrase)) is not NO_WORD:
                 self._in_phrases.update(range(at, last + 1))
-                yield Candidate(last, word)
+                yield from self._shapes(at, Candidate(last, word, _USERS_PHRASE * word.is_users))
+
+    def _shapes(self, at: int, usual: Candidate) -> Iterator[Candidate]:
+        """Treebanks give a longer name one of three shapes, and the network knows which."""
+        yield usual
+        last, word, score = usual
+        if last > at and "name" in word.categories:
+            has_adjective = last == at + 1 and "adj" in self._places[at].word.categories
+            for inner in ("flat", "compound", "amod")[: 2 + has_adjective]:
+                if inner != word.inner.removesuffix("/head"):
+                    yield Candidate(last, word._replace(inner=inner), score + _OTHER_SHAPE_OF_NAME)
 
     def _rejoined(self, at: int) -> Iterator[Candidate]:
         """Treebanks split words at their hyphens."""
-        spelling = "-".join(self._spellings[at : at + 2])
+        spelling = "-".join(self.spellings[at : at + 2])
         if (word := self._whole(spelling)) is not NO_WORD:
             yield Candidate(at + 1, word)
         elif _GUESSABLE.fullmatch(spelling):
             yield Candidate(at + 1, self._words.guessed(spelling), _GUESS_WITH_HYPHEN)
 
     def _numbers(self, at: int) -> Iterator[Candidate]:
-        for end, shape, value in numbers_at(self._spellings, at):
-            if all(map(self._runs_on, range(at, end - 1))):
-                (self._shaped if end == at + 1 else self._in_phrases).update(range(at, end))
-                score = _AND_IN_A_NUMBER if "and" in self._spellings[at:end] else 0.0
-                yield Candidate(end - 1, self._words.shaped(shape, value), score)
+        found = list(numbers_at(self.spellings, at))
+        for end, shape, value in found:
+            if not all(map(self._runs_on, range(at, end - 1))):
+                continue
+            (self._shaped if end == at + 1 else self._in_phrases).update(range(at, end))
+            word, spellings = self._words.shaped(shape, value), self.spellings[at:end]
+            is_longest = end == found[-1][0]
+            if len(spellings) > 1 and word.inner == "compound":
+                word = word._replace(inner=_within_number(spellings))
+            if "point" in spellings and is_longest:
+                self._decimal_points.add(self.spellings.index("point", at))
+            if is_longest or "point" not in spellings:
+                is_whole = "and" in spellings and is_longest and not _goes_on(self.spellings, end)
+                yield Candidate(end - 1, word, _AND_IN_A_NUMBER * is_whole)
 
     def _names(self, at: int) -> Iterator[Candidate]:
         """Runs of capitalized words."""
@@ -124,12 +156,12 @@ class Candidates:
                 return
             score += cost
             lemma = " ".join([p.token.form for p in self._places[at : last + 1]])
-            known = self._words.known(lemma.lower()).categories
+            known = self._words.phrase(self.spellings[at : last + 1]).categories
             if known != {"name"}:
                 name = self._words.named(lemma)
                 if "name" not in known and "n" in place.word.categories:
                     name = name._replace(inner="compound")
-                yield Candidate(last, name, score)
+                yield from self._shapes(at, Candidate(last, name, score))
             if not self._runs_on(last):
                 return
 
@@ -164,14 +196,14 @@ class Candidates:
         """Give unknown words their entries, unless the text does not look like English."""
         places = self._places
         lacking = [
-            at for at, p in enumerate(places) if p.word is NO_WORD and at not in self._shaped
+            at for at in self.starting if places[at].word is NO_WORD and at not in self._shaped
         ]
         if not lacking:
             return []
-        unknown = {at for at in lacking if at not in self._in_phrases and not self.pieces[at]}
+        unknown = {at for at in lacking if at not in self._in_phrases and not self.pieces.get(at)}
         is_foreign = self._is_foreign(unknown)
         for at in lacking:
-            spelling, word = self._spellings[at], NO_WORD
+            spelling, word = self.spellings[at], NO_WORD
             is_named = any(candidate.last == at for candidate in self.starting[at])
             if _CODE.fullmatch(spelling) and not is_named:
                 word = self._words.shaped("code", places[at].token.form)
@@ -189,9 +221,25 @@ class Candidates:
 
         Capitalized ones may be names, so they only count beside others.
         """
-        strange = {at for at in unknown if not _ENGLISH_SHAPE.fullmatch(self._spellings[at])}
+        strange = {at for at in unknown if not _ENGLISH_SHAPE.fullmatch(self.spellings[at])}
         words = [at for at in strange if not self._places[at].token.form[0].isupper()]
         if any({at + 1, at + 2} <= strange or {at - 1, at + 1} <= strange for at in words):
             return True
         function_words = sum(place.is_function_word for place in self._places)
         return len(words) > function_words and 2 * len(strange) >= len(self._places)
+
+
+def _goes_on(spellings: list[str], end: int) -> bool:
+    """As "between two hundred and five" does with "hundred"."""
+    return any(s != "a" and may_begin_number(s) for s in spellings[end : end + 1])
+
+
+def _within_number(spellings: list[str]) -> str:
+    """The relations that UD gives "a thousand" and "two hundred and five"."""
+    head = spellings.index("and") - 1 if "and" in spellings else len(spellings) - 1
+    after = (
+        ["cc", *["compound"] * (len(spellings) - head - 3), "conj"] if "and" in spellings else []
+    )
+    return "/".join(
+        [*["det" if s == "a" else "compound" for s in spellings[:head]], "head", *after]
+    )

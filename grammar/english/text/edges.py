@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 
 from tflex.grammar.english.tagging.tagger import Tagger
 from tflex.grammar.english.text.candidates import LONGEST_NAME, Candidates
-from tflex.grammar.english.text.places import OPEN_CLASSES, Passed, passed_as, places_of
+from tflex.grammar.english.text.places import OPEN_CLASSES, Grouper, Passed, Place, passed_as
 from tflex.grammar.english.text.tokens import Splitter, Token, token_of
 from tflex.grammar.lexicon.interface import EntryUse, Lexicon, PhraseMatch, Tags
 from tflex.grammar.lexicon.leaves import Leaf, LexicalEdge
@@ -24,6 +24,7 @@ _PASSED_BREAK = math.log(0.03)
 _PASSED_ASIDE = math.log(0.02)
 _PASSED_STUTTER = math.log(0.03)
 _OTHER_SPLIT = math.log(0.03)
+_OPENING_SPLIT = 4.0  # few sentences begin with "lets" or "cant", and many with their splits
 _MOST_COMPILED_WORDS = 30_000  # about a kilobyte each
 _MOST_PASSED = 8  # tokens before a word
 _LONGEST_STUTTER = 3
@@ -35,6 +36,7 @@ class EnglishLexicon(Lexicon):
 
     def __init__(self, words: TemplateWords) -> None:
         self.words, self._tagger = words, Tagger(words)
+        self._grouper, self.users_lemmas = Grouper(words), words.dictionary.users
         self._splitter = Splitter(lambda spelling: words.known(spelling) is not NO_WORD)
 
     def is_full(self) -> bool:
@@ -46,7 +48,7 @@ class EnglishLexicon(Lexicon):
         return self._splitter.split(text)
 
     def edges(self, tokens: list[Token]) -> tuple[list[LexicalEdge], list[str]]:
-        builder = _Builder(self.words, tokens)
+        builder = _Builder(self.words, *self._grouper.places(tokens))
         return builder.edges(), builder.candidates.unknown
 
     def tags(
@@ -55,8 +57,15 @@ class EnglishLexicon(Lexicon):
         uses: list[EntryUse],
         heads: list[int] | None,
         relations: list[str] | None,
+        likely_upos: list[str] | None,
     ) -> list[Tags]:
-        return self._tagger.tags(words, uses, heads, relations)
+        return self._tagger.tags(words, uses, heads, relations, likely_upos)
+
+    def spelling(self, token: Token) -> str:
+        return token.spelling
+
+    def categories(self, spelling: str) -> frozenset[str]:
+        return self.words.known(spelling).categories
 
     def can_pass_over(self, token: Token) -> bool:
         return passed_as(token.spelling, self.words.known(token.spelling)) is not None
@@ -71,7 +80,7 @@ class EnglishLexicon(Lexicon):
         goes_on = may_continue_number(spellings) or (
             len(tokens) <= LONGEST_NAME and all(token.form[0].isupper() for token in tokens)
         )
-        joins = goes_on or len(tokens) == 1 or self._phrase(spellings) is not NO_WORD
+        joins = goes_on or len(tokens) == 1 or self.words.phrase(spellings) is not NO_WORD
         goes_on = goes_on or " ".join(spellings) in self.words.dictionary.openings
         if self.words.known(spellings[0]).categories <= OPEN_CLASSES:
             return PhraseMatch(joins, goes_on)
@@ -80,55 +89,61 @@ class EnglishLexicon(Lexicon):
             is_stutter = (
                 passed + size <= _LONGEST_HEARD_STUTTER and again == spellings[: len(again)]
             )
-            if is_stutter or "aside" in self._phrase(spellings[:size]).categories:
+            if is_stutter or "aside" in self.words.phrase(spellings[:size]).categories:
                 rest = self._match_phrase(tokens[size:], passed + size)
                 joins = joins or rest.may_join
                 goes_on = goes_on or rest.may_go_on or len(again) < size
         return PhraseMatch(joins, goes_on)
 
-    def _phrase(self, spellings: list[str]) -> Word:
-        is_possible = (
-            len(spellings) == 1 or " ".join(spellings[:-1]) in self.words.dictionary.openings
-        )
-        return self.words.known(" ".join(spellings)) if is_possible else NO_WORD
-
 
 class _Builder:
-    def __init__(self, words: TemplateWords, tokens: list[Token]) -> None:
-        self.opening, self.places = places_of(words, tokens)
-        self.candidates = Candidates(words, self.places)
-        self.spellings = [place.token.spelling for place in self.places]
-        sizes = [
-            max(1, len(pieces)) + bool(place.mark)
-            for place, pieces in zip(self.places, self.candidates.pieces, strict=True)
-        ]
+    def __init__(self, words: TemplateWords, opening: Passed, places: list[Place]) -> None:
+        self.opening, self.places = opening, places
+        self.candidates = Candidates(words, places)
+        self.spellings = self.candidates.spellings
+        sizes = [2 if place.mark else 1 for place in places]
+        for at, pieces in self.candidates.pieces.items():
+            sizes[at] += max(0, len(pieces) - 1)
         #: The vertex at which each place starts, and then the last vertex.
         self.vertices = [0, *itertools.accumulate(sizes)]
         self.leaving: list[list[LexicalEdge]] = [[] for _ in range(self.vertices[-1] + 1)]
 
     def edges(self) -> list[LexicalEdge]:
+        starting, spellings = self.candidates.starting, self.spellings
         for at in reversed(range(len(self.places))):
-            start = self.vertices[at]
-            for last, word, score in self.candidates.starting[at]:
-                self._add_word(start, self._leaf(at, last, word), last, word, score)
-            self._add_pieces(at)
-            self._add_mark(at)
-            for after, passed, cost in self._interruptions(at):
-                self.leaving[start] += [
-                    (start, end, leaf.preceded_by(*zip(*passed, strict=True)), number, score + cost)
-                    for _, end, leaf, number, score in self.leaving[self.vertices[after]]
-                    if leaf.first < _MOST_PASSED
-                ]
+            place, start = self.places[at], self.vertices[at]
+            if at not in starting:
+                self.leaving[start].append((start, start + 1, place.leaf, place.word.number, 0.0))
+            else:
+                for last, word, score in starting[at]:
+                    self._add_word(start, self._leaf(at, last, word), last, word, score)
+                if place.token.pieces:
+                    self._add_pieces(at)
+                if place.mark:
+                    self._add_mark(at, *place.mark)
+            if place.is_function_word and (
+                at in starting or spellings[at] in spellings[at + 1 : at + 1 + _LONGEST_STUTTER]
+            ):
+                self._add_interruptions(at)
         if self.opening:
             self.leaving[0] = [
                 (0, end, leaf.preceded_by(*zip(*self.opening, strict=True)), number, score)
                 for _, end, leaf, number, score in self.leaving[0]
             ]
-        return [edge for edges in self.leaving for edge in edges]
+        return list(itertools.chain.from_iterable(self.leaving))
+
+    def _add_interruptions(self, at: int) -> None:
+        start = self.vertices[at]
+        for after, passed, cost in self._interruptions(at):
+            self.leaving[start] += [
+                (start, end, leaf.preceded_by(*zip(*passed, strict=True)), number, score + cost)
+                for _, end, leaf, number, score in self.leaving[self.vertices[after]]
+                if leaf.first < _MOST_PASSED
+            ]
 
     def _leaf(self, at: int, last: int, word: Word) -> Leaf:
         if at == last:
-            return Leaf((self.places[at].token.form,), ("",), 0, 1)
+            return self.places[at].leaf
         forms = tuple([place.token.form for place in self.places[at : last + 1]])
         if self.places[at].passed:  # only a hyphen can be inside a word
             return Leaf((forms[0], "-", forms[1]), ("compound", "punct", ""), 0, 3)
@@ -164,22 +179,19 @@ class _Builder:
                 leaf = Leaf((form, "-"), ("", "punct"), 0, 1)
                 self.leaving[start].append((start, start + 1, leaf, word.number, 0.0))
             else:
-                self.leaving[start].append((start, start + 1, leaf, word.number, _OTHER_SPLIT))
+                is_opening = at == 0 and not self.places[0].is_function_word
+                score = _OPENING_SPLIT if is_opening else _OTHER_SPLIT
+                self.leaving[start].append((start, start + 1, leaf, word.number, score))
 
-    def _add_mark(self, at: int) -> None:
-        place, end = self.places[at], self.vertices[at + 1]
-        if place.mark:
-            first, word = place.mark
-            forms, relations = zip(*place.passed, strict=True)
-            leaf = Leaf(forms, (*relations[:first], "", *relations[first + 1 :]), first, first + 1)
-            self.leaving[end - 1].append((end - 1, end, leaf, word.number, 0.0))
+    def _add_mark(self, at: int, first: int, word: Word) -> None:
+        end, (forms, relations) = self.vertices[at + 1], zip(*self.places[at].passed, strict=True)
+        leaf = Leaf(forms, (*relations[:first], "", *relations[first + 1 :]), first, first + 1)
+        self.leaving[end - 1].append((end - 1, end, leaf, word.number, 0.0))
 
     def _interruptions(self, at: int) -> Iterator[tuple[int, Passed, float]]:
         """Asides and stutters that start here: the place after each, its tokens, and its cost."""
         place, spellings = self.places[at], self.spellings
-        if not place.is_function_word:
-            return
-        for last, word, _ in self.candidates.starting[at]:
+        for last, word, _ in self.candidates.starting.get(at, ()):
             if "aside" in word.categories and at > 0 and last + 1 < len(spellings):
                 own = "parataxis" if last > at else "discourse"
                 relations = [name or own for name in _relations(word.inner, last + 1 - at)]
@@ -206,6 +218,6 @@ def _relations(inner: str, size: int) -> tuple[str, ...]:
     given = inner.split("/")
     if len(given) == size:
         return tuple(["" if relation == "head" else relation for relation in given])
-    if inner == "compound":
+    if inner in ("compound", "amod"):
         return (*[inner] * (size - 1), "")
     return ("", *["fixed" if len(given) > 1 else inner] * (size - 1))

@@ -33,16 +33,23 @@ _NOISE = (
     r"\[[^\W\d][\w -]{0,30}\]|</?[^\W\d][\w /-]{0,30}>|\{[^\W\d][\w -]{0,30}\}|\(\([^()]{0,30}\)\)"
     rf"|\({_EVENT}\)|\*{_EVENT}\*|{_EMOJI}"
 )
+#: Those that people write against their number, or that have a sign in them.
+_UNIT = (
+    r"(?:°[CcFf]?|(?i:k?m/[hs]|[kcm]m|[km]g|ml|lbs?|oz|ft|[mk]ph|[kmg]b|hz|kw|mins?|hrs?|secs?))"
+    r"(?![\w/])"
+)
 _TOKEN = re.compile(
     rf"{_ADDRESS}|{_NOISE}"
     r"|(?:[^\W\d_]\.){2,}(?!\w)"  # U.S.
     r"|(?<!\S)[:;]-?[()DP](?!\w)"
     r"|(?<![\w.])\.[0-9]+"
+    rf"|[0-9]+(?:[.,][0-9]+)*(?={_UNIT})|(?<![^0-9\s]){_UNIT}(?![-'\u2019.@]\w)|°[CcFf]\b|[^\W\d_]+\(s\)"
     rf"|(?:(?<!\w){_APOSTROPHE})?{_LETTER}+"
     rf"(?:(?:{_INNER_APOSTROPHE}|[-_\u2010\u2011]|(?<=\d)[.,:/](?=\d)|(?<=[A-Z])&(?=[A-Z])){_LETTER}+)*"
     rf"(?:-(?![\w-])|{_APOSTROPHE}(?!\w)|\.(?!\.))?"
     r"|\.{2,}|-{2,}|[?!]+|\S"
 )
+_MAY_SPAN_SPACES = re.compile(r"[\[<{][^\d]|\(\(")
 ADDRESS, NOISE = re.compile(_ADDRESS), re.compile(rf"{_NOISE}|[:;]-?[()dp]")
 # A joiner means something in emoji and in some scripts, but not beside a Latin letter or a space.
 _INVISIBLE = re.compile(
@@ -60,7 +67,7 @@ _BARE_CLITIC = re.compile(
     r"|(we|could|should|would)(ve)"
 )
 _LONGEST_TO_SPLIT = 200
-_MOST_FORMS = 4096  # whose tokens are remembered
+_MOST_FORMS = 1 << 15  # whose tokens are remembered
 #: Where the treebanks split words that are written as one.
 _FUSED = {"cannot": 3, "gonna": 3, "wanna": 3, "gotta": 3, "lemme": 3, "gimme": 3, "outta": 3}
 
@@ -74,6 +81,8 @@ class Token(NamedTuple):
 
 def token_of(form: str) -> Token:
     plain = _decoded(form)[0] if "&" in form else form
+    if plain.endswith("(s)") and plain[0].isalpha():  # one or more
+        plain = plain[:-3]
     if plain[1:].strip("`"):
         plain = plain.translate(_AS_APOSTROPHE)
     return Token(form, spelling_of(plain).replace("\u2044", "/") or form)
@@ -91,7 +100,12 @@ class Splitter:
     """
 
     def __init__(self, is_known: Callable[[str], bool]) -> None:
-        self._tokens = lru_cache(_MOST_FORMS)(lambda form: tuple(_tokens(form, is_known)))
+        of_form = lru_cache(_MOST_FORMS)(lambda form: tuple(_tokens(form, is_known)))
+
+        def of_text(text: str) -> tuple[Token, ...]:
+            return tuple(chain.from_iterable(map(of_form, _TOKEN.findall(text))))
+
+        self._of_text, self._of_chunk = of_text, lru_cache(_MOST_FORMS)(of_text)
 
     def split(self, text: str) -> list[Token]:
         visible = text if text.isascii() else _INVISIBLE.sub("", text)
@@ -100,7 +114,12 @@ class Splitter:
         return self._split(visible)
 
     def _split(self, text: str) -> list[Token]:
-        tokens = list(chain.from_iterable(map(self._tokens, _TOKEN.findall(text))))
+        # Most of a text is plain words between spaces, which the long pattern need not look at.
+        chunks = text.split()
+        if _MAY_SPAN_SPACES.search(text) or max(map(len, chunks), default=0) > _LONGEST_TO_SPLIT:
+            tokens = list(self._of_text(text))
+        else:
+            tokens = list(chain.from_iterable(map(self._of_chunk, chunks)))
         return _with_shared_endings(tokens) if "- " in text or "-," in text else tokens
 
     def _with_entities(self, text: str) -> list[Token]:

@@ -69,7 +69,7 @@ def test_the_grammar_chooses_among_splits(english, text, words):
         ("We don&#39;t sell fish &amp; chips&nbsp;now", "We don't sell fish & chips now"),
         ("Add \u00bd cup of milk", "Add 1/2 cup of milk"),
         ("We need \u00bd ton", "We need 1/2 ton"),
-        ("They offer short- and long-term loans", "They offer short-term and long-term loans"),
+        ("The loans are short- or long-term", "The loans are short-term or long-term"),
     ],
 )
 def test_other_ways_to_type_a_text_mean_the_same(english, typed, plain):

@@ -82,8 +82,8 @@ def test_regular_inflection_agrees_with_lemminflect(verb):
         ("I met Xanthe Qwill", "/Xanthe_Qwill"),
     ],
 )
-def test_unknown_words_are_guessed_and_named(english, text, shown):
-    result = english.parse(text)
+def test_unknown_words_are_guessed_and_named(text, shown):
+    result = tflex.Parser(model="none").parse(text)  # a model would guess the class from context
     assert result.status == "complete"
     assert result.unknown_words
     assert shown in result.best.semantics

@@ -1,0 +1,74 @@
+"""What people type, and word senses: the cases in `../shared/cases/english.tsv`, and our own."""
+
+import json
+
+import pytest
+
+import tflex
+
+
+@pytest.fixture(scope="module")
+def english():
+    return tflex.Parser("english")
+
+
+def facts(analysis):
+    words = [word.lower() for word in analysis.words]
+    rows = zip(words, analysis.heads, analysis.relations, analysis.supersenses, strict=True)
+    found = set() if ":repair" in analysis.semantics else {"unrepaired"}
+    for word, head, relation, supersense in rows:
+        found |= {f"{relation.partition(':')[0]}({words[head - 1]},{word})", f"{word}={supersense}"}
+    return found
+
+
+def test_nearly_all_cases_pass(english, shared):
+    lines = (shared.parent / "cases" / "english.tsv").read_text().splitlines()
+    cases, failed = [line.split("\t") for line in lines if not line.startswith("#")], []
+    for text, wanted in cases:
+        result = english.parse(json.loads(f'"{text}"'))
+        found = facts(result.best) if result.status == "complete" else set()
+        if not all(found & set(fact.split("|")) for fact in wanted.split()):
+            failed.append(text)
+    assert len(cases) - len(failed) >= 38, failed
+
+
+def test_a_word_has_its_sense_and_its_class_follows(english):
+    animal, ran = (
+        english.parse("The cat caught a mouse.").best,
+        english.parse("She ran five miles.").best,
+    )
+    assert (animal.senses[4], animal.supersenses[4]) == ("mouse%1:05:00::", "noun.animal")
+    assert animal.senses[0] is animal.supersenses[0] is None
+    assert (ran.supersenses[1], ran.terms[1].type) == ("verb.motion", "motion")
+    assert "motion/run" in ran.semantics
+
+
+def test_a_preposition_has_its_sense(english):
+    time, place = english.parse("he left at six").best, english.parse("he sat at the table").best
+    assert (time.supersenses[2], place.supersenses[2]) == ("prep.time", "prep.locus")
+    assert "time-loc/at" in time.semantics
+    assert "spatial-loc/at" in place.semantics
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ("The men who work here has a truck.", "agreement"),
+        ("I saw a trucks there.", "agreement"),
+        ("He hurt myself.", "reflexive"),
+        ("Did you bought the truck?", "verb-form"),
+        ("We arrived the station.", "frame"),
+        ("This is the book that I read it.", "filled-gap"),
+        ("He going home.", "missing-auxiliary"),
+        ("This a truck.", "missing-copula"),
+        ("I want play tennis.", "missing-to"),
+    ],
+)
+def test_a_fault_is_named(english, text, fault):
+    result = english.parse(text)
+    assert result.status == "complete"
+    assert f":repair {fault}" in result.best.semantics
+
+
+def test_a_question_word_in_place_makes_a_question(english):
+    assert english.parse("you bought which car").best.terms[0].type == "ask-wh"

@@ -1,4 +1,4 @@
-"""The trained model: accuracy, the cutoff, and n-best lists. python -m benchmarks.ranking DATA"""
+"""The trained model: accuracy, and n-best lists. python -m benchmarks.ranking DATA"""
 
 from __future__ import annotations
 
@@ -10,19 +10,15 @@ from pathlib import Path
 from time import thread_time
 from typing import Any, NamedTuple
 
-from matplotlib.figure import Figure
 from tabulate import tabulate
 
 import tflex
 from benchmarks.english import unpunctuated
 from benchmarks.suites import read_utterances
-from tflex.engine.training.trainer import DEFAULT_CUTOFF
 from tflex.storage.treebanks import GoldSentence, read_treebank
 from tflex.tools import scoring
 from tflex.tools.reading import Parsed
 
-CUTOFFS = (2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 0)
-REPEATS = 3
 LIST_SIZE, N_LISTS, DOUBTFUL_WORDS = 50, 100, 5
 
 
@@ -52,33 +48,10 @@ def scores(sentences: Sequence[GoldSentence], **options: Any) -> Scores:
     )
 
 
-def print_accuracy(treebanks: dict[str, list[GoldSentence]]) -> None:
-    rows = [
-        [name, model or "shipped", len(sentences), *scores(sentences, model=model)]
-        for name, sentences in treebanks.items()
-        for model in ("none", None)
-    ]
-    heads = ["treebank", "model", "sentences", "complete", "unlabelled", "labelled", "ms"]
+def print_accuracy(treebanks: dict[str, list[GoldSentence]], model: str | None) -> None:
+    rows = [[name, len(gold), *scores(gold, model=model)] for name, gold in treebanks.items()]
+    heads = ["treebank", "sentences", "complete", "unlabelled", "labelled", "ms"]
     print(tabulate(rows, heads, "github", floatfmt=".1f"), end="\n\n")
-
-
-def print_cutoffs(sentences: list[GoldSentence], plot: Path) -> None:
-    long = [s for s in sentences if sum(tag != "PUNCT" for tag in s.tags or ()) > 10]
-    runs = {
-        cutoff: sorted(scores(long, cutoff=cutoff) for _ in range(REPEATS))[REPEATS // 2]
-        for cutoff in CUTOFFS
-    }
-    heads = ["cutoff", f"complete of {len(long)}", "unlabelled", "labelled", "ms"]
-    print(tabulate([[c, *run] for c, run in runs.items()], heads, "github", floatfmt=".2f"), "\n")
-    figure = Figure(figsize=(9, 3.2), layout="constrained")
-    labels = [str(cutoff or "off") for cutoff in runs]
-    series = {"mean ms an utterance": 3, "unlabelled attachment, %": 1}
-    for axes, (name, field) in zip(figure.subplots(1, 2), series.items(), strict=True):
-        axes.plot(labels, [run[field] for run in runs.values()], "o-")
-        axes.axvline(CUTOFFS.index(int(DEFAULT_CUTOFF)), color="grey", linestyle=":")
-        axes.set(xlabel="cutoff (the default is dotted)", ylabel=name)
-    figure.axes[0].set_ylim(0)
-    figure.savefig(plot, dpi=90)
 
 
 def n_best_list(words: list[str], others: list[str], dice: random.Random) -> dict[str, float]:
@@ -126,17 +99,12 @@ def _merit(result: tflex.Result, heard: float) -> tuple[bool, float]:
 def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("data", type=Path, help="with treebanks/ and switchboard/")
-    options.add_argument("--only", choices=["accuracy", "cutoff", "lists"])
-    options.add_argument("--plot", type=Path, default=Path("docs/cutoff.png"))
+    options.add_argument("--only", choices=["accuracy", "lists"])
+    options.add_argument("--model", help="such as none or accurate")
     arguments = options.parse_args()
-    treebanks = {
-        name: list(read_treebank(arguments.data / "treebanks" / f"{name}.conllu"))
-        for name in ("atis-dev", "gum-spoken-dev")
-    }
     if arguments.only in (None, "accuracy"):
-        print_accuracy(treebanks)
-    if arguments.only in (None, "cutoff"):
-        print_cutoffs(treebanks["gum-spoken-dev"], arguments.plot)
+        files = sorted(arguments.data.glob("treebanks/*-dev.conllu"))
+        print_accuracy({file.stem: list(read_treebank(file)) for file in files}, arguments.model)
     if arguments.only in (None, "lists"):
         print_lists([unpunctuated(r["text"]).lower() for r in read_utterances(arguments.data)])
 

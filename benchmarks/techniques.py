@@ -108,7 +108,7 @@ def main() -> None:
     spoken = (arguments.data / "switchboard" / "by-length.txt").read_text().splitlines()
     alvey = arguments.data / "grammars" / "large" / "alvey.fcfg"
     suites = {
-        "english": (read_sources("english"), spoken[::2]),
+        "english": (read_sources("english", model="none"), spoken[::2]),
         "Alvey": (read_sources(alvey), [text for _, text in read_suite(alvey)][::2]),
         "sem2": (
             read_sources(alvey.parents[1] / "sample" / "sem2.fcfg"),

@@ -1,0 +1,136 @@
+"""english beside spaCy's small model. python -m benchmarks.against_spacy DATA PYTHON_WITH_SPACY"""
+
+import argparse
+import json
+import os
+import statistics
+import subprocess
+import sys
+from collections import defaultdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+from tabulate import tabulate
+
+from benchmarks.ranking import scores
+from tflex.storage.treebanks import read_treebank
+
+SETS = ("gum-written-dev", "gum-spoken-dev")
+OTHER_TEXT = ("gum-train", "gum-wiki-train")
+BATCH_SIZES = (32, 64, 128, 256)
+CUTOFFS = (0.1, 0.5, 1.5, 3, 6)
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Corpus(NamedTuple):
+    texts: list[str]
+    #: The treebank's, punctuation included, for both sides.
+    n_words: int
+
+
+class Side(NamedTuple):
+    name: str
+    python: str
+    options: dict[str, Any]
+
+    def times(self, *steps: tuple[list[str], bool]) -> list[list[float]]:
+        done = subprocess.run(
+            [self.python, "-P", Path(__file__).with_name("one_side.py")],
+            input=json.dumps([self.name, self.options, steps]),
+            stdout=subprocess.PIPE,
+            text=True,
+            check=True,
+            env=os.environ | _ONE_THREAD,
+        )
+        found: list[list[float]] = json.loads(done.stdout)
+        return found
+
+
+def corpus(data: Path, name: str) -> Corpus:
+    path = data / "treebanks" / f"{name}.conllu"
+    lines = path.read_text("utf-8").splitlines()
+    texts = [line.removeprefix("# text = ") for line in lines if line.startswith("# text = ")]
+    return Corpus(texts, sum(len(sentence.words) for sentence in read_treebank(path)))
+
+
+def print_speeds(
+    sides: list[Side], sets: dict[str, Corpus], other: list[str], repeats: int
+) -> float:
+    """spaCy's words a second on both sets are returned."""
+    runs = defaultdict[tuple[str, str], list[list[float]]](list)
+    for side in sides * repeats:
+        together = [(texts, False) for texts, _ in sets.values()]
+        apart = [(texts, True) for texts, _ in sets.values()]
+        _, *times = side.times((other, False), *together, *together, *apart)
+        for at, (name, (texts, _)) in enumerate(sets.items()):
+            (new,), (warm,), (again,), each = *side.times((texts, False)), *times[at :: len(sets)]
+            runs[name, side.name].append([new, warm, again, statistics.quantiles(each, n=100)[-1]])
+    medians = {
+        key: list(map(statistics.median, zip(*found, strict=True))) for key, found in runs.items()
+    }
+    rows = [
+        [
+            name,
+            side,
+            *[round(sets[name].n_words / seconds) for seconds in found[:3]],
+            1e3 * found[3],
+        ]
+        for (name, side), found in sorted(medians.items())
+    ]
+    heads = ["words a second", "", "just loaded", "after other text", "again", "slowest 1%, ms"]
+    print(tabulate(rows, heads, "github", floatfmt=".1f", intfmt=","), end="\n\n")
+    return sum(n for _, n in sets.values()) / sum(medians[name, "spacy"][1] for name in sets)
+
+
+def print_cutoffs(data: Path, both: Corpus, other: list[str], theirs: float, plot: Path) -> None:
+    gold = [s for name in SETS for s in read_treebank(data / "treebanks" / f"{name}.conllu")]
+    settings: dict[str, dict[str, Any]] = {f"cutoff {c}": {"cutoff": c} for c in CUTOFFS}
+    rows = []
+    for name, options in (settings | {"no network": {"model": "none"}}).items():
+        # Without a network the other text would take minutes, and what is new in it counts little.
+        first = other[:: 10 if "model" in options else 1]
+        (seconds,) = Side("tflex", sys.executable, options).times(
+            (first, False), (both.texts, False)
+        )[1]
+        rows.append((name, round(both.n_words / seconds), scores(gold, **options).labelled))
+    print(tabulate(rows, ["", "words a second", "labelled"], "github", floatfmt=".1f", intfmt=","))
+    figure = Figure(figsize=(7, 3.4), layout="constrained")
+    axes = figure.subplots()
+    axes.plot(*zip(*[row[1:] for row in rows[:-1]], strict=True), "o-")
+    axes.plot(*rows[-1][1:], "s")
+    for at, (name, speed, labelled) in enumerate(rows):
+        axes.annotate(
+            name, (speed, labelled), (4, -12 if at % 2 else 5), textcoords="offset points"
+        )
+    axes.axvline(theirs, color="grey", linestyle=":", label="spaCy's speed")
+    axes.set(xlabel="words a second", ylabel="labelled attachment, %", xlim=0)
+    axes.margins(0.15)
+    axes.legend(loc="lower right")
+    figure.savefig(plot, dpi=90)
+
+
+def main() -> None:
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("data", type=Path, help="with treebanks/")
+    options.add_argument("python", help="one that has spaCy and en_core_web_sm")
+    options.add_argument("--repeats", type=int, default=3)
+    options.add_argument("--plot", type=Path, help="also try other cutoffs, and draw them there")
+    arguments = options.parse_args()
+    sets = {name: corpus(arguments.data, name) for name in SETS}
+    both = Corpus(
+        [t for texts, _ in sets.values() for t in texts], sum(n for _, n in sets.values())
+    )
+    other = [text for name in OTHER_TEXT for text in corpus(arguments.data, name).texts]
+    spacies = [Side("spacy", arguments.python, {"batch_size": size}) for size in BATCH_SIZES]
+    spacy = min(spacies, key=lambda side: side.times((both.texts[::2], False)))
+    print(f"spaCy is fastest with {spacy.options}.\n")
+    theirs = print_speeds(
+        [Side("tflex", sys.executable, {}), spacy], sets, other, arguments.repeats
+    )
+    if arguments.plot:
+        print_cutoffs(arguments.data, both, other, theirs, arguments.plot)
+
+
+if __name__ == "__main__":
+    main()

@@ -9,14 +9,15 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from io import BufferedReader
+from io import BufferedReader, BytesIO
+from pathlib import Path
 from typing import IO, Any, cast
 
 from tflex.errors import CorpusError, OptionError
 from tflex.storage import corpus_files, formats, sentences, snapshot
 from tflex.storage.corpus_columns import Columns
-from tflex.storage.encodings import known_encoding
-from tflex.storage.formats import archives
+from tflex.storage.formats import archives, tsdb
+from tflex.storage.formats.encodings import known_encoding
 from tflex.storage.formats.records import LONGEST_LINE, SAMPLE, Choices, File, Findings, Record
 from tflex.storage.formats.tables import frames
 from tflex.storage.formats.transcripts.tiers import is_named
@@ -101,11 +102,25 @@ def take_in(
     _check(choices)
     intake = Intake(choices, Findings([] if notes is None else notes))
     try:
-        count = snapshot.write((u for file in found for u in intake.utterances(file)), sink)
+        files = _paired_with_relations(found)
+        count = snapshot.write((u for pair in files for u in intake.utterances(*pair)), sink)
     except OSError as error:
         raise CorpusError(f"cannot copy the corpus to a temporary file: {error}") from None
     intake.finish(found[0].path)
     return Corpus(intake.files, choices, intake.columns.names, count, intake.columns.types)
+
+
+def _paired_with_relations(
+    found: Sequence[corpus_files.Found],
+) -> list[tuple[corpus_files.Found, corpus_files.Found | None]]:
+    """A profile's `relations` follows its `item`, here and in the files of a job's plan."""
+    pairs: list[tuple[corpus_files.Found, corpus_files.Found | None]] = []
+    for one in found:
+        if pairs and one.name == tsdb.relations_beside(pairs[-1][0].name):
+            pairs[-1] = pairs[-1][0], one
+        else:
+            pairs.append((one, None))
+    return pairs
 
 
 def _check(choices: Choices) -> None:
@@ -129,13 +144,14 @@ class Intake:
         self._has_read_a_file = False
         self._first_texts: list[str] = []
 
-    def utterances(self, found: corpus_files.Found) -> Iterator[Utterance]:
+    def utterances(
+        self, found: corpus_files.Found, relations: corpus_files.Found | None
+    ) -> Iterator[Utterance]:
         name = _printable(found.name)
         with _reading(found.path), corpus_files.on_this_machine(found) as path:
-            lasting = None if found.stream else str(path.resolve())
-            with path.open("rb") as opened:
-                self.files.append(CorpusFile(lasting, name, file_sha256(opened)))
+            self._fingerprint(found, path)
             whole = File(found.path, lambda: path.open("rb"), self._choices, self._findings)
+            whole.relations = self._held(relations) if relations else None
             for file in archives.Unpacker(self._choose).files(whole, path.stat().st_size):
                 self._has_read_a_file = True
                 inner_name = name + _printable(file.path.removeprefix(found.path))
@@ -160,9 +176,21 @@ class Intake:
         if self._choices.split == "none" and sentences.looks_like_prose(self._first_texts):
             self._findings.notes.append(PROSE_HINT)
 
+    def _fingerprint(self, found: corpus_files.Found, path: Path) -> None:
+        lasting = None if found.stream else str(path.resolve())
+        with path.open("rb") as opened:
+            self.files.append(CorpusFile(lasting, _printable(found.name), file_sha256(opened)))
+
+    def _held(self, found: corpus_files.Found) -> File:
+        """A small file that has no utterances, but decides how another is read."""
+        with _reading(found.path), corpus_files.on_this_machine(found) as path:
+            self._fingerprint(found, path)
+            content = path.read_bytes()
+        return File(found.path, lambda: BytesIO(content), Choices())
+
     def _choose(self, archive: str, names: list[str]) -> list[str]:
         ignored: list[str] = []
-        chosen = corpus_files.among(names, ignored)
+        chosen = corpus_files.among(archive, names, ignored)
         if ignored:
             note = f"{archive}: not corpus files ({len(ignored)}): {ignored[0]}..."
             self._findings.notes.append(note)

@@ -18,7 +18,7 @@ from typing import IO, NamedTuple
 
 from tflex.errors import CorpusError
 from tflex.storage import s3
-from tflex.storage.formats import SUFFIXES, suffix_of
+from tflex.storage.formats import SUFFIXES, suffix_of, tsdb
 from tflex.storage.formats.archives import ARCHIVE_SUFFIXES
 from tflex.storage.locks import LOCK
 
@@ -26,6 +26,8 @@ STANDARD_INPUT = "-"
 _PASSED_OVER = (".", "_", "~$")  # hidden files, Spark's markers, Excel's locks
 #: What a ConvoKit folder has beside its utterances.
 _OF_CONVOKIT = re.compile(r"(speakers|users|conversations|corpus|index)\.json|info\..*\.jsonl")
+#: The parts of a profile that are likeliest to be named by mistake, or by a wildcard.
+_NOT_ITEMS = (tsdb.RELATIONS, "parse", "result")
 _WILDCARD = re.compile(r"[*?\[]")
 
 
@@ -75,8 +77,29 @@ def _on_disk(given: str, ignored: list[str]) -> list[Found]:
         files += _corpus_files(list(_walk(path)), path, ignored) if os.path.isdir(path) else [path]
     return [
         Found(file, os.path.relpath(file, root or "."), _stream(file))
-        for file in dict.fromkeys(files)
+        for file in _with_relations(list(dict.fromkeys(files)), os.path.isfile)
     ]
+
+
+def _with_relations(files: list[str], exists: Callable[[str], bool]) -> list[str]:
+    """After a profile's `item` comes its `relations`, which a job has to fingerprint too."""
+    listed = []
+    for file in files:
+        listed.append(file)
+        if (relations := tsdb.relations_beside(file)) and exists(relations):
+            listed.append(relations)
+        elif _is_another_part(file, exists):
+            raise CorpusError(f"{file}: a part of an [incr tsdb()] profile; give its folder")
+    return listed
+
+
+def _is_another_part(file: str, exists: Callable[[str], bool]) -> bool:
+    folder, name = os.path.split(file)
+    return (
+        name.removesuffix(".gz") in _NOT_ITEMS
+        and exists(os.path.join(folder, tsdb.RELATIONS))
+        and any(exists(os.path.join(folder, item)) for item in tsdb.ITEM_FILES)
+    )
 
 
 def _stream(file: str) -> Callable[[], IO[bytes]] | None:
@@ -112,7 +135,7 @@ def _in_bucket(url: str, ignored: list[str]) -> list[Found]:
         files = _corpus_files(_outside_jobs(list(bucket.sizes(root))), root, ignored)
     return [
         Found(f"s3://{file}", os.path.relpath(file, root), functools.partial(bucket.open, file))
-        for file in files
+        for file in _with_relations(files, lambda key: bucket.size(key) is not None)
     ]
 
 
@@ -154,22 +177,40 @@ def _fixed_folder(pattern: str) -> str:
 def _corpus_files(files: list[str], folder: str, ignored: list[str]) -> list[str]:
     by_name = {Path(file).relative_to(folder).as_posix(): file for file in sorted(files)}
     unknown: list[str] = []
-    chosen = among(list(by_name), unknown)
+    chosen = among(folder, list(by_name), unknown)
     ignored += [by_name[name] for name in unknown]
     return [by_name[name] for name in chosen]
 
 
-def among(names: list[str], ignored: list[str]) -> list[str]:
+def among(container: str, names: list[str], ignored: list[str]) -> list[str]:
     """The corpus files among the paths within a folder or an archive."""
     places = [os.path.split(name) for name in names]
     of_convokit = {folder for folder, file in places if file.startswith("utterances.json")}
+    profiles = _profiles(container, names)
     chosen = []
     for name, (folder, file) in zip(names, places, strict=True):
         is_hidden = any(part.startswith(_PASSED_OVER) and part != ".." for part in name.split("/"))
         if is_hidden or (folder in of_convokit and _OF_CONVOKIT.fullmatch(file)):
             continue
-        if suffix_of(file) in (*SUFFIXES, *ARCHIVE_SUFFIXES):
+        if folder in profiles:
+            if file in tsdb.ITEM_FILES:
+                chosen.append(name)
+            elif suffix_of(file):  # its other relations have none, and are not worth a note
+                ignored.append(name)
+        elif suffix_of(file) in (*SUFFIXES, *ARCHIVE_SUFFIXES):
             chosen.append(name)
         else:
             ignored.append(name)
     return chosen
+
+
+def _profiles(container: str, names: list[str]) -> set[str]:
+    """The folders that are [incr tsdb()] profiles."""
+    known = set(names)
+    items = [name for name in names if tsdb.relations_beside(name) in known]
+    for item in items:
+        if f"{item}.gz" in known:
+            raise CorpusError(
+                f"{os.path.join(container, item)}: the profile has item.gz too; name one of them"
+            )
+    return set(map(os.path.dirname, items))

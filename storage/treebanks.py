@@ -15,9 +15,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tflex.errors import CorpusError
-from tflex.storage.encodings import find_encoding
 from tflex.storage.formats.conllu import Token as Token
 from tflex.storage.formats.conllu import sentences
+from tflex.storage.formats.encodings import find_encoding
 from tflex.trees import escaped, read_tree
 
 Lines = Iterable[tuple[int, str]]

@@ -6,8 +6,8 @@ give it a line in `FORMATS`.
     tables/       rows under a header          transcripts/  speakers and times
     objects/      JSON                         documents/    lines and paragraphs
 
-`records` has what readers take and give, `archives` opens zip and tar files, and `foreign` names
-what is not read.
+`records` has what readers take and give, `encodings` tells how text is encoded, `archives` opens
+zip and tar files, and `foreign` names what is not read.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import NamedTuple
 
-from tflex.storage.formats import conllu, foreign, office, slf
+from tflex.storage.formats import conllu, foreign, office, slf, tsdb
 from tflex.storage.formats.documents import docx, odt, rtf, text
 from tflex.storage.formats.objects import json_document, jsonl
 from tflex.storage.formats.records import File, Record
@@ -51,6 +51,7 @@ FORMATS = {
     "jsonl": Format(jsonl.read, ".jsonl .ndjson"),
     "slf": Format(slf.read, ".slf .lat .htk", fits=slf.fits),
     "conllu": Format(conllu.read, ".conllu", fits=conllu.fits),
+    "tsdb": Format(tsdb.read, "", fits=tsdb.fits),
     "csv": Format(delimited.read_csv, ".csv", fits=delimited.fits),
     "tsv": Format(delimited.read_tsv, ".tsv"),
     "turns": Format(turns.read, "", fits=turns.fits),
@@ -70,6 +71,8 @@ def read(file: File) -> Iterator[Record]:
 
 
 def _format_of(file: File) -> str:
+    if file.relations:
+        return "tsdb"
     with file.open() as opened:
         opening = opened.read(_OPENING_BYTES)
     if opening.startswith(office.ZIP_MARK) and (name := office.format_of(file)):

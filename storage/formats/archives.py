@@ -17,10 +17,10 @@ from dataclasses import replace
 from typing import IO, Any, NamedTuple, cast
 
 from tflex.errors import CorpusError
-from tflex.storage.encodings import Opener
-from tflex.storage.formats import SUFFIXES, office, suffix_of
+from tflex.storage.formats import SUFFIXES, office, suffix_of, tsdb
+from tflex.storage.formats.encodings import Opener
 from tflex.storage.formats.expansion import Allowance
-from tflex.storage.formats.records import File
+from tflex.storage.formats.records import Choices, File
 
 ARCHIVE_SUFFIXES = (".zip", ".tar", ".tgz", ".tbz2", ".txz")
 DEEPEST = 3
@@ -93,6 +93,10 @@ class Unpacker:
         for name, member in by_name.items():
             if name in chosen:
                 inner = File(f"{file.path}/{name}", member.open, file.choices, file.findings, True)
+                if relations := by_name.get(tsdb.relations_beside(name) or ""):
+                    self._allowance.spend(relations.size)
+                    path = f"{file.path}/{relations.name}"
+                    inner.relations = File(path, relations.open, Choices(), is_packed=True)
                 yield from self._listed(inner, member.size, depth + 1)
 
     def _measured(self, file: File) -> int:

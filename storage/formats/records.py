@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import IO, Any, NamedTuple
 
 from tflex.errors import CorpusError
-from tflex.storage.encodings import find_encoding
+from tflex.storage.formats.encodings import find_encoding
 
 LONGEST_LINE = 10_000_000
 #: How many lines, rows or objects are looked at to tell what a file holds.
@@ -78,6 +78,8 @@ class File:
     is_packed: bool = False
     #: The numbers of the lines that were cut at `LONGEST_LINE`.
     cut_lines: set[int] = field(default_factory=set)
+    #: For the `item` of an [incr tsdb()] profile, the file that names its fields.
+    relations: File | None = None
 
     @cached_property
     def encoding(self) -> str:
@@ -102,8 +104,8 @@ class File:
     def note(self, message: str) -> None:
         self.findings.notes.append(f"{self.path}: {message}")
 
-    def open_text(self) -> IO[str]:
-        return io.TextIOWrapper(self.open(), self.encoding)
+    def open_text(self, line_end: str | None = None) -> IO[str]:
+        return io.TextIOWrapper(self.open(), self.encoding, newline=line_end)
 
     def open_to_seek(self) -> IO[bytes]:
         """For a format that is read back and forth."""
@@ -118,13 +120,14 @@ class File:
         held.seek(0)
         return held
 
-    def lines(self) -> Iterator[str]:
-        """Each ends with a line feed alone, except perhaps the last."""
-        with self.open_text() as opened:
+    def lines(self, line_end: str | None = None) -> Iterator[str]:
+        """Each but perhaps the last ends with a line feed alone, or with the only `line_end`."""
+        end = line_end or "\n"
+        with self.open_text(line_end) as opened:
             for number, line in enumerate(iter(lambda: opened.readline(LONGEST_LINE + 1), ""), 1):
-                if len(line) > LONGEST_LINE and line[-1] != "\n":
+                if len(line) > LONGEST_LINE and line[-1] != end:
                     self.cut_lines.add(number)
-                    while opened.readline(LONGEST_LINE)[-1:] not in ("\n", ""):
+                    while opened.readline(LONGEST_LINE)[-1:] not in (end, ""):
                         pass
                 yield line.lstrip("\ufeff")  # files that were joined have a mark in the middle too
 

@@ -1,4 +1,4 @@
-"""Write a job's results to standard output, in corpus order."""
+"""Write a job's results to standard output or to a profile, in corpus order."""
 
 from __future__ import annotations
 
@@ -8,32 +8,45 @@ from argparse import ArgumentParser, Namespace
 
 import tflex
 from tflex.cli.formats import WRITERS
+from tflex.errors import OptionError
 from tflex.tools.conllu_writer import conllu_sentences
+from tflex.tools.mrs_writer import mrs_lines
 from tflex.tools.penn_writer import penn_lines
 from tflex.tools.reading import querying, unfinished
 
 EXAMPLE = "tflex export job --format conllu > parsed.conllu"
-_ANALYSES = {"conllu": conllu_sentences, "penn": penn_lines}
+_ANALYSES = {"conllu": conllu_sentences, "penn": penn_lines, "mrs": mrs_lines}
 
 
 def declare(parser: ArgumentParser) -> None:
     parser.add_argument("job", metavar="JOB")
     parser.add_argument(
         "--format",
-        choices=[*_ANALYSES, "jsonl", "csv"],
+        choices=[*_ANALYSES, "jsonl", "csv", "tsdb"],
         required=True,
-        help="dependencies, one tree a line, or the rows of the table `utterances`",
+        help="dependencies, one tree or MRS a line, the rows of the table `utterances`,"
+        " or an [incr tsdb()] profile",
     )
+    parser.add_argument("--out", metavar="FOLDER", help="a new or empty folder, for --format tsdb")
 
 
 def execute(arguments: Namespace) -> int:
+    if arguments.format == "tsdb" and arguments.out is None:
+        raise OptionError("--format tsdb writes a folder: name it with --out")
+    if arguments.format != "tsdb" and arguments.out is not None:
+        raise OptionError(f"--out is for --format tsdb; {arguments.format} goes to standard output")
     job = tflex.Job.open(arguments.job)
     if warning := unfinished(job):
         print(f"tflex: {warning}", file=sys.stderr)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # as these formats are, whatever the locale
     with querying(job):
-        if arguments.format in _ANALYSES:
+        if arguments.format == "tsdb":
+            from tflex.tools.profile_writer import write_profile  # Arrow is slow to import
+
+            for note in write_profile(job, arguments.out):
+                print(f"tflex: {note}", file=sys.stderr)
+        elif arguments.format in _ANALYSES:
             sys.stdout.writelines(_ANALYSES[arguments.format](job))
         else:
             WRITERS[arguments.format](job.connect().execute("select * from utterances"))

@@ -24,6 +24,7 @@ HOT = (
     "flat/formalism",
     "learning",
     "network/",
+    "typed/",
 )
 #: Reading these takes a third of the time of compiling a module, so it is done once.
 COMMON_HEADERS = ("Python.h", "algorithm", "cmath", "deque", "ios", "mutex", "stdexcept", "vector")

@@ -9,6 +9,7 @@ from typing import Self
 
 from tflex.engine.core.budget import Budget
 from tflex.engine.core.options import DEFAULT_CHART_LIMITS, ParseOptions
+from tflex.engine.core.sign_formalism import SignFormalism
 from tflex.engine.input.graph_lattice import TooLargeError
 from tflex.engine.input.skipping import skipping
 from tflex.engine.input.text import Input, TooLongError, read_text
@@ -19,7 +20,9 @@ from tflex.engine.output.offsets import as_written
 from tflex.engine.output.results import Analysis, Describer, Result
 from tflex.engine.ranking.hypotheses import Hypotheses
 from tflex.engine.search import Search
+from tflex.engine.sign_search import SignSearch
 from tflex.engine.unification import FORMALISMS
+from tflex.grammar.lexicon.interface import EndlessLexiconError
 from tflex.grammar.notation import Notation
 from tflex.grammar.terms.expressions import EndlessReductionError
 
@@ -74,7 +77,8 @@ class Engine:
             options.chart_limit or DEFAULT_CHART_LIMITS[options.algorithm],
         )
         formalism = FORMALISMS[self._notation.unifier](self._notation, budget, options)
-        self.lexicon, self.search = formalism.lexicon, Search(formalism, options)
+        search = SignSearch if isinstance(formalism, SignFormalism) else Search
+        self.lexicon, self.search = formalism.lexicon, search(formalism, options)
         self.network: Network | None = None
         self._tagger: WordTagger | None = None
         if self.compiled.has_network and options.algorithm != "best-first":
@@ -99,13 +103,15 @@ class Engine:
         return read if isinstance(read, Result) else self.analyse(read)
 
     def read(self, text: str, words: Sequence[str] | None) -> Input | Result:
-        """A `Result` means that the text is too long to parse."""
+        """A `Result` means that the text is too long to parse, or that its words never end."""
         if words is None and self.options.pretokenized:
             words = text.split()
         try:
             return read_text(self.lexicon, text, words)
         except TooLongError as error:
             return Result(text, error.forms, "none", [], 0, [], "length", str(error), 0, 0)
+        except EndlessLexiconError as error:
+            return Result(text, text.split(), "error", [], 0, [], "chart", str(error), 0, 0)
 
     def analyse(
         self,

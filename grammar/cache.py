@@ -14,9 +14,7 @@ import platformdirs
 
 from tflex.errors import GrammarError
 from tflex.grammar.compile.compiled import FORMAT_VERSION, CompiledGrammar
-from tflex.grammar.compile.compiler import compile_grammar
-from tflex.grammar.compile.insertion import add_insertions
-from tflex.grammar.notations import read_grammar
+from tflex.grammar.notations import notation_for
 from tflex.grammar.sources import Source, fingerprint, is_model
 from tflex.grammar.trained import with_model
 
@@ -52,10 +50,7 @@ def _compile(sources: list[Source], insert: Sequence[str], cost: float) -> Compi
     collecting = gc.isenabled()
     gc.disable()  # the collector would walk the growing grammar again and again, and free nothing
     try:
-        grammar = read_grammar(sources)
-        if insert:
-            add_insertions(grammar, insert, cost)
-        return compile_grammar(grammar)
+        return notation_for(sources).compile(sources, insert, cost)
     except RecursionError:
         raise GrammarError(f"{sources[0].path}: a value is nested too deeply") from None
     finally:

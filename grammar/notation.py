@@ -1,10 +1,12 @@
 """What a notation gives the engine. `notations/` has one subclass for each."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from tflex.grammar.compile.compiled import CompiledGrammar
+from tflex.grammar.compile.compiler import compile_grammar
 from tflex.grammar.compile.entries import GrowingTables
+from tflex.grammar.compile.insertion import add_insertions
 from tflex.grammar.lexicon.interface import Lexicon
 from tflex.grammar.lexicon.listed import ListedWords
 from tflex.grammar.sources import Source
@@ -21,18 +23,43 @@ Meaning = tuple[str | None, list[LogicalTerm]]
 
 
 class Notation(ABC):
-    """The class reads and prints. An instance serves one compiled grammar while it parses."""
+    """The class compiles. An instance serves one compiled grammar while it parses."""
 
     #: Which of the engine's unifiers its structures need.
-    unifier = "flat"
+    unifier: str
     #: How much the engine may remember of its unifications.
     cache_bytes = 12 << 20
+
+    def __init__(self, compiled: CompiledGrammar) -> None:
+        self.compiled = compiled
+
+    @classmethod
+    @abstractmethod
+    def compile(cls, sources: list[Source], insert: Sequence[str], cost: float) -> CompiledGrammar:
+        """With the categories to `insert` at that cost."""
+
+    @abstractmethod
+    def lexicon(self, tables: GrowingTables, exact: bool) -> Lexicon:
+        """With `exact`, words must be spelled as the grammar has them."""
+
+
+class FlatNotation(Notation):
+    """One whose rules have categories and flat terms."""
+
+    unifier = "flat"
     #: The feature by which a rule asks for one word.
     word_feature = "lex"
 
     def __init__(self, compiled: CompiledGrammar) -> None:
-        self.compiled = compiled
+        super().__init__(compiled)
         self.predicates: Mapping[str, Predicate] = {}
+
+    @classmethod
+    def compile(cls, sources: list[Source], insert: Sequence[str], cost: float) -> CompiledGrammar:
+        grammar = cls.read(sources)
+        if insert:
+            add_insertions(grammar, insert, cost)
+        return compile_grammar(grammar)
 
     @staticmethod
     @abstractmethod
@@ -43,7 +70,6 @@ class Notation(ABC):
     def show(term: Term) -> str: ...
 
     def lexicon(self, tables: GrowingTables, exact: bool) -> Lexicon:
-        """With `exact`, words must be spelled as the grammar has them."""
         return ListedWords(self.compiled.words, exact)
 
     def logical_form(self, vocabulary: Vocabulary, packed: list[PackedMeaning]) -> Meaning:

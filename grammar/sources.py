@@ -3,12 +3,14 @@
 import codecs
 import hashlib
 import os
+import posixpath
 import re
 import sys
 from pathlib import Path
 from typing import NamedTuple
 
 from tflex.errors import GrammarError, OptionError
+from tflex.grammar.ace_config import AceConfig, Mention
 
 SUFFIXES = (".cfg", ".pcfg", ".fcfg", ".tfg")
 BUNDLED = ("english",)
@@ -25,6 +27,8 @@ TRIPS_FILES = {
     "words": [_LEXICON + "new/*.lisp"],
 }
 _TRIPS_EXTRAS = "src/WordFinder/wordnet/*list.txt"
+#: Opens the names of a DELPH-IN grammar's files, of which the first is its configuration.
+_DELPHIN_FOLDER = "delphin/"
 WORDNET_FOLDER, VERBNET_FOLDER, USER_FOLDER = "wordnet/", "verbnet/", "lexicon/"
 #: Opens the name of a lexicon file that lies beside the grammar's rules.
 OWN_FOLDER = "words/"
@@ -104,7 +108,9 @@ def read_sources(
         sources += _read_files(files, VERBNET_FOLDER, "VerbNet")
     if lexicon is not None:
         sources += _read_files([Path(lexicon)], USER_FOLDER, "the lexicon")
-    return sources + _read_model(locate(grammar), model)
+    if is_delphin(sources) and model is None:
+        return sources  # with the model that its configuration names
+    return [s for s in sources if not is_model(s)] + _read_model(locate(grammar), model)
 
 
 def _read_model(grammar: Path, given: str | os.PathLike[str] | None) -> list[Source]:
@@ -153,6 +159,10 @@ def is_trips(sources: list[Source]) -> bool:
     return sources[0].name == TRIPS_FILES["hierarchies"][0]
 
 
+def is_delphin(sources: list[Source]) -> bool:
+    return sources[0].name.startswith(_DELPHIN_FOLDER)
+
+
 def suffix_of(sources: list[Source]) -> str:
     """The one that all the files of rules have, or that their content would have."""
     suffixes = sorted(set(map(_suffix, filter(is_rules, sources))))
@@ -189,12 +199,40 @@ def _read_checkout(folder: Path) -> list[Source]:
     return [Source(file, file.read_bytes(), str(file.relative_to(folder))) for file in files]
 
 
+def _read_delphin(path: Path) -> list[Source]:
+    contents: dict[str, bytes] = {}
+
+    def read(file: Mention) -> str:
+        try:
+            contents[file.name] = Path(file.name).read_bytes()
+        except OSError as error:
+            place = f"{file.named_in}:{file.line}: cannot read " * (file.line > 0)
+            raise GrammarError(f"{place}{file.name}: {error.strerror}") from None
+        return Source(Path(file.name), contents[file.name], "").text()
+
+    config = AceConfig(str(path.parent.resolve() / path.name), read, str)
+    config.read_all()
+    irregulars = config.default_irregulars()
+    if irregulars and os.path.isfile(irregulars):
+        read(Mention(irregulars, "", 0))
+    top = posixpath.commonpath(map(posixpath.dirname, contents))
+    sources = [
+        Source(Path(name), content, _DELPHIN_FOLDER + posixpath.relpath(name, top))
+        for name, content in contents.items()
+    ]
+    models = [Path(file.name) for file in config.files("maxent-model") if os.path.isfile(file.name)]
+    return sources + [s._replace(name=OWN_MODEL) for s in _read_files(models[:1], "", "the model")]
+
+
 def _read_grammar(grammar: str | os.PathLike[str]) -> list[Source]:
     """The grammar's file, or the grammar files of its folder in the order of their names."""
     path = locate(grammar)
     try:
         if not os.fspath(grammar):
             raise FileNotFoundError
+        for config in (path, path / "ace" / "config.tdl", path / "config.tdl"):
+            if config.suffix.lower() == ".tdl" and config.is_file():
+                return _read_delphin(config)
         if not path.is_dir():
             return [Source(path, path.read_bytes(), path.name)]
         files = sorted(

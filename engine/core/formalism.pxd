@@ -33,6 +33,7 @@ cdef struct Attachment:  # of a step to its mother; an anchor is any number but 
 
 cdef class Replayer:
     cdef int build_sign(self, int rule, vector[int]& daughters) except RAISED nogil
+    cdef int sign_of_leaf(self, int edge) noexcept nogil
     cdef void forget_signs(self) noexcept nogil
     cdef list meanings(self, vector[Step]& steps)
     cdef int describe(self, vector[Step]& steps, list features, list meanings) except -1

@@ -67,6 +67,9 @@ cdef class Replayer:
         """The mother of these signs, of which the last daughter's is first; or FAILED."""
         raise NotImplementedError
 
+    cdef int sign_of_leaf(self, int edge) noexcept nogil:
+        return NO_SIGN
+
     cdef void forget_signs(self) noexcept nogil:
         pass
 

@@ -17,6 +17,7 @@ cdef struct Ranked:  # one analysis of a node: a link, and the ranks of its chil
     int order  # breaks ties
     int link, left_rank, right_rank
     int sign  # NO_SIGN if the unpacking is SYNTACTIC
+    bint is_bound  # its children have not been ranked yet, so it may score less or fail
 
 cdef struct NodeAnalyses:
     vector[Ranked] found
@@ -45,10 +46,10 @@ cdef class KBest(SpanObserver):
 
     cdef int reset(self, Unpacking unpacking) except -1 nogil
     cdef int count(self, int node, int most) except -1 nogil
+    cdef int has_rank(self, int node, int rank) except -1 nogil
     cdef int unpack(self, int node, int rank) except -1 nogil
     cdef int _find(self, int node, int rank, Ranked* result, int depth) except -1 nogil
     cdef int _build_sign(self, Ranked ranked, int depth) except RAISED nogil
-    cdef NodeAnalyses* _analyses_of(self, int node, int depth) except NULL nogil
-    cdef int _offer(
-        self, NodeAnalyses* analyses, int link, int left_rank, int right_rank, int depth
-    ) except -1 nogil
+    cdef NodeAnalyses* _analyses_of(self, int node) except NULL nogil
+    cdef int _offer(self, NodeAnalyses* analyses, Ranked bound) except -1 nogil
+    cdef int _settle(self, Ranked* candidate, int depth) except -1 nogil

@@ -1,7 +1,8 @@
 """Lazy n-best unpacking (Huang and Chiang 2005, algorithm 3).
 
 It can also drop analyses that fail their replay: each at the lowest constituent where it fails,
-and so once for all the analyses that contain it.
+and so once for all the analyses that contain it. A candidate waits under a bound on its score, so
+only those that come first have their children unpacked and replayed (Carroll and Oepen 2005).
 """
 
 cimport cython
@@ -50,11 +51,14 @@ cdef class KBest(SpanObserver):
 
     cdef int count(self, int node, int most) except -1 nogil:
         """Rank the node's analyses, up to `most`."""
-        cdef Ranked ranked
         cdef int rank = 0
-        while rank < most and self._find(node, rank, &ranked, 0):
+        while rank < most and self.has_rank(node, rank):
             rank += 1
         return rank
+
+    cdef int has_rank(self, int node, int rank) except -1 nogil:
+        cdef Ranked ranked
+        return self._find(node, rank, &ranked, 0)
 
     cdef int unpack(self, int node, int rank) except -1 nogil:
         """Put the node's analysis of that rank, from 0, in `steps`; False if it has none."""
@@ -97,22 +101,32 @@ cdef class KBest(SpanObserver):
         if rank == 0 and (self.unpacking == SYNTACTIC or link == NO_LINK):  # its score is known
             while link != NO_LINK and link_score(self.forest, link) < row.score:
                 link = self.forest.links[link].next
-            result[0] = Ranked(row.score, 0, link, 0, 0, NO_SIGN)
+            result[0] = Ranked(row.score, 0, link, 0, 0, NO_SIGN, False)
+            if row.symbol == LEAF:
+                result.sign = self.replayer.sign_of_leaf(row.key)
             return True
         if depth > DEEPEST:
             too_deep()
-        cdef NodeAnalyses* analyses = self._analyses_of(node, depth + 1)
+        cdef NodeAnalyses* analyses = self._analyses_of(node)
         while analyses.found.size() <= <size_t>rank:
             if analyses.lacks_successors:
                 last, analyses.lacks_successors = analyses.last, False
-                self._offer(analyses, last.link, last.left_rank, last.right_rank + 1, depth + 1)
-                if last.right_rank == 0:  # so that each pair of ranks is reached one way only
-                    self._offer(analyses, last.link, last.left_rank + 1, 0, depth + 1)
+                last.right_rank += 1
+                self._offer(analyses, last)
+                if last.right_rank == 1:  # so that each pair of ranks is reached one way only
+                    last.left_rank, last.right_rank = last.left_rank + 1, 0
+                    self._offer(analyses, last)
             if analyses.candidates.empty():
                 return False
             pop_heap(analyses.candidates.begin(), analyses.candidates.end(), is_worse)
-            analyses.last, analyses.lacks_successors = analyses.candidates.back(), True
+            last = analyses.candidates.back()
             analyses.candidates.pop_back()
+            if last.is_bound:
+                if self._settle(&last, depth + 1):
+                    analyses.candidates.push_back(last)
+                    push_heap(analyses.candidates.begin(), analyses.candidates.end(), is_worse)
+                continue
+            analyses.last, analyses.lacks_successors = last, True
             if self.unpacking != SYNTACTIC and row.symbol != PARTIAL:
                 analyses.last.sign = self._build_sign(analyses.last, depth)
             if analyses.last.sign != FAILED:
@@ -137,7 +151,7 @@ cdef class KBest(SpanObserver):
         self.has_failed_replay |= sign == FAILED
         return sign
 
-    cdef NodeAnalyses* _analyses_of(self, int node, int depth) except NULL nogil:
+    cdef NodeAnalyses* _analyses_of(self, int node) except NULL nogil:
         cdef int* number = map_slot(&self.number_of_node, node)
         if number[0] != MISSING:
             return &self.by_node[number[0]]
@@ -146,25 +160,27 @@ cdef class KBest(SpanObserver):
         cdef NodeAnalyses* analyses = &self.by_node.back()
         cdef int link = self.forest.nodes[node].first_link
         while link != NO_LINK:
-            self._offer(analyses, link, 0, 0, depth)
+            self._offer(analyses, Ranked(link_score(self.forest, link), 0, link, 0, 0, 0, True))
             link = self.forest.links[link].next
         return analyses
 
-    cdef int _offer(
-        self, NodeAnalyses* analyses, int link, int left_rank, int right_rank, int depth
-    ) except -1 nogil:
-        cdef const Link* row = &self.forest.links[link]
-        cdef Ranked left, right
+    cdef int _offer(self, NodeAnalyses* analyses, Ranked bound) except -1 nogil:
         tick(self.forest.budget)
-        if not self._find(row.left, left_rank, &left, depth):
-            return 0
-        if not self._find(row.right, right_rank, &right, depth):
-            return 0
         charge(self.forest.budget, sizeof(Ranked))
-        cdef double score = combined(self.forest, row, left.score, right.score)
-        analyses.candidates.push_back(
-            Ranked(score, analyses.n_pushed, link, left_rank, right_rank, NO_SIGN)
-        )
+        bound.order, bound.sign, bound.is_bound = analyses.n_pushed, NO_SIGN, True
+        analyses.candidates.push_back(bound)
         analyses.n_pushed += 1
         push_heap(analyses.candidates.begin(), analyses.candidates.end(), is_worse)
         return 0
+
+    cdef int _settle(self, Ranked* candidate, int depth) except -1 nogil:
+        """Give it its true score; False if a child has no analysis of that rank."""
+        cdef const Link* link = &self.forest.links[candidate.link]
+        cdef Ranked left, right
+        if not self._find(link.left, candidate.left_rank, &left, depth):
+            return False
+        if not self._find(link.right, candidate.right_rank, &right, depth):
+            return False
+        candidate.score = combined(self.forest, link, left.score, right.score)
+        candidate.is_bound = False
+        return True

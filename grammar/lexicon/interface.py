@@ -9,6 +9,10 @@ from tflex.grammar.lexicon import attachment
 from tflex.grammar.lexicon.leaves import LexicalEdge
 
 
+class EndlessLexiconError(Exception):
+    """Rules that make tokens or words have not come to an end, for one text."""
+
+
 class OnePath(list[int]):
     """In place of edges, where each token is one word: the words' numbers, or -1 if unknown."""
 
@@ -38,6 +42,8 @@ class Lexicon(ABC):
 
     #: If a word's edges depend on whether it has neighbours: a token that can stand in for one.
     neighbour: Any = None
+    #: Whether a word's entries hold its place in the text, so that a graph's path is read again.
+    reads_whole_texts = False
     #: The lemmas whose classes the user has given, which no sense in context overrules.
     users_lemmas: Collection[str] = ()
     #: The relations within a leaf that need not lead to its head; `spread_over_tokens` decides.

@@ -7,11 +7,16 @@ are its own. May import all other rooms of the grammar.
 from importlib import import_module
 
 from tflex.grammar.compile.compiled import CompiledGrammar
-from tflex.grammar.notation import Notation
-from tflex.grammar.sources import Source, is_model, is_trips, suffix_of
+from tflex.grammar.notation import FlatNotation, Notation
+from tflex.grammar.sources import Source, is_delphin, is_model, is_trips, suffix_of
 from tflex.grammar.terms.rules import Grammar
 
-_CLASSES = {"nltk": "NltkNotation", "tfg": "TfgNotation", "trips": "TripsNotation"}
+_CLASSES = {
+    "delphin": "DelphinNotation",
+    "nltk": "NltkNotation",
+    "tfg": "TfgNotation",
+    "trips": "TripsNotation",
+}
 
 
 def notation_called(name: str) -> type[Notation]:
@@ -24,7 +29,15 @@ def notation_of(compiled: CompiledGrammar) -> Notation:
     return notation_called(compiled.notation)(compiled)
 
 
-def read_grammar(sources: list[Source]) -> Grammar:
-    sources = [source for source in sources if not is_model(source)]
+def notation_for(sources: list[Source]) -> type[Notation]:
+    if is_delphin(sources):
+        return notation_called("delphin")
     name = "trips" if is_trips(sources) else "tfg" if suffix_of(sources) == ".tfg" else "nltk"
-    return notation_called(name).read(sources)
+    return notation_called(name)
+
+
+def read_grammar(sources: list[Source]) -> Grammar:
+    """For a notation with categories."""
+    notation = notation_for(sources)
+    assert issubclass(notation, FlatNotation)
+    return notation.read([source for source in sources if not is_model(source)])

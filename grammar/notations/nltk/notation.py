@@ -1,4 +1,4 @@
-from tflex.grammar.notation import Notation
+from tflex.grammar.notation import FlatNotation
 from tflex.grammar.notations.nltk import cfg, fcfg, printing
 from tflex.grammar.sources import Source, suffix_of
 from tflex.grammar.terms.rules import Grammar
@@ -6,7 +6,7 @@ from tflex.grammar.terms.rules import Grammar
 _READERS = {".cfg": cfg.read, ".pcfg": cfg.read_probabilistic, ".fcfg": fcfg.read}
 
 
-class NltkNotation(Notation):
+class NltkNotation(FlatNotation):
     show = staticmethod(printing.show)
 
     @staticmethod

@@ -3,11 +3,11 @@ from tflex.grammar.english.text.edges import EnglishLexicon
 from tflex.grammar.lexicon.interface import Lexicon
 from tflex.grammar.lexicon.lookup import Dictionary
 from tflex.grammar.lexicon.template_words import TemplateWords
-from tflex.grammar.notation import Notation
+from tflex.grammar.notation import FlatNotation
 from tflex.grammar.notations.tfg import printing, reader
 
 
-class TfgNotation(Notation):
+class TfgNotation(FlatNotation):
     read = staticmethod(reader.read)
     show = staticmethod(printing.show)
     cache_bytes = 48 << 20

@@ -1,6 +1,6 @@
 from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.grammar.compile.entries import GrowingTables
-from tflex.grammar.notation import Meaning, Notation, PackedMeaning
+from tflex.grammar.notation import Meaning, FlatNotation, PackedMeaning
 from tflex.grammar.notations.tfg import printing
 from tflex.grammar.notations.trips import checkout, logical_form
 from tflex.grammar.notations.trips.edges import TripsLexicon
@@ -10,7 +10,7 @@ from tflex.grammar.terms.coding import Decoder
 from tflex.grammar.terms.structures import parts
 
 
-class TripsNotation(Notation):
+class TripsNotation(FlatNotation):
     cache_bytes = 192 << 20  # its structures are some twenty times larger than others'
     read = staticmethod(checkout.read)
     show = staticmethod(printing.show)

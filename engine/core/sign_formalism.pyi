@@ -1,0 +1,3 @@
+from tflex.engine.core.formalism import Formalism
+
+class SignFormalism(Formalism): ...

@@ -1,0 +1,3 @@
+from tflex.engine.search import Search
+
+class SignSearch(Search): ...

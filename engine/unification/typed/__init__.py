@@ -1,0 +1,1 @@
+"""Typed feature structures, whose unifier is in `grammar/typed/`."""

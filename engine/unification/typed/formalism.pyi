@@ -1,0 +1,3 @@
+from tflex.engine.core.sign_formalism import SignFormalism
+
+class TypedFormalism(SignFormalism): ...

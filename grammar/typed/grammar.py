@@ -1,0 +1,57 @@
+"""A grammar of signs, as the engine's typed formalism gets it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from tflex.grammar.typed.type_system import TypeSystem
+from tflex.grammar.typed.unifier import Unifier
+
+FeaturePath = tuple[int, ...]
+
+
+class TypedRule(NamedTuple):
+    #: Rules and lexical entries are numbered together, as the symbols that name them.
+    number: int
+    graph: bytes
+    daughters: list[FeaturePath]
+    must_span_all: bool
+
+
+class Stretch(NamedTuple):
+    """What a sign of an analysis covers: characters, and a step of its derivation if a word."""
+
+    start: int
+    end: int
+    step: int
+
+
+class TypedGrammar(ABC):
+    types: TypeSystem
+    #: Those that the chart applies.
+    rules: list[TypedRule]
+    roots: list[bytes]
+    #: Features that a mother does not keep.
+    deleted_daughters: list[int]
+    #: Features that the chart does without. Unpacking puts them back.
+    restrictor: list[int]
+    #: No type or rule tells this string from later ones.
+    last_string: int
+    #: From a sign to the list of its predications, which are stamped as they come in.
+    predications_path: FeaturePath
+    first_feature: int
+    rest_feature: int
+
+    def items(self, unifier: Unifier, node: int | None) -> Iterator[int]:
+        """Those of a list, as far as it goes."""
+        while node is not None and (item := unifier.follow(node, [self.first_feature])) is not None:
+            yield item
+            node = unifier.follow(node, [self.rest_feature])
+
+    @abstractmethod
+    def accepts(self, sign: bytes) -> bool:
+        """A last test of a sign that unifies with a root."""
+
+    @abstractmethod
+    def meaning(self, signs: Sequence[bytes], stamps: Mapping[int, Stretch]) -> tuple[str, Any]:
+        """The text and the terms of a whole analysis, or of its fragments."""

@@ -1,0 +1,33 @@
+from collections.abc import Callable
+
+from _typeshed import ReadableBuffer
+
+MOST_FEATURES: int
+MOST_TYPES: int
+
+class TypeSystem:
+    names: list[str]
+    features: list[str]
+    strings: list[str]
+    numbers: dict[str, int]
+    feature_numbers: dict[str, int]
+    n_types: int
+    string_type: int
+    expand: Callable[[int], None] | None
+    def __init__(
+        self,
+        names: list[str],
+        features: list[str],
+        strings: list[str],
+        first_subtype: ReadableBuffer,
+        subtypes: ReadableBuffer,
+    ) -> None: ...
+    def set_feature(self, feature: int, introducer: int, default: int) -> None: ...
+    def set_constraint(self, type: int, graph: bytes) -> None: ...
+    def set_constraints(self, cells: ReadableBuffer, places: ReadableBuffer) -> None: ...
+    def string(self, text: str) -> int: ...
+    def text(self, type: int) -> str | None: ...
+    def name(self, type: int) -> str: ...
+    def are_compatible(self, first: int, second: int) -> bool: ...
+    def subsumes(self, general: int, specific: int) -> bool: ...
+    def features_of(self, type: int) -> list[int]: ...

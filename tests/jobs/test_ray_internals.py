@@ -33,10 +33,11 @@ def test_missing_names_are_passed_over_and_the_others_put_back():
 @pytest.mark.ray
 def test_an_untried_version_starts_all_its_services_on_loopback(monkeypatch):
     monkeypatch.setattr(ray_internals, "_TRIED_VERSIONS", ("0.",))
+    earlier = psutil.Process().net_connections()  # such as to the hub of pretrained models
     with cluster.connection(None, 1) as ours:
         family = family_of(psutil.Process())
         assert any("log_monitor" in " ".join(process.cmdline()) for process in family)
-        assert_on_loopback(family)
+        assert_on_loopback(family, earlier)
         assert ours.cpus() == 1
 
 

@@ -97,11 +97,14 @@ def family_of(process):
     return [process, *process.children(recursive=True)]
 
 
-def assert_on_loopback(processes):
+def assert_on_loopback(processes, earlier=()):
     sockets = []
     for process in processes:
         with contextlib.suppress(psutil.NoSuchProcess):
             sockets += process.net_connections()
+    sockets = [
+        s for s in sockets if (s.laddr, s.raddr) not in {(e.laddr, e.raddr) for e in earlier}
+    ]
     assert any(s.status == psutil.CONN_LISTEN for s in sockets)
     for address in {ipaddress.ip_address(e.ip) for s in sockets for e in (s.laddr, s.raddr) if e}:
         assert (getattr(address, "ipv4_mapped", None) or address).is_loopback
@@ -157,6 +160,8 @@ def ray_cluster(dashboard=False, **sabotage):
     with loopback_settings() as settings:
         env = SABOTAGE | sabotage | settings
         env |= {"RAY_AUTH_MODE": "token", "TFLEX_CACHE": settings["HOME"]}
+        # With gRPC's fork handlers, what the head forks for a client often dies at once.
+        env["GRPC_ENABLE_FORK_SUPPORT"] = "0"
         env["RAY_API_SERVER_ADDRESS"] = f"http://127.0.0.1:{(dashboard_port := free_port())}"
         env["CLIENT_URL"] = f"ray://127.0.0.1:{(client_port := free_port())}"
 

@@ -92,8 +92,8 @@ def test_a_folder_is_one_grammar(write, tmp_path):
 @pytest.fixture
 def compilations(tmp_path, monkeypatch):
     monkeypatch.setenv("TFLEX_CACHE", str(tmp_path / "cache"))
-    calls, compile_grammar = [], cache.compile_grammar
-    monkeypatch.setattr(cache, "compile_grammar", lambda g: calls.append(g) or compile_grammar(g))
+    calls, compile_grammar = [], cache._compile
+    monkeypatch.setattr(cache, "_compile", lambda *a: calls.append(a) or compile_grammar(*a))
     return calls
 
 

@@ -11,6 +11,7 @@ from tflex.engine.input.text import Input
 from tflex.engine.output.results import Analysis, Result
 from tflex.engine.parser import Engine
 from tflex.engine.ranking.hypotheses import Hypotheses
+from tflex.grammar.lexicon.interface import EndlessLexiconError
 from tflex.grammar.lexicon.leaves import LexicalEdge
 
 _TOO_LARGE = (
@@ -49,18 +50,20 @@ class Listener:
                 graph = self._graphs.lattice(arcs, self._engine.deadline)
             except TooLargeError:
                 return turn.timed(self._refusal(text, score))
+            except EndlessLexiconError:
+                graph = None
             joint = graph and self._engine.analyse(Input(text, [], [], graph.lattice), False)
             if not (joint and joint.best):
                 return turn.timed(_in_place_of(joint, self._parse_path(text, score), text))
-            if self._engine.network:
-                joint.analyses = self._read_by_network(joint.analyses)
+            if self._engine.network or self._engine.lexicon.reads_whole_texts:
+                joint.analyses = self._read_as_texts(joint.analyses)
             joint.words = joint.analyses[0].words
             joint.chosen_path = " ".join(joint.words)
             tokens = self._engine.lexicon.tokens(joint.chosen_path, joint.words)
             joint.unknown_words = self._engine.lexicon.edges(tokens)[1]
             return turn.timed(joint)
 
-    def _read_by_network(self, analyses: list[Analysis]) -> list[Analysis]:
+    def _read_as_texts(self, analyses: list[Analysis]) -> list[Analysis]:
         """Of the paths that the backbone has chosen, each with the score that it had."""
         firsts = {tuple(analysis.words): analysis for analysis in reversed(analyses)}
         found = []
@@ -100,6 +103,8 @@ class Listener:
 
         These are None if it cannot tell.
         """
+        if self._engine.lexicon.reads_whole_texts:
+            return None, None
         graph = self._graphs.lattice(speech.of_n_best(listed), self._engine.deadline)
         if graph is None or self._engine.options.algorithm == "best-first":
             return None, None  # that one stops at its first analysis
@@ -128,9 +133,10 @@ class Listener:
     def parse_prefix(self, text: str) -> Result:
         """The chart is kept as far as the lattice is that of the last call."""
         with self._engine.turn() as turn:
-            # Best-first parsing, a network, and pruning that widens in rounds need all the words.
-            is_narrow = self._engine.compiled.needs_pruning
-            if is_narrow or self._engine.network or self._engine.options.algorithm == "best-first":
+            # Best-first parsing, a network, token mapping and pruning in rounds need all the words.
+            engine = self._engine
+            needs_all = engine.compiled.needs_pruning or engine.lexicon.reads_whole_texts
+            if needs_all or engine.network or engine.options.algorithm == "best-first":
                 return turn.timed(self._engine.parse_text(text))
             read = self._engine.read(text, None)
             if isinstance(read, Result):

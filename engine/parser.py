@@ -19,6 +19,7 @@ from tflex.engine.network.word_tags import WordTagger
 from tflex.engine.output.offsets import as_written
 from tflex.engine.output.results import Analysis, Describer, Result
 from tflex.engine.ranking.hypotheses import Hypotheses
+from tflex.engine.ranking.maxent import Maxent
 from tflex.engine.search import Search
 from tflex.engine.sign_search import SignSearch
 from tflex.engine.unification import FORMALISMS
@@ -119,12 +120,14 @@ class Engine:
         fragments: bool = True,
         unchanged_up_to: int = -1,
         hypotheses: Hypotheses | None = None,
-        scores: WordScores | None = None,
+        scores: WordScores | Maxent | None = None,
     ) -> Result:
-        """`Search.run` says what the last four do. The scores are the network's by default."""
+        """`Search.run` says what the last four do. A text's scores are its model's by default."""
         if self.network and read.tokens and read.lattice.size:
             self.network.read(read.tokens)
             scores = self.network
+        elif isinstance(self.search, SignSearch) and read.tokens:
+            scores = self.search.model
         result = self._search(read, scores, fragments, unchanged_up_to, hypotheses)
         if self.options.skip and hypotheses is None and unchanged_up_to < 0:
             result = self._skip_fewest(result, read, scores)
@@ -134,7 +137,9 @@ class Engine:
             result.words = as_written(read.text, result.words)
         return result
 
-    def _skip_fewest(self, plain: Result, read: Input, scores: WordScores | None) -> Result:
+    def _skip_fewest(
+        self, plain: Result, read: Input, scores: WordScores | Maxent | None
+    ) -> Result:
         for count in range(1, self.options.skip + 1):
             if plain.status in ("complete", "error") or plain.limit_hit:
                 break
@@ -158,7 +163,7 @@ class Engine:
     def _search(
         self,
         read: Input,
-        scores: WordScores | None,
+        scores: WordScores | Maxent | None,
         fragments: bool,
         unchanged_up_to: int = -1,
         hypotheses: Hypotheses | None = None,

@@ -6,6 +6,7 @@ from tflex.engine.input.lattice import Lattice
 from tflex.engine.network.scores import WordScores
 from tflex.engine.output.derivation import Derivation
 from tflex.engine.ranking.hypotheses import Hypotheses
+from tflex.engine.ranking.maxent import Maxent
 
 class Search:
     tables: Tables
@@ -27,5 +28,5 @@ class Search:
         fragments: bool,
         unchanged_up_to: int,
         hypotheses: Hypotheses | None,
-        scores: WordScores | None = None,
+        scores: WordScores | Maxent | None = None,
     ) -> list[Derivation]: ...

@@ -1,6 +1,7 @@
 """What `search.pyx` does, for a grammar of signs: the chart, then its readings or its fragments."""
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, int64_t
 from libcpp.vector cimport vector
 
@@ -8,7 +9,7 @@ from tflex.engine.chart.forest cimport Forest
 from tflex.engine.chart.fragments cimport best_fragments
 from tflex.engine.chart.sign_chart cimport SignChart
 from tflex.engine.core.budget cimport Budget
-from tflex.engine.core.formalism cimport Step
+from tflex.engine.core.formalism cimport FAILED, Step
 from tflex.engine.core.sign_formalism cimport SignFormalism, SignReplayer
 from tflex.engine.core.tables cimport LEAF, Tables
 from tflex.engine.input.lattice cimport Lattice
@@ -17,9 +18,16 @@ from tflex.engine.output.derivation cimport (
 )
 from tflex.engine.ranking.hypotheses cimport Hypotheses
 from tflex.engine.ranking.kbest cimport EVERY_WHOLE, KBest
+from tflex.engine.ranking.maxent cimport Maxent
+from tflex.engine.ranking.ubertags cimport Ubertagger
+from tflex.engine.ranking.unfolding cimport Unfolder
 
 from tflex.engine.chart.chart import EndlessRulesError
 from tflex.engine.core.budget import LimitError
+from tflex.grammar.lexicon.interface import EndlessLexiconError
+from tflex.grammar.typed.models import LABELS
+
+cdef float TAG_WEIGHT = 0.3  # of the supertagger's score, beside the ranker's
 
 
 @cython.final
@@ -33,10 +41,17 @@ cdef class SignSearch:
     cdef readonly SignChart chart
     cdef readonly SignFormalism formalism
     cdef Budget budget
-    cdef Forest forest
+    cdef readonly Forest forest
     cdef KBest kbest
     cdef CategoryNames names
     cdef int n_best, most_counted
+    cdef readonly int goal  # of the last chart, before any model scored it; -1 if there is none
+    cdef readonly Maxent model
+    cdef Unfolder unfolder
+    cdef Ubertagger tagger
+    cdef tuple cutoffs  # of the rounds
+    cdef list rows  # of the lattice
+    cdef bint ranks
 
     def __init__(self, SignFormalism formalism, options):
         self.formalism, self.tables, self.budget = formalism, formalism.tables, formalism.budget
@@ -45,13 +60,24 @@ cdef class SignSearch:
         self.kbest = KBest(self.forest, None, 0)
         self.names, self.n_best = CategoryNames(self.tables.compiled.symbols), options.n_best
         self.most_counted = max(options.beam or INT32_MAX, options.n_best)
+        compiled, grammar = self.tables.compiled, formalism.lexicon.grammar
+        self.cutoffs = (INFINITY,)
+        if LABELS in compiled.arrays:
+            self.model = Maxent(compiled.arrays)
+            labels = list(map(self.model.label, grammar.names[:grammar.first_entry]))
+            self.unfolder = Unfolder(self.forest, self.model, labels)
+        if compiled.cutoff:
+            self.tagger = Ubertagger(self.model, grammar, self.model.label)
+            cutoff = compiled.cutoff if options.cutoff is None else options.cutoff
+            self.cutoffs = (cutoff, 2 * cutoff, INFINITY) if cutoff else (INFINITY,)
 
     def run(
         self, Lattice lattice not None, double spent, bint fragments, int unchanged_up_to,
         Hypotheses hypotheses, scores=None,
     ):
-        """As `Search.run`, but the chart is never kept."""
+        """As `Search.run`, but the chart is never kept. The model is used if it is in `scores`."""
         cdef list found = []
+        self.ranks, self.goal = scores is not None, -1
         self.status, self.limit_hit, self.error = "none", None, None
         self.n_parses = self.chart_edges = self.chart_bytes = 0
         if self.formalism.must_forget():
@@ -64,6 +90,8 @@ cdef class SignSearch:
             self.limit_hit = self.limit_hit or limit.args[0]
         except EndlessRulesError as endless:
             self.status, self.error = "error", self._loop_message(endless.args[0])
+        except EndlessLexiconError as endless:
+            self.status, self.error = "error", str(endless)
         except RecursionError:
             self.status, self.error = "error", "the analysis is nested too deeply"
         except MemoryError:
@@ -77,26 +105,86 @@ cdef class SignSearch:
     cdef int _search(
         self, Lattice lattice, bint fragments, Hypotheses hypotheses, list found
     ) except -1:
-        cdef int goal = -1
-        self.formalism.begin(lattice.rows(), self.chart.word_signatures)
+        cdef vector[int] signatures
+        cdef vector[float] tag_scores
+        cdef int n_tried = -1
+        self.rows = lattice.rows()
+        self.formalism.begin(self.rows, signatures)
         self.kbest.replayer = self.formalism.replayer
-        self.kbest.reset(EVERY_WHOLE)
-        try:
-            self.chart.fill(lattice)
-            goal = self.chart.goal()
-        except LimitError as limit:
-            self.limit_hit = limit.args[0]
-            self.budget.extend()
-            self.chart.fall_back_on_words()
-        if hypotheses is not None:
-            return goal >= 0 and hypotheses.score(self.forest, goal)
-        if goal >= 0:
-            self._take_readings(lattice, goal, found)
+        self._tag(signatures, tag_scores)
+        for cutoff in self.cutoffs if self.ranks else (INFINITY,):
+            n_words = self._choose_words(signatures, tag_scores, cutoff)
+            if n_words > n_tried:
+                n_tried = n_words
+                self._fill(lattice)
+                if hypotheses is not None:
+                    return self.goal >= 0 and hypotheses.score(self.forest, self.goal)
+                if self.goal >= 0:
+                    self._take_readings(lattice, found)
+            if found or self.limit_hit:
+                break
         if fragments and lattice.size and not found:
             self._take_fragments(lattice, found)
         return 0
 
-    cdef int _take_readings(self, Lattice lattice, int goal, list found) except -1:
+    cdef int _tag(self, vector[int]& signatures, vector[float]& scores) except -1:
+        scores.assign(signatures.size(), 0)
+        if not self.ranks or self.tagger is None:
+            return 0
+        derivation = self.formalism.lexicon.derivation
+        derivations = [
+            derivation(self.rows[at][3]) if signatures[at] >= 0 else None
+            for at in range(<int>signatures.size())
+        ]
+        return self.tagger.score_edges(self.rows, derivations, scores)
+
+    cdef int _choose_words(
+        self, vector[int]& signatures, vector[float]& tag_scores, double cutoff
+    ) except -1:
+        """Give the chart those within the cutoff, and count them."""
+        cdef int at, count = 0
+        self.chart.word_signatures = signatures
+        self.chart.word_scores.clear()
+        for at in range(<int>signatures.size()):
+            self.chart.word_scores.push_back(TAG_WEIGHT * tag_scores[at])
+            if tag_scores[at] < -cutoff:
+                self.chart.word_signatures[at] = FAILED
+            else:
+                count += 1
+        return count
+
+    cdef int _fill(self, Lattice lattice) except -1:
+        self.kbest.reset(EVERY_WHOLE)
+        self.goal = -1
+        self.budget.bytes = self.budget.edges = 0  # each round has the whole of these limits
+        self.budget.most_edges = self.budget.chart_limit
+        if self.ranks:
+            self.unfolder.begin(self._labels_of_edge)
+        try:
+            self.chart.fill(lattice)
+            self.goal = self.chart.goal()
+        except LimitError as limit:
+            self.limit_hit, self.ranks = limit.args[0], False
+            self.budget.extend()
+            self.chart.fall_back_on_words()
+        return 0
+
+    def _labels_of_edge(self, int edge):
+        lexicon, word = self.formalism.lexicon, self.rows[edge][3]
+        names = lexicon.grammar.word_labels(lexicon.derivation(word), lexicon.forms(word))
+        return [list(map(self.model.label, own)) for own in names]
+
+    cdef int _ranked(self, int node) except -1:
+        """One with its analyses, which the model has scored if the limits allow."""
+        try:
+            return self.unfolder.unfolded(node) if self.ranks else node
+        except LimitError as limit:
+            self.limit_hit, self.ranks = limit.args[0], False
+            self.budget.extend()
+            return node
+
+    cdef int _take_readings(self, Lattice lattice, list found) except -1:
+        cdef int goal = self._ranked(self.goal)
         self.budget.extend()
         try:
             while self.n_parses < self.most_counted and self.kbest.has_rank(goal, self.n_parses):
@@ -107,9 +195,9 @@ cdef class SignSearch:
         except LimitError as limit:
             self.limit_hit = limit.args[0]
             self.kbest.reset(EVERY_WHOLE)
-        if self.forest.nodes[goal].loop:
-            self.error = self._loop_message(self.forest.nodes[goal].loop) + "; the loop was cut"
-        self.forest.nodes[goal].end = 0  # it is no fragment
+        if self.forest.nodes[self.goal].loop:
+            self.error = self._loop_message(self.forest.nodes[self.goal].loop)
+            self.error += "; the loop was cut"
         return 0
 
     cdef int _take_fragments(self, Lattice lattice, list found) except -1:
@@ -128,7 +216,7 @@ cdef class SignSearch:
                     steps.push_back(Step(STRAY_WORD if is_known else UNKNOWN_WORD, 0, 1))
                     steps.push_back(Step(LEAF, ~piece, 0))
                     score += lattice.edges[~piece].score
-                elif self.kbest.unpack(piece, 0):
+                elif self.kbest.unpack(self._ranked(piece), 0):
                     steps.insert(steps.end(), self.kbest.steps.begin(), self.kbest.steps.end())
                     score += self.kbest.score
                 else:

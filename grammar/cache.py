@@ -7,15 +7,18 @@ import hashlib
 import os
 import sys
 import uuid
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import platformdirs
 
 from tflex.errors import GrammarError
 from tflex.grammar.compile.compiled import FORMAT_VERSION, CompiledGrammar
+from tflex.grammar.compile.signs import without_backbone
+from tflex.grammar.mem_model import is_mem, read_mem
 from tflex.grammar.notations import notation_for
-from tflex.grammar.sources import Source, fingerprint, is_model
+from tflex.grammar.sources import OWN_MODEL, Source, fingerprint, is_delphin, is_model
 from tflex.grammar.trained import with_model
 
 _MOST_FILES = 64
@@ -24,19 +27,40 @@ _MOST_FILES = 64
 def load(sources: list[Source], insert: Sequence[str] = (), cost: float = 0) -> CompiledGrammar:
     """The compiled grammar, with its model, and with the categories to `insert` at that cost."""
     compiled = _load_rules([source for source in sources if not is_model(source)], insert, cost)
-    model = next(filter(is_model, sources), None)
-    return with_model(compiled, sources, model) if model else compiled
+    if not (model := next(filter(is_model, sources), None)):
+        return compiled
+    if is_delphin(sources) and model.name == OWN_MODEL and not model.content:
+        problem = f"{model.path}: the model is missing or empty, so readings are not ranked"
+        return replace(compiled, problems=[*compiled.problems, problem])
+    if not is_mem(model):
+        return with_model(compiled, sources, model)
+    if not is_delphin(sources):
+        raise GrammarError(f"{model.path}: a .mem model ranks only a DELPH-IN grammar's readings")
+    read = _cached(fingerprint([model._replace(name=str(model.path))]), lambda: _mem(model))
+    arrays = compiled.arrays | read.arrays
+    return replace(compiled, arrays=arrays, problems=compiled.problems + read.problems)
 
 
 def _load_rules(sources: list[Source], insert: Sequence[str], cost: float) -> CompiledGrammar:
-    """A cache that is damaged or cannot be written only costs time."""
     key = fingerprint(sources)
     if insert:
         key = hashlib.sha256(repr((key, insert, cost)).encode()).hexdigest()
+    return _cached(key, lambda: _compile(sources, insert, cost))
+
+
+def _mem(model: Source) -> CompiledGrammar:
+    """As a grammar without rules, so that it is cached too: it may have millions of lines."""
+    arrays, problems = read_mem(model)
+    empty = without_backbone("", [], {}, problems)
+    return replace(empty, arrays=dict(arrays))
+
+
+def _cached(key: str, make: Callable[[], CompiledGrammar]) -> CompiledGrammar:
+    """A cache that is damaged or cannot be written only costs time."""
     file = cache_folder() / f"{key[:32]}-{_compiler_identity()}.grammar"
     with contextlib.suppress(OSError, ValueError):
         return CompiledGrammar.from_bytes(file.read_bytes())
-    compiled = _compile(sources, insert, cost)
+    compiled = make()
     with contextlib.suppress(OSError):
         _store(compiled, file)
     return compiled

@@ -220,8 +220,12 @@ def _read_delphin(path: Path) -> list[Source]:
         Source(Path(name), content, _DELPHIN_FOLDER + posixpath.relpath(name, top))
         for name, content in contents.items()
     ]
-    models = [Path(file.name) for file in config.files("maxent-model") if os.path.isfile(file.name)]
-    return sources + [s._replace(name=OWN_MODEL) for s in _read_files(models[:1], "", "the model")]
+    for model in [Path(file.name) for file in config.files("maxent-model")[:1]]:
+        # A large model is often left out of a grammar's repository, and loading says so.
+        is_there = os.path.isfile(model)
+        content = _read_files([model], "", "the model")[0].content if is_there else b""
+        sources.append(Source(model, content, OWN_MODEL))
+    return sources
 
 
 def _read_grammar(grammar: str | os.PathLike[str]) -> list[Source]:

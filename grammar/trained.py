@@ -16,8 +16,9 @@ from tflex.errors import GrammarError
 from tflex.grammar.compile.compiled import CompiledGrammar, NetworkHeader
 from tflex.grammar.sources import OWN_FOLDER, OWN_MODEL, Source, bundled_name, is_rules
 
-#: Version 2 is written only for a network, so that older releases still read the others.
-FORMAT_VERSION = 2
+#: Version 2 is written only for a network and 3 for a typed grammar, so that older releases still
+#: read the others.
+FORMAT_VERSION = 3
 MAGIC = b"TFLEXMDL"
 _OPENING = struct.Struct("<8sII")  # magic, version, header length
 _CHECKSUM = struct.Struct("<I")
@@ -37,7 +38,7 @@ class Model:
     weights: bytes
     #: What it was trained on, for people to read.
     notes: dict[str, Any]
-    #: In place of the weights: a network, and its arrays.
+    #: In place of the weights: a network and its arrays, or the arrays of `typed/models.py`.
     network: NetworkHeader | None = None
     arrays: Mapping[str, bytes | memoryview] = field(default_factory=dict)
 
@@ -45,16 +46,18 @@ class Model:
         names = ("grammar_sha256", "bundled", "cutoff", "notes")
         fields = {name: getattr(self, name) for name in names} | {"rules": len(self.backbone)}
         rules = b"".join(struct.pack("<If", *rule) for rule in self.backbone.items())
-        if not self.network:
+        if not (self.network or self.arrays):
             header = json.dumps(fields).encode()
             body = zlib.compress(header + rules + self.weights, 9)
             return _OPENING.pack(MAGIC, 1, len(header)) + body
         sizes = {name: len(values) for name, values in self.arrays.items()}
-        header = json.dumps(fields | {"network": self.network._asdict(), "arrays": sizes}).encode()
+        fields |= {"network": self.network._asdict()} if self.network else {}
+        header = json.dumps(fields | {"arrays": sizes}).encode()
         header += b" " * (-len(header) % 8)
         blocks = [header, rules, *self.arrays.values()]
         body = b"".join(part for block in blocks for part in (block, bytes(-len(block) % 8)))
-        return _OPENING.pack(MAGIC, 2, len(header)) + body + _CHECKSUM.pack(zlib.crc32(body))
+        opening = _OPENING.pack(MAGIC, 2 if self.network else 3, len(header))
+        return opening + body + _CHECKSUM.pack(zlib.crc32(body))
 
     @classmethod
     def read(cls, source: Source) -> Model:
@@ -73,7 +76,7 @@ class Model:
             backbone = dict(struct.iter_unpack("<If", body[size:end]))
             for name, length in fields.get("arrays", {}).items():
                 fields["arrays"][name], end = body[end : end + length], end + length + -length % 8
-            if version > 1:
+            if version == 2:
                 fields["network"] = NetworkHeader(**fields["network"])
             model = cls(backbone=backbone, weights=bytes(body[end:]), **fields)
             is_finite = all(map(math.isfinite, [model.cutoff, *backbone.values()]))
@@ -127,6 +130,8 @@ def with_model(compiled: CompiledGrammar, sources: list[Source], file: Source) -
 
 
 def applied(model: Model, compiled: CompiledGrammar) -> CompiledGrammar:
+    if model.arrays and not model.network:
+        return replace(compiled, cutoff=model.cutoff, arrays={**compiled.arrays, **model.arrays})
     labels = memoryview(compiled.arrays["labels"]).cast("I")[::3]
     own = memoryview(compiled.arrays["scores"]).cast("d")
     scores = array("d", map(model.backbone.get, labels, own))

@@ -18,6 +18,7 @@ from tflex.engine.listening import Listener
 from tflex.engine.output.results import Result
 from tflex.engine.parser import Engine
 from tflex.engine.training.lessons import lesson_of
+from tflex.engine.training.signs.examples import sign_example_of
 from tflex.engine.training.supervision import Gold
 from tflex.engine.training.trainer import Example, example_of
 from tflex.errors import CorpusError
@@ -116,7 +117,10 @@ class Worker:
         if utterance.error is not None:
             return error_result(utterance, utterance.error), None
         if self._trains:
-            as_lesson, *gold = json.loads(utterance.others[0] or "")
+            taught = json.loads(utterance.others[0] or "")
+            if isinstance(taught, str):
+                return sign_example_of(self._engine, utterance.text, taught)
+            as_lesson, *gold = taught
             make = lesson_of if as_lesson else example_of
             return make(self._engine, utterance.text, utterance.words or [], Gold(*gold))
         if utterance.speech:

@@ -20,6 +20,7 @@ cdef class SignChart:
     cdef Budget budget
     cdef Lattice lattice
     cdef vector[int] word_signatures  # by edge
+    cdef vector[float] word_scores
     cdef vector[vector[Arrival]] arrivals  # by start, for the current end
     cdef vector[vector[int]] waiting  # by vertex, the nodes that end there
     cdef vector[int] openings  # by node, that of a rule which has it as its first daughter

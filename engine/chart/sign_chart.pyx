@@ -23,13 +23,14 @@ cdef int MOST_UNARY_RULES = 100  # over each other
 
 @cython.final
 cdef class SignChart:
-    """`word_signatures` are set before it is filled."""
+    """`word_signatures` and `word_scores` are set before it is filled."""
 
     def __init__(self, SignFormalism formalism, Forest forest):
         self.formalism, self.forest, self.budget = formalism, forest, forest.budget
 
     cdef int fill(self, Lattice lattice) except -1:
         cdef vector[int] signatures
+        cdef Link link
         cdef int node, leaf, edge = 0, n_edges = lattice.edges.size()
         cdef const Edge* edges = lattice.edges.data()
         self.lattice, self.first_node = lattice, 1
@@ -43,8 +44,9 @@ cdef class SignChart:
                 while edge < n_edges and edges[edge].end == self.end:
                     if self.word_signatures[edge] >= 0:
                         leaf = add_leaf(self.forest, edge, edges[edge])
+                        link = Link(NO_NODE, leaf, AS_WORD, self.word_scores[edge], 0)
                         self.arrivals[edges[edge].start].push_back(
-                            Arrival(self.word_signatures[edge], Link(NO_NODE, leaf, AS_WORD, 0, 0))
+                            Arrival(self.word_signatures[edge], link)
                         )
                     edge += 1
                 for node in reversed(range(self.end)):
@@ -76,7 +78,7 @@ cdef class SignChart:
         return node
 
     cdef int fall_back_on_words(self) except -1:
-        """After a limit: drop the unfinished span, and make the words from there on constituents."""
+        """After a limit: drop the unfinished span, and make constituents of the later words."""
         cdef int at, leaf, node
         self.forest.nodes.resize(self.first_node)
         for at in range(<int>self.lattice.edges.size()):
@@ -142,7 +144,8 @@ cdef class SignChart:
         known[0] = node = self._find_host(signature, daughter)
         if node != NO_NODE:
             return self._add_link(node, link)
-        node = new_node(self.forest, SIGN if link.rule else PARTIAL, signature, self.start, self.end)
+        cdef int symbol = SIGN if link.rule else PARTIAL
+        node = new_node(self.forest, symbol, signature, self.start, self.end)
         known[0] = node
         self.subsumer.push_back(NO_NODE)
         self._add_link(node, link)
@@ -168,7 +171,7 @@ cdef class SignChart:
         return 0
 
     cdef int _find_host(self, int signature, int daughter) except -1 nogil:
-        """One that subsumes it. If there is none, `subsumed` has the places of those it subsumes."""
+        """One that subsumes it. Without one, `subsumed` has the places of those it subsumes."""
         cdef const uint64_t* own = self.formalism.slots_of(signature)
         cdef const uint64_t* others
         cdef uint64_t only_own, only_others
@@ -256,7 +259,9 @@ cdef class SignChart:
         cdef int left, first_spanning_all = lefts.size()
         cdef Mother mother
         if self.end == self.lattice.size:
-            while first_spanning_all and self.forest.nodes[lefts[0][first_spanning_all - 1]].start == 0:
+            while first_spanning_all:
+                if self.forest.nodes[lefts[0][first_spanning_all - 1]].start:
+                    break
                 first_spanning_all -= 1
         self.formalism.mothers_with(
             self.start, self.forest.nodes[node].key, first_spanning_all, self.mothers
@@ -277,7 +282,8 @@ cdef class SignChart:
             self.openings.resize(self.forest.nodes.size())
         cdef int opening = self.openings[node]
         if opening == NO_NODE:
-            opening = self.openings[node] = uncounted_node(self.forest, PARTIAL, -1, row.start, row.end)
+            opening = uncounted_node(self.forest, PARTIAL, -1, row.start, row.end)
+            self.openings[node] = opening
             attach(self.forest, opening, Link(NO_NODE, node, 0, 0, 0))
             self.forest.score_and_prune_span(opening, 0)
         return opening

@@ -10,8 +10,11 @@ cdef class SignFormalism(Formalism):
         """Take a lattice's rows. Give each a signature or FAILED, and set a new `replayer`."""
         raise NotImplementedError
 
+    cdef int signature_of_word(self, bytes sign) except RAISED:
+        raise NotImplementedError
+
     cdef const uint64_t* slots_of(self, int signature) except NULL nogil:
-        """The daughters and roots that it may be. Whatever subsumes it has all of them too.
+        """Bits, such as for the daughters that it may be, which all that subsume it have too.
 
         Valid until the next call.
         """

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
 from itertools import islice, takewhile
 from time import perf_counter
 
 from tflex.engine.core.budget import LimitError
+from tflex.engine.explain.findings import Clash, Explanation, Impasse, Work
 from tflex.engine.explain.near_misses import (
     ROOT,
     Item,
@@ -19,73 +19,19 @@ from tflex.engine.explain.near_misses import (
     misses_in,
     own_clashes,
 )
+from tflex.engine.explain.signs import SignExplainer
 from tflex.engine.explain.stepping import Stepper
 from tflex.engine.input.lattice import Lattice
 from tflex.engine.output.results import Result
 from tflex.engine.parser import Engine
 from tflex.engine.search import Search
 from tflex.grammar.compile.backbone import ANY, LEFT_OUT
+from tflex.grammar.lexicon.signs import SignLexicon
 
 _ALLOWED_WEIGHTS = (1, 2, 4)
 _SECONDS = 1.5  # for each
 _MOST_ANALYSES, _MOST_ALTERNATIVES, _MOST_RULES = 10, 3, 8
 _WORSE_SCORE = 1.5  # by which an alternative may trail the best and still be worth naming
-
-
-@dataclass(frozen=True)
-class Clash:
-    #: The rule's "file:line"; empty for the match with the start category.
-    place: str
-    rule_name: str | None
-    #: What the rule would make, and over which words.
-    mother: str
-    words: str
-    #: The daughter that does not fit.
-    daughter: str
-    daughter_words: str
-    #: The words of the daughters before it, which may have decided what is expected.
-    earlier_words: str
-    feature: str
-    expected: str
-    found: str
-
-
-@dataclass(frozen=True)
-class Impasse:
-    """How far some analysis gets from the left."""
-
-    words: str
-    #: None at the end of the utterance.
-    next_word: str | None
-    next_categories: list[str]
-    expected: list[str]
-
-
-@dataclass(frozen=True)
-class Work:
-    place: str
-    rule_name: str | None
-    constituents: int
-    #: Edges of its first daughters. Rules that begin alike share them, and the busiest has them.
-    partial: int
-
-
-@dataclass
-class Explanation:
-    #: Each is a set of clashes, without which there would be a parse if `would_parse`.
-    alternatives: list[list[Clash]] = field(default_factory=list)
-    would_parse: bool = False
-    impasse: Impasse | None = None
-    #: Words that have no entry at all, not even a guessed one.
-    missing_words: list[str] = field(default_factory=list)
-    #: Whether some analysis spans it after all: one that was pruned, or failed its replay.
-    #: The name is a key of `tflex parse --explain --json`.
-    is_struck: bool = False
-    #: Whether the search for clashes stopped before it had tried them all.
-    gave_up: bool = False
-    #: Of one pass over the utterance.
-    edges: int = 0
-    work: list[Work] = field(default_factory=list)
 
 
 def explain(engine: Engine, result: Result, untrained: Engine | None = None) -> Explanation:
@@ -102,11 +48,15 @@ def explain(engine: Engine, result: Result, untrained: Engine | None = None) -> 
 
 
 @contextmanager
-def _explaining(engine: Engine, result: Result, found: Explanation) -> Iterator[_Explainer | None]:
+def _explaining(
+    engine: Engine, result: Result, found: Explanation
+) -> Iterator[_Explainer | SignExplainer | None]:
     with engine.turn():
         read = engine.read(result.text, None)
         if isinstance(read, Result) or result.limit_hit == "length" or not read.lattice.size:
             yield None
+        elif isinstance(engine.lexicon, SignLexicon):
+            yield SignExplainer(engine.search, engine.lexicon, read, found)
         else:
             yield _Explainer(engine.search, read.lattice, found)
 

@@ -27,5 +27,9 @@ class SignLexicon(Lexicon):
         """Its rules from the last one applied, and then its entry."""
 
     @abstractmethod
+    def forms(self, word: int) -> list[str]:
+        """Of its tokens, as the grammar has made them."""
+
+    @abstractmethod
     def characters(self, word: int) -> tuple[int, int]:
         """Where it starts and ends in its text."""

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from tflex.grammar.typed.models import quoted
 from tflex.grammar.typed.type_system import TypeSystem
 from tflex.grammar.typed.unifier import Unifier
 
@@ -28,8 +29,13 @@ class Stretch(NamedTuple):
 
 class TypedGrammar(ABC):
     types: TypeSystem
+    unifier: Unifier
+    #: Of the rules, and from `first_entry` on of the lexical entries.
+    names: list[str]
+    first_entry: int
     #: Those that the chart applies.
     rules: list[TypedRule]
+    lexical_rules: list[TypedRule]
     roots: list[bytes]
     #: Features that a mother does not keep.
     deleted_daughters: list[int]
@@ -47,6 +53,20 @@ class TypedGrammar(ABC):
         while node is not None and (item := unifier.follow(node, [self.first_feature])) is not None:
             yield item
             node = unifier.follow(node, [self.rest_feature])
+
+    def word_labels(
+        self, derivation: Sequence[int], forms: Sequence[str]
+    ) -> tuple[list[str], list[str]]:
+        """As models have a word: its rules and its type, and then what that type stands over."""
+        return list(map(self.label, derivation)), [quoted(forms), self.names[derivation[-1]]]
+
+    @abstractmethod
+    def label(self, number: int) -> str:
+        """As models have it: a rule's name, or an entry's lexical type."""
+
+    @abstractmethod
+    def load_entry(self, number: int) -> int:
+        """Into `unifier`, which is cleared."""
 
     @abstractmethod
     def accepts(self, sign: bytes) -> bool:

@@ -270,6 +270,11 @@ cdef class Unifier:
                 values[feature] = self.value_of(node, feature)
         return values
 
+    def stored_features(self, int node):
+        """All but those that have their default."""
+        node = current(self.heap, node)
+        return [feature_of(self.heap[node + 1 + at]) for at in range(n_arcs_of(self.heap[node]))]
+
     def stamp_of(self, int node):
         node = current(self.heap, node)
         cdef Cell last = self.heap[node + n_arcs_of(self.heap[node])]

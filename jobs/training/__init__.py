@@ -13,14 +13,17 @@ from tqdm import tqdm
 
 from tflex.engine.core.options import ParseOptions, check_count
 from tflex.engine.training import trainer
+from tflex.engine.training.signs import trainer as sign_trainer
 from tflex.errors import CorpusError, JobError, OptionError
 from tflex.grammar import cache
 from tflex.grammar.compile.compiled import CompiledGrammar
-from tflex.grammar.sources import NO_MODEL, bundled_name, read_sources
+from tflex.grammar.notations import notation_of
+from tflex.grammar.sources import NO_MODEL, bundled_name, is_delphin, read_sources
 from tflex.grammar.trained import MAGIC, Model, applied, grammar_identity
 from tflex.jobs.job import PathLike, check_workers
 from tflex.jobs.training.examples import Training as Training
-from tflex.jobs.training.examples import examples_of
+from tflex.jobs.training.examples import examples_of, sign_examples_of
+from tflex.storage.gold_profiles import read_gold_profile
 from tflex.storage.senses import read_senses
 from tflex.storage.treebanks import GoldSentence, read_treebank
 
@@ -60,7 +63,10 @@ def train(
     options = ParseOptions(time_limit=time_limit, memory_limit=memory_limit)
     sources = read_sources(grammar, wordnet, verbnet, lexicon, NO_MODEL)
     compiled, paths = cache.load(sources), _listed(treebanks)
-    files = [list(read_treebank(path, encoding)) for path in paths]
+    is_typed = is_delphin(sources)
+    if is_typed and network:
+        raise OptionError("a typed grammar's model is no network: leave out --network")
+    files = [] if is_typed else [list(read_treebank(path, encoding)) for path in paths]
     sensed = list(map(read_senses, _listed(senses)))
     sentences = [sentence for file in files for sentence in file]
     how = {"workers": workers, "address": address, "progress": progress}
@@ -73,7 +79,10 @@ def train(
     with ExitStack() as stack:
         draft = stack.enter_context(_replacing(Path(out)))
         if not network:
-            model, report = _feature_model(blank, sentences, compiled, options, epochs, how)
+            if is_typed:
+                model, report = _sign_model(blank, paths, compiled, options, epochs, how)
+            else:
+                model, report = _feature_model(blank, sentences, compiled, options, epochs, how)
             write(model, report, draft)
             return report
         from tflex.jobs.training import networks
@@ -139,6 +148,26 @@ def _feature_model(
     with tqdm(total=epochs * len(examples), unit=" steps", disable=not how["progress"]) as bar:
         backbone, weights = trainer.learn(compiled, list(examples.values()), epochs, bar.update)
     return replace(blank, cutoff=trainer.DEFAULT_CUTOFF, backbone=backbone, weights=weights), report
+
+
+def _sign_model(
+    blank: Model,
+    profiles: Sequence[PathLike],
+    compiled: CompiledGrammar,
+    options: ParseOptions,
+    epochs: int | None,
+    how: dict[str, Any],
+) -> tuple[Model, Training]:
+    items = {f"{path}:{item.id}": item for path in profiles for item in read_gold_profile(path)}
+    report, examples = sign_examples_of(items, compiled, replace(options, beam=1), how)
+    if not examples:
+        raise CorpusError(f"there is nothing to train on. {report}")
+    epochs = trainer.EPOCHS if epochs is None else epochs
+    with tqdm(total=epochs * len(examples), unit=" steps", disable=not how["progress"]) as bar:
+        arrays = sign_trainer.learn(
+            notation_of(compiled), list(examples.values()), epochs, bar.update
+        )
+    return replace(blank, cutoff=sign_trainer.DEFAULT_CUTOFF, arrays=arrays), report
 
 
 @contextmanager

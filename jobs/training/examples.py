@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from tflex.storage import snapshot
 from tflex.storage.corpus import Corpus
 from tflex.storage.folder import SNAPSHOT, JobFolder, driving
 from tflex.storage.formats.records import Choices
+from tflex.storage.gold_profiles import GoldItem
 from tflex.storage.manifest import Attempt
 from tflex.storage.plan import Plan
 from tflex.storage.schemas import EXAMPLES_TABLE, from_parquet
@@ -31,6 +33,7 @@ _UNUSED = {
     "limit": "hit a limit",
     "error": "ended in an error",
     "bare": "have neither heads nor brackets",
+    "open": "have no gold derivation",
 }
 
 
@@ -64,18 +67,40 @@ def examples_of(
     as_lessons: bool = False,
 ) -> tuple[Training, dict[str, bytes]]:
     """By the sentence's place: its forest, or for a network its lesson."""
+    annotated = [sentence for sentence in sentences if sentence.heads or sentence.brackets]
+    bare = [sentence.place for sentence in sentences if not (sentence.heads or sentence.brackets)]
+    utterances = (_utterance(*pair, as_lessons) for pair in enumerate(annotated, 1))
+    return _parsed(utterances, {"bare": bare} if bare else {}, compiled, options, how)
+
+
+def sign_examples_of(
+    items: dict[str, GoldItem],
+    compiled: CompiledGrammar,
+    options: ParseOptions,
+    how: dict[str, Any],
+) -> tuple[Training, dict[str, bytes]]:
+    """The same for the items of gold profiles, which come by their places too."""
+    chosen = [(place, item) for place, item in items.items() if item.derivation]
+    open_items = [place for place, item in items.items() if not item.derivation]
+    utterances = (
+        snapshot.Utterance(position, place, item.text, [json.dumps(item.derivation)], None, None)
+        for position, (place, item) in enumerate(chosen, 1)
+    )
+    return _parsed(utterances, {"open": open_items} if open_items else {}, compiled, options, how)
+
+
+def _parsed(
+    utterances: Iterator[snapshot.Utterance],
+    outcomes: dict[str, list[str]],
+    compiled: CompiledGrammar,
+    options: ParseOptions,
+    how: dict[str, Any],
+) -> tuple[Training, dict[str, bytes]]:
     from tflex.jobs.driver import drive
 
-    outcomes: dict[str, list[str]] = {}
-    annotated, examples = list[GoldSentence](), dict[str, bytes]()
-    for sentence in sentences:
-        if sentence.heads or sentence.brackets:
-            annotated.append(sentence)
-        else:
-            outcomes.setdefault("bare", []).append(sentence.place)
+    examples: dict[str, bytes] = {}
     with tempfile.TemporaryDirectory(prefix="tflex-") as scratch, tempfile.TemporaryFile() as copy:
-        numbered = enumerate(annotated, 1)
-        count = snapshot.write((_utterance(*pair, as_lessons) for pair in numbered), copy)
+        count = snapshot.write(utterances, copy)
         corpus = Corpus([], Choices(), ["gold"], count)
         plan = Plan(corpus, "", {"grammar": ""}, "", asdict(options), "", _SHARD_SIZE)
         folder, planned = JobFolder(store_at(scratch), plan), Attempt("", 0)

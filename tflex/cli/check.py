@@ -14,12 +14,13 @@ from tflex.cli.options import declare_parse_options, parse_options
 from tflex.cli.text import printable
 from tflex.engine.core.options import check_count
 from tflex.errors import GrammarError
+from tflex.grammar.cache import load
 from tflex.grammar.notations import read_grammar
-from tflex.grammar.sources import read_sources
+from tflex.grammar.sources import is_delphin, read_sources
 from tflex.parser import Parser
 
 if TYPE_CHECKING:
-    from tflex.tools.checking import Survey
+    from tflex.tools.checking.findings import Survey
     from tflex.tools.checking.suite import Item
 
 EXAMPLE = "tflex check alvey.fcfg --suite alvey_sentences.txt"
@@ -44,13 +45,16 @@ def declare(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> int:
     from tflex.tools.checking import survey
+    from tflex.tools.checking.signs import survey_signs
     from tflex.tools.checking.suite import read_suite
 
     check_count("limit", arguments.limit, 0)
     items = read_suite(arguments.suite) if arguments.suite else []
     sources = read_sources(arguments.grammar, lexicon=arguments.lexicon)
     try:
-        found = survey(read_grammar(sources))
+        found = (
+            survey_signs(load(sources)) if is_delphin(sources) else survey(read_grammar(sources))
+        )
     except RecursionError:
         raise GrammarError(f"{sources[0].path}: a value is nested too deeply") from None
     differences = list(_differences(arguments, items))
@@ -83,14 +87,14 @@ def _differences(arguments: Namespace, items: list[Item]) -> Iterator[dict[str, 
 
 
 def _lines(found: Survey, most: int | None) -> Iterator[str]:
-    from tflex.tools.checking import KINDS
+    from tflex.tools.checking.findings import KINDS
 
     sizes = [f"{name.replace('_', ' ')} {count:,}" for name, count in found.sizes.items()]
     yield f"Size: {', '.join(sizes)}."
     if found.loops:
         yield f"Loops of unary and empty rules, which features must end ({len(found.loops)}):"
         yield from (f"  {', '.join(loop)}" for loop in found.loops[:most])
-    else:
+    elif "types" not in found.sizes:  # a typed grammar has no backbone
         yield "The backbone has no loops of unary and empty rules."
     for kind, title in KINDS.items():
         if findings := [finding for finding in found.findings if finding.kind == kind]:

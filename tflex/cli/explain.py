@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from tflex.engine.explain.explanation import Clash, Explanation, Impasse
+from tflex.engine.explain.findings import Clash, Explanation, Impasse
 from tflex.engine.output.results import Result
-from tflex.grammar.sources import Source
+from tflex.grammar.sources import Source, is_delphin
 from tflex.tools.wording import shortened
 
 _WIDEST_RULE, _WIDEST_VALUE, _MOST_CATEGORIES = 200, 120, 12
@@ -16,6 +16,7 @@ _MANY_EDGES = 1000
 
 class Narrator:
     def __init__(self, sources: list[Source]) -> None:
+        self._is_typed = is_delphin(sources)
         self._sources = {Path(source.name).name: source for source in sources}
         self._lines = functools.cache(lambda name: self._sources[name].text().split("\n"))
 
@@ -37,8 +38,12 @@ class Narrator:
             yield f"No parse: {result.error}."
         elif found.missing_words:
             yield f"No parse: the lexicon lacks {', '.join(map(_quoted, found.missing_words))}."
+        elif found.is_struck and self._is_typed:
+            yield "No parse: what spans it has a cycle, or fails the check of idioms."
         elif found.is_struck:
             yield "No parse: what spans it was pruned, or fails on a feature declared local."
+        elif self._is_typed and not (found.alternatives or found.gave_up):
+            yield "No parse, nor is there one if the words do without any one feature."
         elif found.impasse:
             yield f"No parse: {_impasse(found.impasse)}"
         if found.gave_up:

@@ -22,7 +22,8 @@ def declare(parser: ArgumentParser) -> None:
         "treebanks",
         metavar="TREEBANK",
         nargs="+",
-        help="CoNLL-U, Penn-style trees, or lines such as: we saw [the man [with the hat]]",
+        help="CoNLL-U, Penn-style trees, or lines such as: we saw [the man [with the hat]];"
+        " for a typed grammar, a gold profile",
     )
     add("--out", metavar="MODEL", required=True, help="the file to write")
     add("--epochs", metavar="N", type=int, help="passes over the treebanks (4; 24 for a network)")

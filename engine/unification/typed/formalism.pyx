@@ -12,19 +12,19 @@ from tflex.engine.core.intmap cimport (
 )
 from tflex.engine.core.sign_formalism cimport Mother, SignFormalism
 from tflex.engine.unification.typed.path_pairs cimport PathPairs
-from tflex.engine.unification.typed.signatures cimport UNKNOWN, Signatures, graph_of
+from tflex.engine.unification.typed.signatures cimport SKETCH_SIZE, UNKNOWN, Signatures, graph_of
 from tflex.engine.unification.typed.waiting cimport WaitingSigns, lowest_bit
 from tflex.grammar.typed.copying cimport Copier
 from tflex.grammar.typed.graphs cimport Cell, cells_of
 from tflex.grammar.typed.quickcheck cimport QuickCheck
-from tflex.grammar.typed.subsumption cimport subsumes
+from tflex.grammar.typed.subsumption cimport subsumes as graph_subsumes
 from tflex.grammar.typed.unifier cimport Unifier
 
 from tflex.engine.unification.typed.joins import RestrictedRules
 from tflex.engine.unification.typed.replay import TypedReplayer, WholeRules
 from tflex.errors import OptionError
 
-cdef size_t SIGNATURE_OVERHEAD = 800  # its facts, its slots and its share of the hash tables
+cdef size_t SIGNATURE_OVERHEAD = 1000  # its facts, its slots and its share of the hash tables
 
 cdef struct Join:  # see joins.py
     int rule
@@ -51,7 +51,6 @@ cdef class TypedFormalism(SignFormalism):
     cdef vector[int] images, open_joins
     cdef int root, left_side  # in the workspace, once a join has its right side
     cdef uint32_t parse
-    cdef readonly size_t n_unified, n_failed, n_remembered
 
     def __init__(self, notation, Budget budget, options):
         super().__init__(notation, budget, options)
@@ -67,7 +66,8 @@ cdef class TypedFormalism(SignFormalism):
         )
         cdef QuickCheck check = QuickCheck(grammar.types, rules.slots)
         sign_slots = [slot for slot, graph in enumerate(rules.slots) if graph]
-        self.table, self.set_size = Signatures(self.signatures, check, sign_slots), check.set_size
+        self.table = Signatures(self.signatures, check, sign_slots)
+        self.set_size = check.set_size + SKETCH_SIZE
         self.pairs = PathPairs(self.table, list(map(rules.shared_values, rules.joins)))
         self.first_left_slot = rules.first_left_slot
         self.waiting = WaitingSigns(self.pairs, self.first_left_slot)
@@ -102,14 +102,17 @@ cdef class TypedFormalism(SignFormalism):
         self.waiting.clear()
         self.replayer = TypedReplayer(self.whole_rules, self.lexicon, edges, self.budget)
         signatures.clear()
-        for graph in self.lexicon.restricted_signs(edges):
-            signature = FAILED if graph is None else self.word_signatures.get(graph)
-            if signature is None:
-                self.unifier.top = 0
-                self.sign_copier.copy(self.unifier.put(cells_of(graph)))
-                signature = self.word_signatures[graph] = self.table.of_sign(self.sign_copier)
-            signatures.push_back(signature)
+        for sign in self.lexicon.restricted_signs(edges):
+            signatures.push_back(FAILED if sign is None else self.signature_of_word(sign))
         return 0
+
+    cdef int signature_of_word(self, bytes sign) except RAISED:
+        signature = self.word_signatures.get(sign)
+        if signature is None:
+            self.unifier.top = 0
+            self.sign_copier.copy(self.unifier.put(cells_of(sign)))
+            signature = self.word_signatures[sign] = self.table.of_sign(self.sign_copier)
+        return signature
 
     cdef const uint64_t* slots_of(self, int signature) except NULL nogil:
         """It counts as chart memory once in each parse, whether or not it was remembered."""
@@ -121,7 +124,7 @@ cdef class TypedFormalism(SignFormalism):
 
     cdef int subsumes(self, int general, int specific) except -1 nogil:
         tick(self.budget)
-        return subsumes(
+        return graph_subsumes(
             self.unifier.types, graph_of(self.table, general), graph_of(self.table, specific),
             self.images,
         )
@@ -211,7 +214,6 @@ cdef class TypedFormalism(SignFormalism):
                 tick(self.budget)
                 key = <uint64_t>join << 52 | <uint64_t>lefts[left] << 26 | right
                 mother = map_get(&self.known_mothers, key)
-                self.n_remembered += mother != MISSING
                 if mother == MISSING:
                     if has_right:
                         self.unifier.restore()
@@ -236,12 +238,12 @@ cdef class TypedFormalism(SignFormalism):
         return True
 
     cdef int _take_left(self, int join, int left) except RAISED nogil:
-        self.n_unified += 1
         if not self.unifier.equate(self.left_side, self.unifier.put(graph_of(self.table, left))):
-            self.n_failed += 1
             return FAILED
         if self.joins[join].rule:
-            return self.table.of_sign(self.sign_copier) if self.sign_copier.copy(self.root) else FAILED
+            if not self.sign_copier.copy(self.root):
+                return FAILED
+            return self.table.of_sign(self.sign_copier)
         if not self.partial_copier.copy(self.root):
             return FAILED
         return self.table.of_partial_rule(self.partial_copier, self.first_left_slot + join + 1)

@@ -54,7 +54,9 @@ cdef class PathPairs:
         cdef int* count = map_slot(&self.n_clashes, key)
         count[0] = 1 if count[0] == MISSING else count[0] + 1
         if count[0] == CLASHES_TO_LEARN and self.pairs[join].size() < MOST_PAIRS:
-            self.pairs[join].push_back(PathPair(self._watched(best.left), self._watched(best.right)))
+            self.pairs[join].push_back(
+                PathPair(self._watched(best.left), self._watched(best.right))
+            )
             self.is_left.resize(self.check.paths.size())
             self.is_left[self.pairs[join].back().left] = True
         return True

@@ -48,7 +48,8 @@ cdef class WholeRules:
     cdef int is_root(self, bytes sign) except -1:
         for root in self.grammar.roots:
             self.unifier.top = 0
-            if self.unifier.equate(self.unifier.put(cells_of(root)), self.unifier.put(cells_of(sign))):
+            slot = self.unifier.put(cells_of(root))
+            if self.unifier.equate(slot, self.unifier.put(cells_of(sign))):
                 return self.grammar.accepts(sign)
         return False
 
@@ -120,7 +121,8 @@ cdef class TypedReplayer(SignReplayer):
             if step.rule == AS_WORD:
                 edge = steps[at + 1].rule
                 start, end = self.lexicon.characters(self.words[edge])
-                sign, stretch = self._sign(AS_WORD, (edge,)), Stretch(start, end, places[at + 1] - 1)
+                sign = self._sign(AS_WORD, (edge,))
+                stretch = Stretch(start, end, places[at + 1] - 1)
             else:
                 daughters = [finished.pop() for _ in range(step.n_daughters)]
                 sign = self._sign(step.rule, tuple([daughter[0] for daughter in daughters]))

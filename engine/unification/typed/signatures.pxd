@@ -10,9 +10,10 @@ from tflex.grammar.typed.quickcheck cimport QuickCheck
 
 cdef enum:
     UNKNOWN = -1
+    SKETCH_SIZE = 32  # in 64 bits
 
 cdef struct Signature:  # what has been worked out of it so far
-    int slots  # where its set lies
+    int slots  # where its set lies, and after that its sketch
     int first_fact, last_fact, n_watched  # read when so many paths had been added
     int first_unary, last_unary
     int is_root
@@ -29,6 +30,7 @@ cdef class Signatures:
     cdef vector[uint64_t] sets
     cdef vector[int] facts
     cdef int n_watched
+    cdef vector[uint64_t] type_bits  # by type, with one for all strings at the end
 
     cdef int of_sign(self, Copier copier) except -1 nogil
     cdef int of_partial_rule(self, Copier copier, int slot) except -1 nogil
@@ -36,6 +38,9 @@ cdef class Signatures:
     cdef Signature* with_facts(self, int signature) except NULL nogil
     cdef int forget(self, size_t kept_bytes) except -1
     cdef size_t bytes(self) noexcept nogil
+    cdef void _sketch(
+        self, const Cell* node, uint64_t path, int depth, uint64_t* sketch
+    ) noexcept nogil
     cdef int _kind_in_room(self) except -1 nogil
     cdef int _intern(self, Copier copier, int kind) except -1 nogil
 

@@ -24,10 +24,11 @@ class Filters:
         self._grammar, self._mapper = grammar, Mapper(grammar, "lexical-filtering-rule", True)
         self._known: dict[Traits, Traits] = {}
 
-    def traits(self, sign: bytes) -> Traits:
+    def traits(self, sign: bytes, dependent: bytes) -> Traits:
+        """`dependent` has the chart dependencies: the sign itself, or its entry."""
         unifier, slots = self._grammar.unifier, self._mapper.open_slots(sign)
         unifier.clear()
-        root, values = unifier.load(sign), (list[_Value](), list[_Value]())
+        root, values = unifier.load(dependent), (list[_Value](), list[_Value]())
         for number, paths in enumerate(self._grammar.settings["chart-dependencies"]):
             for path, found in zip(paths, values, strict=True):
                 if (node := unifier.follow(root, path)) is not None:

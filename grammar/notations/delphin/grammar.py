@@ -32,6 +32,8 @@ class DelphinGrammar(TypedGrammar):
         self.last_string = self.header["last_string"]
         self.deleted_daughters = self.settings["deleted-daughters"]
         self.restrictor = self.settings["parsing-packing-restrictor"]
+        if self.settings["token-mapping"]:  # signs would differ by tokens that no rule looks at
+            self.restrictor = self.restrictor + types.features_of(self.settings["token-type"])
         self.predications_path = (*self.settings["semantics-path"], *self.settings["mrs-rels-list"])
         self.roots = list(self.graphs("roots").values())
         self.rules, self.lexical_rules = [], list[TypedRule]()
@@ -63,7 +65,6 @@ class DelphinGrammar(TypedGrammar):
         return self._graphs[first:last].tobytes()
 
     def load_entry(self, number: int) -> int:
-        """Into `unifier`, which is cleared."""
         at = number - self.first_entry
         self.unifier.clear()
         root = self.unifier.new()
@@ -76,10 +77,9 @@ class DelphinGrammar(TypedGrammar):
         return spelled
 
     def label(self, number: int) -> str:
-        """As models have it: a rule's name, or an entry's lexical type."""
         if number < self.first_entry:
             return self.names[number]
-        return self.types.names[self._lexical_types[number - self.first_entry]]
+        return self.types.names[int(self._lexical_types[number - self.first_entry])]
 
     @cached_property
     def _mrs_reader(self) -> MrsReader:

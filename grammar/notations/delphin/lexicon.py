@@ -96,7 +96,7 @@ class DelphinLexicon(SignLexicon):
         # Each token has an edge in any case, for fragments.
         spans = {edge[:2] for edge in edges}
         covered = {vertex for start, end in spans for vertex in range(start, end)}
-        unknown = {}
+        unknown: dict[str, None] = {}
         for token in lattice:
             if token[:2] not in spans:
                 spans.add(token[:2])
@@ -149,8 +149,11 @@ class DelphinLexicon(SignLexicon):
     def _items(self, origin: Origin, tokens: tuple[Token, ...]) -> Iterator[Item]:
         forms = [token.form.lower() for token in (tokens[0], tokens[-1])[: len(tokens)]]
         ends, unifier = [(form, self._stems(form)) for form in forms], self.grammar.unifier
-        for rules, graph in self._parser.signs(origin, [t.plain_graph for t in tokens], ends):
-            traits = self._filters.traits(graph)
+        graphs = [token.plain_graph for token in tokens]
+        is_early = self.grammar.settings["process-chart-dependencies-before-lexical-parsing"]
+        entry = self._parser.rebuilt(origin, (), graphs) if is_early else None
+        for rules, graph in self._parser.signs(origin, graphs, ends):
+            traits = self._filters.traits(graph, entry or graph)
             unifier.clear()
             restricted = self._restricting.graph(unifier.load(graph)) or b""
             self._bytes += _ITEM_BYTES + sys.getsizeof(restricted) * (
@@ -176,6 +179,9 @@ class DelphinLexicon(SignLexicon):
 
     def derivation(self, word: int) -> tuple[int, ...]:
         return self.items[word].derivation
+
+    def forms(self, word: int) -> list[str]:
+        return [token.form for token in self.word_tokens[word]]
 
     def characters(self, word: int) -> tuple[int, int]:
         return self.word_tokens[word][0].start, self.word_tokens[word][-1].end

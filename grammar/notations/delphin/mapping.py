@@ -221,8 +221,8 @@ class _Mapping:
 
         def group(reference: Any) -> str:
             slot, path = source = rule.source_of(reference)
-            found = _compiled(rule.patterns[source]).fullmatch(texts[slot, path])
-            text: str = found[int(reference[4])] or ""
+            found = _compiled(rule.patterns[source]).fullmatch(texts[slot, path] or "")
+            text = (found and found[int(reference[4])]) or ""
             return {"lc": text.lower(), "uc": text.upper()}.get(reference[1], text)
 
         def node_at(slot: int, path: FeaturePath) -> Any:

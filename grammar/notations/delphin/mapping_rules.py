@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from tflex.errors import GrammarError
@@ -104,7 +105,7 @@ class MappingRule:
             is_whole = "".join(map("".join, parts)) == "".join(chain.split()) and len(parts) > 1
             if not is_whole or parts[-1][1] or any(slot not in self._slots for slot, _ in parts):
                 raise GrammarError(self.name, f"has a position that makes no sense: {chain}")
-            for (one, relation), (other, _) in zip(parts, parts[1:], strict=False):
+            for (one, relation), (other, _) in pairwise(parts):
                 if relation.startswith(">"):
                     one, relation, other = other, relation.replace(">", "<"), one
                 yield Position(self._slots[one], relation, self._slots[other])

@@ -29,7 +29,7 @@ class Predication(NamedTuple):
 
 class Mrs(NamedTuple):
     top: str | None
-    index: str | None
+    hook_index: str | None
     predications: list[Predication]
     handle_constraints: list[tuple[str, str, str]]
     individual_constraints: list[tuple[str, str, str]] | None
@@ -43,7 +43,7 @@ class MrsReader:
         self._types = grammar.types
         self._vpm = grammar.header["vpm"] and Vpm(grammar.header["vpm"], grammar.types)
         self._skolem = grammar.feature(self._settings["skolem-feature"].upper())
-        self._copier = Copier(self._unifier, [self._skolem] * (self._skolem >= 0), (), 1 << 20)
+        self._copier = Copier(self._unifier, [self._skolem] * (self._skolem >= 0))
         self._roles, self.predicate = cache(self._roles_of), cache(self._predicate)
         self._known: dict[bytes | None, tuple[str, list[tuple[str, str]]]] = {}
 
@@ -181,7 +181,9 @@ def simple_mrs(mrs: Mrs) -> str:
         return f"{value} [ {sort} {' '.join([f'{name}: {v}' for name, v in properties])} ]"
 
     parts = ["["]
-    parts += [f"{key}: {shown(v)}" for key, v in (("LTOP", mrs.top), ("INDEX", mrs.index)) if v]
+    parts += [
+        f"{key}: {shown(v)}" for key, v in (("LTOP", mrs.top), ("INDEX", mrs.hook_index)) if v
+    ]
     parts.append("RELS: <")
     for predicate, label, arguments, (start, end, _) in mrs.predications:
         parts.append(f"[ {predicate}<{start}:{end}> LBL: {shown(label)}")

@@ -1,4 +1,4 @@
-"""What a configuration says of parsing, in the numbers of a type system; and what it says besides."""
+"""What a configuration says of parsing, in a type system's numbers; and what it says besides."""
 
 from collections.abc import Iterator
 from typing import Any

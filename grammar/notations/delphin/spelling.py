@@ -31,12 +31,12 @@ def read_rules(definitions: "Definitions", numbers: Mapping[str, int]) -> dict[s
     suffix = files.config.value("irregular-form-rule-suffix")
     for name in [*names, files.config.default_irregulars() or ""]:
         text = files.sources[name].text() if name in files.sources else ""
-        for line in text.split("\n"):
-            if len(words := line.split()) >= 3 and not words[0].startswith((";", '"')):
-                if number := numbers.get((words[1] + suffix).lower()):
-                    rules.setdefault(number, (False, [[[], []]], []))[2].append(
-                        (words[2], words[0])
-                    )
+        for words in map(str.split, text.split("\n")):
+            if len(words) < 3 or words[0].startswith((";", '"')):
+                continue
+            form, rule_name, stem = words[:3]
+            if number := numbers.get((rule_name + suffix).lower()):
+                rules.setdefault(number, (False, [[[], []]], []))[2].append((stem, form))
     letters = {name: own.lower() for name, own in letter_sets.items()}
     return {"rules": list(rules.items()), "letters": letters}
 

@@ -16,7 +16,7 @@ _IGNORED = str.maketrans("", "", ".?![]\",'|{}()\\/")
 _BOUNDARY = "."
 #: ACE's counts for a word that the model lacks: of any word, and by its ending.
 _ANY_WORD = {"NN": 1.5, "JJ": 0.75, "RB": 0.25, "VB": 0.5}
-_ENDINGS = {
+_ENDINGS: dict[str, dict[str, float]] = {
     "ly": {"RB": 3.0},
     "ed": {"VBN": 2, "VBD": 2, "JJ": 1.5},
     "ing": {"VBG": 5, "JJ": 2},
@@ -72,10 +72,11 @@ class _ModelReader:
 
     def result(self) -> tuple[dict[str, Any], dict[str, bytes]]:
         self.firsts.append(len(self.emissions))
-        arrays = {"first_emission": self.firsts, "emissions": self.emissions}
-        stored = {name: values.tobytes() for name, values in arrays.items()}
-        header = {"tags": self.tags, "words": self.words}
-        return header, stored | {"transitions": self.transitions.tobytes()}
+        return {"tags": self.tags, "words": self.words}, {
+            "first_emission": self.firsts.tobytes(),
+            "emissions": self.emissions.tobytes(),
+            "transitions": self.transitions.tobytes(),
+        }
 
 
 class Tagger:

@@ -5,13 +5,15 @@ import warnings
 from typing import Any
 
 from delphin.exceptions import PyDelphinException
-from delphin.repp import REPP
+from delphin.repp import DEFAULT_TOKENIZER, REPP
 from regex import error as regex_error
 
 from tflex.grammar.ace_config import beside
+from tflex.grammar.lexicon.interface import EndlessLexiconError
 from tflex.grammar.notations.delphin.files import GrammarFiles
 
 _MAIN = ""
+_LEAST_ROOM, _ROOM_FOR_A_CHARACTER = 1000, 20
 _CALL = re.compile(r"(?m)^>(\S*[^\s\d]\S*)")
 
 
@@ -54,4 +56,21 @@ class Tokenizer:
 
     def tokens(self, text: str) -> list[tuple[str, int, int]]:
         """Each one's form, and where it starts and ends in the text."""
-        return [(token.form, *token.lnk.data) for token in self._repp.tokenize(text).tokens]
+        found, reached = [], 0
+        pattern = self._repp.tokenize_pattern or DEFAULT_TOKENIZER
+        for token in self._repp.tokenize_result(self._rewritten(text), pattern).tokens:
+            form, (start, end) = token.form, token.lnk.data
+            # PyDelphin loses count where a rule writes out again what it has matched.
+            if form not in text[start:end] and text[reached:].lstrip().startswith(form):
+                start = text.index(form, reached)
+                end = start + len(form)
+            found.append((form, start, reached := end))
+        return found
+
+    def _rewritten(self, text: str) -> Any:
+        """PyDelphin repeats a group until it changes nothing, which may be never."""
+        most = _LEAST_ROOM + _ROOM_FOR_A_CHARACTER * len(text)  # steps, and characters
+        for count, step in enumerate(self._repp.trace(text)):
+            if count > most or len(getattr(step, "output", "")) > most:
+                raise EndlessLexiconError(f"the tokenizer's rules never end: {step.operation}")
+        return step

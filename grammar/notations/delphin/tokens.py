@@ -1,6 +1,7 @@
 """From the tokenizer's forms to the lattice of tokens that words are looked up in."""
 
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from tflex.grammar.lexicon.interface import EndlessLexiconError
@@ -43,7 +44,9 @@ class TokenMaker:
             self._mapper = Mapper(grammar, "token-mapping-rule")
             self._tagger = Tagger(grammar) if grammar.header["tagger"] else None
             places = [f for key in _PLACES for f in self._settings[key][-1:] if f >= 0]
-            self._plain_copier = Copier(self._unifier, places + grammar.restrictor)
+            self._plain_copier = Copier(
+                self._unifier, places + self._settings["parsing-packing-restrictor"]
+            )
 
     def lattice(self, pieces: list[Piece]) -> tuple[list[Token], int]:
         """The tokens, and the last vertex."""
@@ -111,7 +114,7 @@ def _in_order(arcs: list[Arc], end: int) -> dict[int, int]:
     used = sorted({0, end, *[arc.start for arc in arcs], *[arc.end for arc in arcs]})
     sorter = TopologicalSorter[int]()
     originals = [vertex for vertex in used if vertex <= end]
-    pairs = [*zip(originals, originals[1:], strict=False), *[(a.start, a.end) for a in arcs]]
+    pairs = [*pairwise(originals), *[(a.start, a.end) for a in arcs]]
     for before, after in pairs + [pair for v in used if v > end for pair in ((0, v), (v, end))]:
         sorter.add(after, before)
     try:

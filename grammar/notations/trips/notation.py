@@ -1,6 +1,6 @@
 from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.grammar.compile.entries import GrowingTables
-from tflex.grammar.notation import Meaning, FlatNotation, PackedMeaning
+from tflex.grammar.notation import FlatNotation, Meaning, PackedMeaning
 from tflex.grammar.notations.tfg import printing
 from tflex.grammar.notations.trips import checkout, logical_form
 from tflex.grammar.notations.trips.edges import TripsLexicon

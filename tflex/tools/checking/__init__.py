@@ -4,45 +4,17 @@ import difflib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 from tflex.grammar.terms.rules import Grammar, Rule
 from tflex.tools.checking.categories import Categories, records_in
+from tflex.tools.checking.findings import Finding, Survey, left_out
 from tflex.tools.checking.values import Values
-
-#: Each kind of finding, with its title. The first ones cause the later ones.
-KINDS = {
-    "left_out": "Left out of the grammar",
-    "undefined": "Undefined categories",
-    "unproductive": "Unproductive categories",
-    "unreachable": "Unreachable categories",
-    "never_applies": "Rules that can never apply",
-    "used_once": "Features used once",
-}
-
-
-@dataclass(frozen=True)
-class Finding:
-    kind: str
-    #: "file:line"
-    place: str
-    #: The category, rule or feature.
-    subject: str
-    cause: str
-
-
-@dataclass(frozen=True)
-class Survey:
-    sizes: dict[str, int]
-    #: Categories that can each stand over the others without a word more.
-    loops: list[list[str]]
-    findings: list[Finding]
 
 
 def survey(grammar: Grammar) -> Survey:
     categories = Categories(grammar)
     findings = [
-        *_left_out(grammar),
+        *left_out(grammar.problems),
         *_faulty_categories(categories),
         *_dead_rules(grammar, categories),
         *_single_features(grammar),
@@ -58,12 +30,6 @@ def _suggestion(name: str, others: Iterable[str]) -> str:
     spellings = {other.lower(): other for other in others}
     close = difflib.get_close_matches(name.lower(), spellings, 1, 0.65)
     return f"; did you mean {spellings[close[0]]}?" if close else ""
-
-
-def _left_out(grammar: Grammar) -> Iterator[Finding]:
-    for problem in grammar.problems:
-        place, _, cause = problem.partition(": ")
-        yield Finding("left_out", place, "", cause)
 
 
 def _faulty_categories(categories: Categories) -> Iterator[Finding]:

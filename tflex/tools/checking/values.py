@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from tflex.grammar.notation import FlatNotation
 from tflex.grammar.notations import notation_called
 from tflex.grammar.terms.cells import Vocabulary
 from tflex.grammar.terms.rules import Grammar, Rule
@@ -67,7 +68,9 @@ class _Mothers:
 class Values:
     def __init__(self, grammar: Grammar, categories: Categories) -> None:
         self._vocabulary = Vocabulary(grammar.subtypes, grammar.implicit_subtypes)
-        self._show = notation_called(grammar.notation).show
+        notation = notation_called(grammar.notation)
+        assert issubclass(notation, FlatNotation)
+        self._show = notation.show
         self._absent = self._atoms(ABSENT)
         self._productions = [
             _Production(

@@ -1,0 +1,113 @@
+"""A ranker and a supertagger from examples.
+
+The ranker is an averaged passive-aggressive perceptron (Crammer and others 2006). It moves from the
+analysis that is best by its scores less the rewards, towards the one that is nearest to the gold.
+"""
+
+import random
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+
+from tflex.engine.core.tables import Tables
+from tflex.engine.ranking.maxent import Maxent
+from tflex.engine.ranking.ubertags import Ubertagger
+from tflex.engine.training.signs.examples import SignExample, unlimited
+from tflex.engine.training.signs.forests import ForestReader
+from tflex.engine.training.signs.tagging import TaggerFitter
+from tflex.grammar.lexicon.signs import SignLexicon
+from tflex.grammar.notation import Notation
+from tflex.grammar.typed.grammar import TypedGrammar
+from tflex.grammar.typed.models import ABOVE, ROOT, as_arrays
+
+DEFAULT_CUTOFF = 5.0
+_ANCESTORS = 2
+_MARGIN = 0.25  # for each node that is wrong or missing
+_LARGEST_STEP = 0.1
+_LEAST_WEIGHT = 0.003
+
+Feature = tuple[int, ...]
+Labels = dict[int, list[list[int]]]
+
+
+class _Ranker:
+    def __init__(self, tables: Tables, grammar: TypedGrammar, model: Maxent) -> None:
+        self._model, self._above, self._root = model, model.label(ABOVE), model.label(ROOT)
+        self._rule_labels = list(map(model.new_label, grammar.names[: grammar.first_entry]))
+        self._reader = ForestReader(tables, unlimited(), model, self._rule_labels)
+        #: Each change times the number of steps before it, from which the average follows.
+        self._late_changes = defaultdict[Feature, float](float)
+        self._n_steps = 0
+
+    def learn(self, forest: bytes, words: Labels) -> None:
+        best_reward, nearest = self._reader.best(forest, 1)
+        score, chosen = self._reader.best(forest, -_MARGIN, words.__getitem__)
+        change = Counter(self._features(iter(nearest), words))
+        own = sum(self._model.add(feature, 0) * count for feature, count in change.items())
+        change.subtract(self._features(iter(chosen), words))
+        if size := sum(count * count for count in change.values()):
+            step = min(_LARGEST_STEP, max(0, score - own + _MARGIN * best_reward) / size)
+            for feature, count in change.items():
+                if count:
+                    self._model.add(feature, step * count)
+                    self._late_changes[feature] += self._n_steps * step * count
+        self._n_steps += 1
+
+    def averaged(self) -> Iterator[tuple[Feature, float]]:
+        for feature, late in self._late_changes.items():
+            yield feature, self._model.add(feature, 0) - late / self._n_steps
+
+    def _features(self, steps: Iterator[tuple[int, int]], words: Labels) -> list[Feature]:
+        found: list[Feature] = []
+
+        def note(local_tree: Feature, ancestors: Feature) -> None:
+            found.append(local_tree)
+            for count in range(1, min(len(ancestors), _ANCESTORS) + 1):
+                found.append((*local_tree, self._above, *ancestors[:count]))
+
+        def label_of_next(ancestors: Feature) -> int:
+            rule, n_daughters = next(steps)
+            if n_daughters:
+                label = self._rule_labels[rule]
+                below = (label, *ancestors[:_ANCESTORS])
+                note((label, *[label_of_next(below) for _ in range(n_daughters)]), ancestors)
+                return label
+            chain, terminals = words[rule]
+            for at in range(len(chain) - 1):
+                note((chain[at], chain[at + 1]), ancestors)
+                ancestors = (chain[at], *ancestors)
+            for terminal in terminals:
+                note((chain[-1], terminal), ancestors)
+            return chain[0]
+
+        next(steps)  # the root
+        label_of_next((self._root,))
+        return found
+
+
+def learn(
+    notation: Notation, examples: list[bytes], epochs: int, on_example: Callable[[], object]
+) -> dict[str, bytes]:
+    """A model's arrays."""
+    model, tables = Maxent(), Tables(notation.compiled)
+    lexicon = notation.lexicon(tables, False)
+    assert isinstance(lexicon, SignLexicon)
+    grammar = lexicon.grammar
+    ranker, tagger = _Ranker(tables, grammar, model), Ubertagger(model, grammar, model.new_label)
+    fitter, forests = TaggerFitter(tagger), []
+    for example in map(SignExample.from_bytes, examples):
+        words = {
+            int(edge): [list(map(model.new_label, names)) for names in labels]
+            for edge, labels in example.words.items()
+        }
+        forests.append((example.forest, words))
+        for cues, derivations in example.choices:
+            tags = [tagger.tag(tuple(derivation)) for derivation in derivations]
+            fitter.add(list(map(model.new_label, cues)), tags)
+    dice = random.Random(0)
+    for _ in range(epochs):
+        fitter.learn(dice.sample(range(len(fitter)), len(fitter)))
+        for forest, words in dice.sample(forests, len(forests)):
+            ranker.learn(forest, words)
+            on_example()
+    weighted = [*ranker.averaged(), *[(pair, model.add(pair, 0)) for pair in fitter.features]]
+    return as_arrays(model.labels, [row for row in weighted if abs(row[1]) >= _LEAST_WEIGHT])

@@ -16,7 +16,7 @@ from tabulate import tabulate
 
 import tflex
 from tflex.storage.gold_profiles import GoldItem, read_gold_profile
-from tflex.trees import read_tree
+from tflex.tools.exact_match import is_same_derivation
 
 GRAMMARS, PROFILES = ("erg-2007", "erg-2025"), ("csli", "vm32")  # a model is tried on the last
 _ACE_ITEM = re.compile(r"(?m)^(SENT|SKIP): ")
@@ -79,15 +79,10 @@ def our_run(grammar: Path, texts: list[str], **options: Any) -> Run:
         return pool.submit(_parse_all, grammar, texts, options).result()
 
 
-def _shape(tree: str) -> list[tuple[str, int]]:
-    """Without the words, whose apostrophes are not spelled alike in the gold."""
-    return [(node.label, len(node.daughters)) for node in read_tree(tree) if not node.is_word]
-
-
 def gold_first(run: Run, items: list[GoldItem]) -> float:
     """A percentage of the items that have a gold derivation."""
     pairs = [(i.derivation, t) for i, t in zip(items, run.trees or (), strict=True) if i.derivation]
-    return 100 * sum(bool(tree and _shape(tree) == _shape(g)) for g, tree in pairs) / len(pairs)
+    return 100 * sum(is_same_derivation(tree, gold) for gold, tree in pairs) / len(pairs)
 
 
 def print_ranking(grammar: Path, model: Path, items: list[GoldItem], plain: Run, ace: Run) -> None:

@@ -1,8 +1,10 @@
 """Score a job against a treebank: coverage, attachment and brackets, by length."""
 
 import json
+import os
 import sys
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from typing import Any
 
 import tflex
@@ -12,6 +14,7 @@ from tflex.tools.reading import querying, unfinished
 EXAMPLE = "tflex run dev.conllu --out job && tflex evaluate job --gold dev.conllu"
 _ROWS = {
     "coverage": "complete parses",
+    "exact_match": "gold derivation first",
     "uas": "unlabelled attachment",
     "uas_no_punct": "  without punctuation",
     "las": "labelled attachment",
@@ -29,23 +32,30 @@ def declare(parser: ArgumentParser) -> None:
         "--gold",
         metavar="FILE",
         required=True,
-        help="the job's utterances as CoNLL-U, Penn-style trees or partly bracketed sentences",
+        help="the job's utterances as CoNLL-U, Penn-style trees, partly bracketed sentences"
+        " or a gold profile",
     )
     parser.add_argument("--encoding", metavar="NAME", help="of that file, if it is not evident")
     parser.add_argument("--json", action="store_true", help="one JSON object")
 
 
 def execute(arguments: Namespace) -> int:
+    from tflex.storage.formats.tsdb import ITEM_FILES
+    from tflex.storage.gold_profiles import read_gold_profile
     from tflex.storage.treebanks import read_treebank
     from tflex.tools.evaluation import evaluate
+    from tflex.tools.exact_match import evaluate_profile
 
-    job = tflex.Job.open(arguments.job)
-    treebank = read_treebank(arguments.gold, arguments.encoding)
+    job, gold = tflex.Job.open(arguments.job), arguments.gold
+    if os.path.isdir(gold) or os.path.basename(gold) in ITEM_FILES:
+        score = partial(evaluate_profile, job, read_gold_profile(gold))
+    else:
+        score = partial(evaluate, job, read_treebank(gold, arguments.encoding))
     if warning := unfinished(job):
         print(f"tflex: {warning}; only a finished job can be scored", file=sys.stderr)
         return 1
     with querying(job):
-        scores = evaluate(job, treebank, arguments.gold)
+        scores = score(gold)
     print(json.dumps(scores) if arguments.json else _table(scores))
     return 0
 
@@ -54,7 +64,7 @@ def _table(scores: dict[str, Any]) -> str:
     columns = {"all": scores, **scores["by_length"]}
     rows = [["sentences", *(f"{column['sentences']}" for column in columns.values())]]
     for key, name in _ROWS.items():
-        values = [column[key] for column in columns.values()]
+        values = [column.get(key) for column in columns.values()]
         parts = {name: values}
         if isinstance(values[0], dict):
             parts = {f"{name} {part}": [value[part] for value in values] for part in values[0]}

@@ -71,7 +71,7 @@ def execute(arguments: Namespace) -> int:
             ]
             lines.append(f"Suite: {len(items) - len(differences)} of {len(items)} as expected.")
         print(*map(printable, lines), sep="\n")
-    return 1 if differences or (arguments.strict and found.findings) else 0
+    return 1 if differences or (arguments.strict and found.has_faults) else 0
 
 
 def _differences(arguments: Namespace, items: list[Item]) -> Iterator[dict[str, Any]]:
@@ -105,5 +105,5 @@ def _lines(found: Survey, most: int | None) -> Iterator[str]:
                 )
             if most and len(findings) > most:
                 yield f"  and {len(findings) - most:,} more (--limit 0 lists all)"
-    if not found.findings:
+    if not found.has_faults:
         yield "Nothing looks wrong."

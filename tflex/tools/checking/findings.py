@@ -12,6 +12,7 @@ KINDS = {
     "never_applies": "Rules that can never apply",
     "never_used": "Signs that nothing takes",
     "used_once": "Features used once",
+    "not_needed": "Settings that parsing does not need",
 }
 
 
@@ -32,8 +33,13 @@ class Survey:
     loops: list[list[str]]
     findings: list[Finding]
 
+    @property
+    def has_faults(self) -> bool:
+        return any(finding.kind != "not_needed" for finding in self.findings)
+
 
 def left_out(problems: list[str]) -> Iterator[Finding]:
     for problem in problems:
         place, _, cause = problem.partition(": ")
-        yield Finding("left_out", place, "", cause)
+        kind = "not_needed" if cause.startswith("settings not used") else "left_out"
+        yield Finding(kind, place, "", cause)

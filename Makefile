@@ -20,7 +20,7 @@ install: $(INSTALLED)
 $(PRODUCT): pyproject.toml setup.py $(CYTHON) $(HEADERS)
 	@echo "==> Making .venv"
 	@test -x "$(BIN)/python" || $(PYTHON) -m venv .venv
-	@echo "==> Installing TFLEX. Compiling its parser takes about a minute on two cores."
+	@echo "==> Installing TFLEX. Compiling its parser takes about four minutes on two cores."
 	$(PIP) --editable .
 	@touch $@
 

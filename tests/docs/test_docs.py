@@ -25,6 +25,8 @@ def blocks(language):
 @pytest.mark.ray
 def test_the_python_and_sql_examples(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    with (tmp_path / "examples" / "dialogues.csv").open("a") as corpus:
+        print("odd-1,shop,customer,the of to the and of the", file=corpus)  # for fragments
     for code in blocks("python"):
         assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path)
     job = tflex.Job.open(tmp_path / "job")

@@ -15,6 +15,8 @@ from tflex.grammar.ace_config import AceConfig, Mention
 SUFFIXES = (".cfg", ".pcfg", ".fcfg", ".tfg")
 BUNDLED = ("english",)
 _SHOWN_WIDTH = 160
+#: Of a DELPH-IN grammar, to show at once.
+MOST_FAULTS = 8
 
 _RULES, _LEXICON = "src/Parser/Grammar/", "src/LexiconManager/Data/"
 #: The files of a TRIPS checkout that we read, by what they hold.
@@ -29,6 +31,8 @@ TRIPS_FILES = {
 _TRIPS_EXTRAS = "src/WordFinder/wordnet/*list.txt"
 #: Opens the names of a DELPH-IN grammar's files, of which the first is its configuration.
 _DELPHIN_FOLDER = "delphin/"
+_INSTANCES = re.compile(r"(?m)^\s*:begin\s+:instance")
+_NAME_THE_CONFIG = "name the grammar's ACE configuration, which is usually ace/config.tdl"
 WORDNET_FOLDER, VERBNET_FOLDER, USER_FOLDER = "wordnet/", "verbnet/", "lexicon/"
 #: Opens the name of a lexicon file that lies beside the grammar's rules.
 OWN_FOLDER = "words/"
@@ -201,20 +205,31 @@ def _read_checkout(folder: Path) -> list[Source]:
 
 def _read_delphin(path: Path) -> list[Source]:
     contents: dict[str, bytes] = {}
+    unreadable: dict[str, None] = {}
 
     def read(file: Mention) -> str:
         try:
             contents[file.name] = Path(file.name).read_bytes()
         except OSError as error:
             place = f"{file.named_in}:{file.line}: cannot read " * (file.line > 0)
-            raise GrammarError(f"{place}{file.name}: {error.strerror}") from None
+            unreadable[f"{place}{file.name}: {error.strerror}"] = None
+            return ""
         return Source(Path(file.name), contents[file.name], "").text()
 
-    config = AceConfig(str(path.parent.resolve() / path.name), read, str)
-    config.read_all()
-    irregulars = config.default_irregulars()
-    if irregulars and os.path.isfile(irregulars):
-        read(Mention(irregulars, "", 0))
+    try:
+        config = AceConfig(str(path.parent.resolve() / path.name), read, str)
+        config.read_all()
+        irregulars = config.default_irregulars()
+        if irregulars and os.path.isfile(irregulars):
+            read(Mention(irregulars, "", 0))
+    except GrammarError:
+        first = Source(path, next(iter(contents.values()), b""), "")
+        if _INSTANCES.search(first.text()):
+            raise GrammarError(f"{path}: is part of a grammar; {_NAME_THE_CONFIG}") from None
+        if not unreadable:  # or else that is the likely cause
+            raise
+    if unreadable:
+        raise GrammarError("\n".join(list(unreadable)[:MOST_FAULTS]))
     top = posixpath.commonpath(map(posixpath.dirname, contents))
     sources = [
         Source(Path(name), content, _DELPHIN_FOLDER + posixpath.relpath(name, top))
@@ -244,6 +259,8 @@ def _read_grammar(grammar: str | os.PathLike[str]) -> list[Source]:
             for file in path.iterdir()
             if file.suffix.lower() in SUFFIXES and not file.name.startswith(".")
         )
+        if not files and any(path.glob("*.tdl")):
+            raise GrammarError(f"{path}: has TDL files, but no configuration; {_NAME_THE_CONFIG}")
         if not files:
             return _read_checkout(path)
         sources = [Source(file, file.read_bytes(), file.name) for file in files]

@@ -9,7 +9,13 @@ from tflex.errors import GrammarError
 from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.grammar.compile.signs import FIRST_RULE, NamedRule, without_backbone
 from tflex.grammar.notations.delphin import spelling, tagger, tokenizer, vpm
-from tflex.grammar.notations.delphin.definitions import IDIOM_RULE, STRING, Definition, Definitions
+from tflex.grammar.notations.delphin.definitions import (
+    IDIOM_RULE,
+    MAPPING_STATUSES,
+    STRING,
+    Definition,
+    Definitions,
+)
 from tflex.grammar.notations.delphin.expansion import Expander
 from tflex.grammar.notations.delphin.files import GrammarFiles
 from tflex.grammar.notations.delphin.grammar import DelphinGrammar
@@ -17,7 +23,7 @@ from tflex.grammar.notations.delphin.mapping import Mapper
 from tflex.grammar.notations.delphin.settings import path_of, settings_of, unused_settings
 from tflex.grammar.sources import Source
 
-_MAPPING = ("token-mapping-rule", "lexical-filtering-rule")
+_OTHER_RULES = (*MAPPING_STATUSES, IDIOM_RULE)
 _HEAD_DAUGHTERS = ("HD-DTR", "HEAD-DTR")
 _OTHER_STRING = "\0"
 
@@ -37,7 +43,7 @@ class _Compiler:
         if not self.config.values("parsing-roots"):
             files.fault(self.config.place("parsing-roots"), "parsing-roots names no instance")
         tested = self.rules + self.roots
-        others = self.non_idiom_roots + definitions.with_status(*_MAPPING, IDIOM_RULE)
+        others = self.non_idiom_roots + definitions.with_status(*_OTHER_RULES)
         self.expander = Expander(definitions, tested + others + self.entries)
         self.types, self.unifier = self.expander.types, self.expander.unifier
         for part in (part for definition in tested for part in definition.parts):
@@ -50,7 +56,7 @@ class _Compiler:
 
     def compiled(self) -> CompiledGrammar:
         files, expander, definitions = self.files, self.expander, self.definitions
-        spanning = {name.lower() for name in self.config.values("spanning-only-rules")}
+        spanning = self._spanning_only()
         shapes = [self._shape(rule) for rule in self.rules]
         words = [self._word(entry) for entry in self.entries]
         numbers = {rule.name: FIRST_RULE + at for at, rule in enumerate(self.rules)}
@@ -62,7 +68,7 @@ class _Compiler:
             ],
             "roots": self._by_name(self.roots),
             "non-idiom-roots": self._by_name(self.non_idiom_roots),
-            **{s: self._by_name(definitions.with_status(s)) for s in (*_MAPPING, IDIOM_RULE)},
+            **{status: self._by_name(definitions.with_status(status)) for status in _OTHER_RULES},
             "n_generic": len(definitions.with_status("generic-lex-entry")),
             "spellings": [spelled for spelled, _ in words],
             "affixes": spelling.read_rules(definitions, numbers),
@@ -97,22 +103,20 @@ class _Compiler:
             NamedRule(defined.name, self._path(defined), defined.parts[0].line, head)
             for defined, head in zip(self.rules + self.entries, heads, strict=True)
         ]
-        compiled = without_backbone("delphin", named, arrays, self._problems())
+        problems = [*unused_settings(self.config), *files.problems]
+        compiled = without_backbone("delphin", named, arrays, problems)
         self._check_mapping(DelphinGrammar(compiled))
         return compiled
 
     def _path(self, definition: Definition) -> str:
         return str(self.files.sources[definition.parts[0].file].path)
 
-    def _problems(self) -> list[str]:
-        place = self.definitions.place
-        return [
-            *unused_settings(self.config),
-            *[
-                f"{place(old)}: {old.name} is defined again at {place(new)}"
-                for old, new in self.definitions.redefined
-            ],
-        ]
+    def _spanning_only(self) -> set[str]:
+        names = {name.lower() for name in self.config.values("spanning-only-rules")}
+        if unknown := sorted(names - {rule.name for rule in self.rules}):
+            cause = f"spanning-only-rules that are not defined: {', '.join(unknown)}"
+            self.files.leave_out(self.config.place("spanning-only-rules"), cause)
+        return names
 
     def _named(self, key: str, status: str) -> list[Definition]:
         found = []
@@ -166,7 +170,7 @@ class _Compiler:
         return [text or "" for text in texts], self.unifier.type_of(root)
 
     def _check_mapping(self, grammar: DelphinGrammar) -> None:
-        for status in _MAPPING:
+        for status in MAPPING_STATUSES:
             try:
                 Mapper(grammar, status).compile_patterns()
             except GrammarError as error:

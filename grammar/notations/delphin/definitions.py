@@ -16,6 +16,9 @@ from tflex.grammar.notations.delphin.files import GrammarFiles
 from tflex.grammar.notations.delphin.mapping_rules import PATTERN_MARK
 
 TYPE, IDIOM_RULE = "type", "idiom-rule"
+MAPPING_STATUSES = ("token-mapping-rule", "lexical-filtering-rule")
+_SIGN_STATUSES = ("rule", "lex-rule", "lex-entry", "generic-lex-entry", "instance")
+_STATUSES = (TYPE, *_SIGN_STATUSES, *MAPPING_STATUSES)
 #: What a statement says of a node: it has this feature, type or string, or is that other node.
 FEATURE, NAMED, STRING, SAME = range(4)
 Statement = tuple[int, int, Any]
@@ -52,7 +55,6 @@ class Definitions:
         self.types: dict[str, Definition] = {}
         self.instances: dict[tuple[str, str], Definition] = {}
         self.letter_sets: dict[str, str] = {}
-        self.redefined: list[tuple[Definition, Definition]] = []
         self._addenda: list[Definition] = []
         self._lists = {
             kind: config.value(f"{kind}-type", kind).lower()
@@ -91,6 +93,9 @@ class Definitions:
         for event, found, line in self._events(file):
             if event == "BeginEnvironment":
                 statuses.append(getattr(found, "status", TYPE).lower())
+                if statuses[-1] not in _STATUSES:
+                    cause = f"instances with the status {statuses[-1]} are not used in parsing"
+                    self.files.leave_out(self.files.place(file.name, line), cause)
             elif event == "EndEnvironment":
                 statuses.pop()
             elif event == "FileInclude":
@@ -102,15 +107,17 @@ class Definitions:
                 self._add(found, statuses[-1], Part(file.name, line))
 
     def _events(self, file: Mention) -> Iterator[tuple[str, Any, int]]:
-        line = 1
+        line, text = 1, self.files.read(file)
         # PyDelphin reads only from disk, and a job holds its own copy of the grammar.
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-            Path(folder, "file.tdl").write_text(self.files.read(file), "utf-8")
+            Path(folder, "file.tdl").write_text(text, "utf-8")
             try:
                 for event, found, line in tdl.iterparse(Path(folder, "file.tdl")):
                     yield event, found, line
             except (PyDelphinException, AssertionError, IndexError, TypeError) as error:
                 cause = getattr(error, "message", None) or "TDL's syntax does not allow this"
+                if "end of input" in cause:
+                    line = text.rstrip().count("\n") + 1
                 place = self.files.place(file.name, getattr(error, "lineno", None) or line)
                 self.files.fault(place, cause)
 
@@ -119,12 +126,16 @@ class Definitions:
         definition = Definition(str(found.identifier).lower(), status, [part])
         if isinstance(found, tdl.LexicalRuleDefinition):
             definition.affix = (found.affix_type, found.patterns)
+            if status != "lex-rule":
+                cause = f"the affix of {definition.name} is not used, as its status is not lex-rule"
+                self.files.leave_out(self.place(definition), cause)
         if isinstance(found, tdl.TypeAddendum):
             self._addenda.append(definition)
             return
         table, key = self._table(definition), self._key(definition)
         if key in table:
-            self.redefined.append((table[key], definition))
+            cause = f"{definition.name} is defined again at {self.place(definition)}"
+            self.files.leave_out(self.place(table[key]), cause)
         table[key] = definition
 
 

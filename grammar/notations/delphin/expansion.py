@@ -66,9 +66,11 @@ class Expander:
         return (root is not None and self._copy(self.copier, root, definition)) or b""
 
     def _check_types(self, definitions: list[Definition]) -> None:
+        known = set(self.defined)
         for part in (part for definition in definitions for part in definition.parts):
             for _, kind, name in part.statements:
-                if kind == NAMED and name not in self.defined:
+                if kind == NAMED and name not in known:
+                    known.add(name)  # its other uses would crowd out other faults
                     cause = f"the type {name} is not defined{_suggestion(name, self.defined)}"
                     self.files.fault(self.definitions.place(part), cause)
         self.files.stop_at_faults()
@@ -88,12 +90,18 @@ class Expander:
         numbers = {name: number for number, name in enumerate(names)}
         self.hierarchy = closed([[], *[[numbers[p] for p in parents[n]] for n in names[1:]]])
         self.names = [
-            f"glbtype{number}" if origin is None else names[origin]
+            self._glb_name(number) if origin is None else names[origin]
             for number, origin in enumerate(self.hierarchy.origins)
         ]
         subtypes = self.hierarchy.subtypes
         self.first_subtype = array("i", accumulate(map(len, subtypes), initial=0))
         self.subtypes = array("i", chain.from_iterable(subtypes))
+
+    def _glb_name(self, number: int) -> str:
+        """A grammar may define such types itself."""
+        while f"glbtype{number}" in self.defined:
+            number += len(self.hierarchy.origins)
+        return f"glbtype{number}"
 
     def _introduce_features(self, instances: list[Definition]) -> None:
         """A feature belongs to the most general type that has it at its top level."""

@@ -2,9 +2,7 @@
 
 from tflex.errors import GrammarError
 from tflex.grammar.ace_config import AceConfig, Mention
-from tflex.grammar.sources import Source
-
-_MOST_FAULTS = 8
+from tflex.grammar.sources import MOST_FAULTS, Source
 
 
 class GrammarFiles:
@@ -12,6 +10,8 @@ class GrammarFiles:
         self.sources = {source.name: source for source in sources}
         self.config = AceConfig(sources[0].name, self.read, lambda name: self.sources[name].path)
         self._faults: dict[str, None] = {}
+        #: What is left out, as ACE leaves it out, so that the grammar still loads.
+        self.problems: list[str] = []
 
     def read(self, file: Mention) -> str:
         return self.sources[file.name].text()
@@ -21,8 +21,11 @@ class GrammarFiles:
 
     def fault(self, place: str, cause: str) -> None:
         self._faults[f"{place}: {cause}"] = None
-        if len(self._faults) == _MOST_FAULTS:
+        if len(self._faults) == MOST_FAULTS:
             raise GrammarError("\n".join([*self._faults, "and perhaps more"]))
+
+    def leave_out(self, place: str, cause: str) -> None:
+        self.problems.append(f"{place}: {cause}")
 
     def stop_at_faults(self) -> None:
         """Between stages, since one fault would cause many in the next."""

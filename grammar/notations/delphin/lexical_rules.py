@@ -63,7 +63,7 @@ class LexicalParser:
                 if forms and (mother := self._mother(rule, sign.graph, sign.spelling)):
                     found.append(_Derived(mother[0], (*sign.rules, rule), mother[1], forms))
             if len(found) > _MOST_SIGNS or len(sign.rules) > _LONGEST_CHAIN:
-                name = self._grammar.names[sign.rules[-1]]
+                name = self._grammar.names[max(sign.rules[::-1], key=sign.rules.count)]
                 raise EndlessLexiconError(f"lexical rules never end, among them {name}")
 
     def rebuilt(

@@ -77,7 +77,7 @@ class MrsReader:
         constraints += self._constraints("mrs-hcons-list", "HARG", "LARG")
         individual = None
         if settings["enable-icons"]:
-            sides = [self._types.features[settings[f"icons-{s}"][0]] for s in ("left", "right")]
+            sides = [settings[f"icons-{side}"].upper() for side in ("left", "right")]
             individual = self._constraints("mrs-icons-list", *sides)
         return Mrs(top, index, predications, constraints, individual, self._variables)
 

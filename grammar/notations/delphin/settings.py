@@ -15,8 +15,6 @@ _PATHS = {
     "mrs-rels-list": "RELS LIST",
     "mrs-hcons-list": "HCONS LIST",
     "mrs-icons-list": "ICONS LIST",
-    "icons-left": "IARG1",
-    "icons-right": "IARG2",
     "lattice-mapping-input-path": "+INPUT",
     "lattice-mapping-output-path": "+OUTPUT",
     "lattice-mapping-context-path": "+CONTEXT",
@@ -30,7 +28,13 @@ _PATHS = {
 _TOKEN_PATHS = dict.fromkeys(["token-form-path", "lexicon-tokens-path", "lexicon-last-token-path"])
 _FEATURE_SETS = ("deleted-daughters", "parsing-packing-restrictor", "mrs-deleted-roles")
 _TYPES = {"semarg-type": "semarg", "null-type": "null", "token-type": "token"}
-_WORDS = {"handle-type": "h", "top-hcons-type": "qeq", "skolem-feature": "INSTLOC"}
+_WORDS = {
+    "handle-type": "h",
+    "top-hcons-type": "qeq",
+    "skolem-feature": "INSTLOC",
+    "icons-left": "IARG1",
+    "icons-right": "IARG2",
+}
 _SWITCHES = {
     "invent-ltop": "yes",
     "enable-icons": "no",
@@ -38,6 +42,7 @@ _SWITCHES = {
     "generics-overwrite-orth": "no",
     "process-chart-dependencies-before-lexical-parsing": "no",
 }
+_OFF = ("no", "false", "disabled", "off", "0")
 _READ_ELSEWHERE = """
     grammar-top top-type list-type cons-type diff-list-type variable-property-mapping preprocessor
     preprocessor-modules irregular-forms irregular-form-rule-suffix english-pos-tagger
@@ -66,11 +71,19 @@ def settings_of(files: GrammarFiles, types: TypeSystem) -> dict[str, Any]:
     """By their own names. A path with a feature that the grammar lacks leads nowhere."""
     config = files.config
     found: dict[str, Any] = {key: config.is_on(key, usual) for key, usual in _SWITCHES.items()}
+    for key in _SWITCHES:
+        if not found[key] and config.value(key, "no").lower() not in _OFF:
+            files.leave_out(config.place(key), f"{key} is neither yes nor no, and is taken as no")
     found |= {key: config.value(key, usual) for key, usual in _WORDS.items()}
     for key, usual in (_PATHS | (_TOKEN_PATHS if found["token-mapping"] else {})).items():
         found[key] = path_of(config.value(key, usual or ""), types)
         if usual is None and (not found[key] or -1 in found[key]):
             files.fault(config.place(key), f"{key} must be a path of the grammar's features")
+    for key in (*_PATHS, "chart-dependencies"):
+        names = config.value(key).upper().replace(".", " ").split()
+        if unknown := [name for name in dict.fromkeys(names) if name not in types.feature_numbers]:
+            cause = f"{key} has features that no type introduces: {', '.join(unknown)}"
+            files.leave_out(config.place(key), cause)
     for key in _FEATURE_SETS:
         found[key] = [feature for feature in path_of(config.value(key), types) if feature >= 0]
     for key, name in _TYPES.items():

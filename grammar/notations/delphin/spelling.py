@@ -31,12 +31,19 @@ def read_rules(definitions: "Definitions", numbers: Mapping[str, int]) -> dict[s
     suffix = files.config.value("irregular-form-rule-suffix")
     for name in [*names, files.config.default_irregulars() or ""]:
         text = files.sources[name].text() if name in files.sources else ""
-        for words in map(str.split, text.split("\n")):
-            if len(words) < 3 or words[0].startswith((";", '"')):
+        unknown: dict[str, int] = {}
+        for line, words in enumerate(map(str.split, text.split("\n")), 1):
+            if not words or words[0].startswith((";", '"')):
                 continue
-            form, rule_name, stem = words[:3]
-            if number := numbers.get((rule_name + suffix).lower()):
-                rules.setdefault(number, (False, [[[], []]], []))[2].append((stem, form))
+            if len(words) < 3:
+                files.leave_out(files.place(name, line), "expected a form, a rule and a stem")
+            elif number := numbers.get(rule_name := (words[1] + suffix).lower()):
+                rules.setdefault(number, (False, [[[], []]], []))[2].append((words[2], words[0]))
+            else:
+                unknown.setdefault(rule_name, line)
+        if unknown:
+            cause = f"irregular forms of rules that are not defined: {', '.join(unknown)}"
+            files.leave_out(files.place(name, min(unknown.values())), cause)
     letters = {name: own.lower() for name, own in letter_sets.items()}
     return {"rules": list(rules.items()), "letters": letters}
 

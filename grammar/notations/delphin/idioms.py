@@ -9,6 +9,7 @@ from tflex.grammar.notations.delphin.mrs import MrsReader
 if TYPE_CHECKING:
     from tflex.grammar.notations.delphin.grammar import DelphinGrammar
 
+_TOP = 0
 _IDIOMATIC = re.compile(r'[-_]i(_rel)?"?$')
 
 
@@ -23,7 +24,7 @@ class _Relation(NamedTuple):
 class Idioms:
     def __init__(self, grammar: "DelphinGrammar", reader: MrsReader) -> None:
         self._grammar, self._reader, self._unifier = grammar, reader, grammar.unifier
-        (self._plain_root,) = grammar.graphs("non-idiom-roots").values()
+        self._plain_roots = list(grammar.graphs("non-idiom-roots").values())
         self._rules = [
             self._relations(graph, [grammar.feature("INPUT")])
             for graph in grammar.graphs("idiom-rule").values()
@@ -31,9 +32,10 @@ class Idioms:
 
     def accepts(self, sign: bytes) -> bool:
         unifier = self._unifier
-        unifier.clear()
-        if unifier.unify(unifier.load(sign), unifier.load(self._plain_root)):
-            return True
+        for root in self._plain_roots:
+            unifier.clear()
+            if unifier.unify(unifier.load(sign), unifier.load(root)):
+                return True
         return self._can_use_up(self._relations(sign, self._grammar.settings["semantics-path"]))
 
     def _relations(self, graph: bytes, path: list[int]) -> list[_Relation]:
@@ -62,10 +64,14 @@ class Idioms:
     def _is_same_predicate(self, wanted: _Relation, found: _Relation) -> bool:
         if wanted.predicate is None or found.predicate is None:
             return wanted.predicate is found.predicate
-        names = map(self._reader.predicate, (wanted.predicate, found.predicate))
-        return len(set(names)) == 1 or self._grammar.types.subsumes(
-            wanted.predicate, found.predicate
-        )
+        types, pair = self._grammar.types, (wanted.predicate, found.predicate)
+        if len(set(map(self._reader.predicate, pair))) == 1:
+            return True
+        # ACE unifies the two. With a SEM-I, a more general predicate must be in that too: the top
+        # type is, and the types between are taken not to be.
+        if self._grammar.settings["normalizes-predicates"] and found.predicate != _TOP:
+            return types.subsumes(*pair)
+        return types.are_compatible(*pair)
 
     def _matches(
         self, rule: list[_Relation], relations: list[_Relation], taken: Any, bound: dict[int, int]

@@ -59,8 +59,9 @@ class Listener:
                 joint.analyses = self._read_as_texts(joint.analyses)
             joint.words = joint.analyses[0].words
             joint.chosen_path = " ".join(joint.words)
-            tokens = self._engine.lexicon.tokens(joint.chosen_path, joint.words)
-            joint.unknown_words = self._engine.lexicon.edges(tokens)[1]
+            if not self._engine.lexicon.reads_whole_texts:  # whose analyses have no unknown word
+                tokens = self._engine.lexicon.tokens(joint.chosen_path, joint.words)
+                joint.unknown_words = self._engine.lexicon.edges(tokens)[1]
             return turn.timed(joint)
 
     def _read_as_texts(self, analyses: list[Analysis]) -> list[Analysis]:
@@ -68,7 +69,11 @@ class Listener:
         firsts = {tuple(analysis.words): analysis for analysis in reversed(analyses)}
         found = []
         for words, first in firsts.items():
-            result = self._engine.parse_text(" ".join(words), words)
+            # Such a lexicon's tokenizer rewrites words, and given words would go past it.
+            given = None if self._engine.lexicon.reads_whole_texts else words
+            result = self._engine.parse_text(" ".join(words), given)
+            if result.status != "complete" and given is None:
+                result = self._engine.parse_text(" ".join(words), words)
             again = result.analyses if result.status == "complete" else [first]
             shift = first.score - again[0].score
             for analysis in again:

@@ -16,6 +16,7 @@ def edited_toy(folder, edits=None):
     for name, edit in (edits or {}).items():
         file = folder / name
         text = file.read_text("utf-8") if file.exists() else ""
+        file.parent.mkdir(parents=True, exist_ok=True)
         if edit is None:
             file.unlink()
         elif isinstance(edit, str):

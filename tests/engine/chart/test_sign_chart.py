@@ -55,7 +55,7 @@ def test_the_toy_has_the_derivations_of_the_reference():
             signs[form].append((tree, sign))
     counts = set()
     sentences = [toy_sentence(random.Random(seed)) for seed in range(2 * len(SEEDS))]
-    for words in [*sentences, "mice saw cats with mice in cats and Kim".split()]:
+    for words in [*sentences, ["mice", "saw", "cats", "with", "mice", "in", "cats", "and", "Kim"]]:
         expected = naive.trees({(n, n + 1): signs[w] for n, w in enumerate(words)}, len(words))
         result = parser.parse(" ".join(words))
         assert (trees(result), result.n_parses) == (expected, len(expected))

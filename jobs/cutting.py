@@ -28,6 +28,16 @@ class Cutter:
         #: What the actors have done so far.
         self._utterances, self._seconds, self._bytes = 0, 0.0, 0
 
+    def follow(self, plan: Plan) -> int:
+        """Take in the utterances that the corpus's copy has gained, and count them."""
+        gained = plan.corpus.n_utterances - self._plan.corpus.n_utterances
+        self._plan, self._uncut = plan, range(self._uncut.start, self._uncut.stop + gained)
+        return gained
+
+    @property
+    def expects_more(self) -> bool:
+        return not self._plan.is_copy_whole
+
     def learn_from(self, parsed: Parsed) -> None:
         self._utterances += parsed.n_done
         self._seconds += parsed.seconds

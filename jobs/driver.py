@@ -6,7 +6,7 @@ import sys
 import time
 from collections import deque
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -18,6 +18,7 @@ from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.jobs import cluster, local_ray
 from tflex.jobs.actors import Actor, Pool
 from tflex.jobs.committer import Committer, committing
+from tflex.jobs.copying import Copier
 from tflex.jobs.cutting import Cutter
 from tflex.jobs.exchange import invite
 from tflex.jobs.rows import Parsed, RowCollector, error_result
@@ -27,6 +28,7 @@ from tflex.jobs.watchdog import Alarm
 from tflex.storage.corpus_copy import CorpusCopy, utterances_in
 from tflex.storage.folder import JobFolder, accessing
 from tflex.storage.manifest import Attempt
+from tflex.storage.plan import Plan
 
 _POLL_SECONDS = 0.25
 _STRAGGLING_SECONDS = 1.0
@@ -43,13 +45,15 @@ def drive(
     workers: int | None,
     progress: bool,
     trains: bool = False,
+    copier: Copier | None = None,
 ) -> None:
-    """Parse what `todo` lists. It returns when all of that is committed."""
-    left = todo.n_utterances
+    """Parse what `todo` lists, and what `copier` adds. It returns when all of that is committed."""
+    left, cutter = todo.n_utterances, Cutter(folder.plan, todo, planned)
     total = left if planned.retry else folder.plan.corpus.n_utterances
-    most = min(workers or 2 * todo.n_shards, left)
+    most = min(workers or (left if copier else 2 * todo.n_shards), left)
     local = min(workers or local_ray.most_workers(options.memory_limit), most)
     with (
+        copier.in_background() if copier else nullcontext() as newest_plan,
         cluster.connection(address, local) as ray_cluster,
         tqdm(
             total=total,
@@ -70,7 +74,7 @@ def drive(
                 ray_cluster, most, compiled, options, schemas, trains, corpus, invitation, progress
             )
         ) as pool:
-            Driver(pool, Cutter(folder.plan, todo, planned), committer, corpus, rows, bar).run(left)
+            Driver(pool, cutter, committer, corpus, rows, bar).run(left, newest_plan)
 
 
 @dataclass
@@ -86,8 +90,11 @@ class Driver:
     pieces: deque[Piece] = field(default_factory=deque)
     n_finished: int = 0
 
-    def run(self, n_utterances: int) -> None:
-        while self.n_finished < n_utterances:
+    def run(self, n_utterances: int, newest_plan: Callable[[], Plan] | None = None) -> None:
+        while self.n_finished < n_utterances or self.cutter.expects_more:
+            if newest_plan and (gained := self.cutter.follow(newest_plan())):
+                n_utterances += gained
+                self.bar.total += gained
             self.pool.staff()
             self._hand_out()
             self.committer.commit_if_due()
@@ -109,7 +116,7 @@ class Driver:
                 return
 
     def _relieve_stragglers(self) -> None:
-        for actor in self.pool.actors:
+        for actor in () if self.cutter.expects_more else self.pool.actors:
             if actor.piece and time.monotonic() - actor.busy_since > _STRAGGLING_SECONDS:
                 actor.cut_short()
 

@@ -70,8 +70,8 @@ def options_of(folder: JobFolder) -> ParseOptions:
 def check_same(folder: JobFolder, plan: Plan) -> None:
     """Refuse a `run` into a folder that holds a different job."""
     old = folder.plan
-    if not old.is_copy_whole:  # it has counted only some of its utterances
-        old = replace(old, corpus=replace(old.corpus, n_utterances=plan.corpus.n_utterances))
+    if not old.is_copy_whole and old.corpus.may_begin(plan.corpus):
+        old = replace(old, corpus=plan.corpus)
     files = [[(file.name, file.sha256) for file in p.corpus.files] for p in (old, plan)]
     differences = {
         "corpus": files[0] != files[1]
@@ -145,14 +145,16 @@ def check_corpus(folder: JobFolder) -> None:
         return
     found = [Found(f.path, f.name) for f in plan.corpus.files if f.path and os.path.isfile(f.path)]
     if len(found) < len(plan.corpus.files):
+        state = "damaged or missing" if plan.is_copy_whole else "unfinished"
         raise JobError(
-            f"{folder.path}/{SNAPSHOT}: the job's copy of its corpus is damaged or missing;"
+            f"{folder.path}/{SNAPSHOT}: the job's copy of its corpus is {state};"
             " repeat the `run` command"
         )
     with tempfile.TemporaryFile() as copy:
         corpus = take_in(found, plan.corpus.choices, copy)
         check_same(folder, replace(plan, corpus=corpus))
-        corpus = replace(plan.corpus, n_utterances=corpus.n_utterances)
+        files = zip(plan.corpus.files, corpus.files, strict=True)
+        corpus = replace(corpus, files=[replace(old, sha256=new.sha256) for old, new in files])
         plan = replace(plan, corpus=corpus, later_parts=[], is_copy_whole=True)
         folder.begin(replace(plan, snapshot_sha256=file_sha256(copy)), {SNAPSHOT: copy})
 

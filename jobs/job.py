@@ -13,6 +13,7 @@ from tflex.errors import JobError, OptionError, QueryError, StoppedError
 from tflex.grammar import cache
 from tflex.grammar.sources import Source
 from tflex.jobs import inputs
+from tflex.jobs.copying import Copier
 from tflex.jobs.todo import find_todo, retry_kinds
 from tflex.storage.folder import JobFolder, driving
 from tflex.storage.manifest import Attempt
@@ -121,13 +122,18 @@ class Job:
         return self
 
     def _finish(
-        self, sources: list[Source] | None, options: ParseOptions, retry: str | None, **how: Any
+        self,
+        sources: list[Source] | None,
+        options: ParseOptions,
+        retry: str | None,
+        copier: Copier | None = None,
+        **how: Any,
     ) -> None:
         """`sources` are given when the inputs have just been read, and need no check."""
         folder = self._folder
         folder.recover()
         planned = Attempt("", 0, 0, None, options.time_limit, options.memory_limit, retry)
-        if not folder.plan.is_copy_whole:
+        if not (folder.plan.is_copy_whole or copier):
             inputs.check_corpus(folder)
         todo = find_todo(folder, planned)
         if not todo.n_utterances:
@@ -140,7 +146,7 @@ class Job:
         from tflex.jobs.driver import drive
 
         try:
-            drive(folder, todo, compiled, options, planned, **how)
+            drive(folder, todo, compiled, options, planned, copier=copier, **how)
         except JobError as error:
             raise StoppedError(str(error)) from None
 

@@ -1,4 +1,4 @@
-"""Starting a job: its corpus and grammar are read and checked before any work begins."""
+"""Starting a job: its grammar, and at least the first part of its corpus, are checked first."""
 
 from __future__ import annotations
 
@@ -6,15 +6,17 @@ import logging
 import shutil
 import sys
 import tempfile
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Generator, Sequence
+from contextlib import closing, suppress
 from dataclasses import asdict
+from threading import Event
 from typing import IO, Any
 
 from tflex.engine.core.options import ParseOptions, check_count, relaxed_features
 from tflex.grammar import cache
 from tflex.grammar.sources import read_sources, report_problems
 from tflex.jobs import inputs
+from tflex.jobs.copying import Copier, CorpusPart, NewColumnsError, read_in_parts
 from tflex.jobs.job import Job, PathLike, check_workers
 from tflex.storage.corpus import PROSE_HINT, Corpus, file_sha256, find_files, take_in
 from tflex.storage.corpus_files import Found
@@ -25,6 +27,7 @@ from tflex.storage.stores import Store, store_at
 
 _SHARDS_WANTED, _SMALLEST_SHARD, _LARGEST_SHARD = 32, 16, 2000
 _MOST_NOTES = 10
+_NEW_COLUMNS = "the corpus has other columns further on, so parsing begins again"
 
 
 def run(
@@ -62,7 +65,7 @@ def run(
     relaxed_features(compiled, parse_options)
     grammar_sha256, model_sha256 = inputs.fingerprints(sources)
     store, ignored = store_at(out), list[str]()
-    found, notes = find_files(corpus, ignored), list[str]()
+    found = find_files(corpus, ignored)
     choices = Choices(
         text_column, id_column, encoding, corpus_format, _listed(columns), _listed(tiers), split
     )
@@ -71,10 +74,9 @@ def run(
         report_problems(compiled.problems)
         if ignored:
             print(f"tflex: not corpus files ({len(ignored)}): {ignored[0]}...", file=sys.stderr)
-    with tempfile.TemporaryFile() as snapshot:
-        taken = _kept_from_version_1(store, found, choices, snapshot)
-        taken = taken or take_in(found, choices, snapshot, notes)
-        _tell(notes, progress)
+    stop = Event()
+    with closing(_parts_of(store, found, choices, stop, progress)) as parts:
+        snapshot, taken, is_whole = next(parts)
         even = -(-taken.n_utterances // _SHARDS_WANTED)
         sizes_by_time = shard_size is None
         shard_size = shard_size or max(_SMALLEST_SHARD, min(even, _LARGEST_SHARD))
@@ -88,25 +90,49 @@ def run(
             shard_size,
             model_sha256,
             sizes_by_time=sizes_by_time,
+            is_copy_whole=is_whole,
         )
         with driving(store):
             if check_usable(store):
                 inputs.check_same(JobFolder.open(store), plan)
             job = Job(JobFolder(store, plan))
             job._folder.begin(plan, {SNAPSHOT: snapshot, GRAMMAR: inputs.archive(sources)})
-            snapshot.close()
-            job._finish(
-                sources, parse_options, None, workers=workers, address=address, progress=progress
-            )
+            how: dict[str, Any] = {"workers": workers, "address": address, "progress": progress}
+            copier = Copier(job._folder, parts, stop)
+            if is_whole:
+                snapshot.close()
+            try:
+                job._finish(sources, parse_options, None, None if is_whole else copier, **how)
+            except NewColumnsError:
+                _tell([_NEW_COLUMNS], progress)
+                copier.copy_rest()
+                job._finish(sources, parse_options, None, **how)
     return job
+
+
+def _parts_of(
+    store: Store, found: list[Found], choices: Choices, stop: Event, progress: bool
+) -> Generator[CorpusPart, None, None]:
+    """For a folder that holds a job it is read whole, to be compared with that job's."""
+    notes: list[str] = []
+    if check_usable(store):
+        with tempfile.TemporaryFile() as snapshot:
+            taken = _kept_from_version_1(store, found, choices, snapshot)
+            taken = taken or take_in(found, choices, snapshot, notes)
+            _tell(notes, progress)
+            yield CorpusPart(snapshot, taken, True)
+        return
+    with closing(read_in_parts(found, choices, notes, stop)) as parts:
+        for part in parts:
+            if part.is_last:
+                _tell(notes, progress)
+            yield part
 
 
 def _kept_from_version_1(
     store: Store, found: list[Found], choices: Choices, sink: IO[bytes]
 ) -> Corpus | None:
     """Such a job goes on with its own copy: today's readers may find other rows in its files."""
-    if not check_usable(store):
-        return None
     plan = JobFolder.open(store).plan
     if plan.first_version > 1 or plan.corpus.choices != choices:
         return None

@@ -1,4 +1,4 @@
-"""A corpus: read once, before any work, into the numbered utterances that a job keeps."""
+"""A corpus: read once into the numbered utterances that a job keeps."""
 
 from __future__ import annotations
 
@@ -38,6 +38,7 @@ class CorpusFile:
     #: Absolute; None unless it is a regular file on the machine where the job began.
     path: str | None
     name: str
+    #: Empty until the file's turn comes to be read.
     sha256: str
 
 
@@ -63,10 +64,18 @@ class Corpus:
                     files.append((_printable(one.name), file_sha256(opened)))
         return files == [(file.name, file.sha256) for file in self.files]
 
+    def may_begin(self, whole: Corpus) -> bool:
+        """Whether reading on may have made that corpus of this one."""
+        names = [[file.name for file in corpus.files] for corpus in (self, whole)]
+        return (self.choices, names[0]) == (whole.choices, names[1]) and all(
+            own.sha256 in ("", other.sha256)
+            for own, other in zip(self.files, whole.files, strict=True)
+        )
+
     def check_originals(self) -> None:
         """A file that is gone is no matter, since the job has its utterances."""
         for file in self.files:
-            if file.path and os.path.isfile(file.path):
+            if file.path and file.sha256 and os.path.isfile(file.path):
                 with _reading(file.path), open(file.path, "rb") as opened:
                     if file_sha256(opened) != file.sha256:
                         raise CorpusError(
@@ -99,15 +108,17 @@ def take_in(
     notes: list[str] | None = None,
 ) -> Corpus:
     """Write the snapshot of the files to `sink`. `notes` gets what the user should be told."""
-    _check(choices)
-    intake = Intake(choices, Findings([] if notes is None else notes))
+    intake = Intake(found, choices, [] if notes is None else notes)
+    with copying():
+        return intake.corpus(snapshot.write(intake.utterances(), sink))
+
+
+@contextmanager
+def copying() -> Iterator[None]:
     try:
-        files = _paired_with_relations(found)
-        count = snapshot.write((u for pair in files for u in intake.utterances(*pair)), sink)
+        yield
     except OSError as error:
         raise CorpusError(f"cannot copy the corpus to a temporary file: {error}") from None
-    intake.finish(found[0].path)
-    return Corpus(intake.files, choices, intake.columns.names, count, intake.columns.types)
 
 
 def _paired_with_relations(
@@ -136,15 +147,29 @@ def _check(choices: Choices) -> None:
 class Intake:
     """Numbers the utterances of one file after another, and gathers their columns."""
 
-    def __init__(self, choices: Choices, findings: Findings) -> None:
-        self.files: list[CorpusFile] = []
-        self.columns = Columns(choices)
-        self._choices, self._findings = choices, findings
+    def __init__(
+        self, found: Sequence[corpus_files.Found], choices: Choices, notes: list[str]
+    ) -> None:
+        _check(choices)
+        self._found, self._choices, self._findings = found, choices, Findings(notes)
+        self._files: list[CorpusFile] = []
+        self._columns = Columns(choices)
         self._position = self._n_records = 0
         self._has_read_a_file = False
         self._first_texts: list[str] = []
 
-    def utterances(
+    def utterances(self) -> Iterator[Utterance]:
+        for pair in _paired_with_relations(self._found):
+            yield from self._of_file(*pair)
+        self._finish(self._found[0].path)
+
+    def corpus(self, n_utterances: int) -> Corpus:
+        """As far as it has been read."""
+        unread = [_corpus_file(found, "") for found in self._found[len(self._files) :]]
+        names, types = list(self._columns.names), self._columns.types
+        return Corpus(self._files + unread, self._choices, names, n_utterances, types)
+
+    def _of_file(
         self, found: corpus_files.Found, relations: corpus_files.Found | None
     ) -> Iterator[Utterance]:
         name = _printable(found.name)
@@ -157,18 +182,18 @@ class Intake:
                 inner_name = name + _printable(file.path.removeprefix(found.path))
                 with _reading(file.path):
                     for record in formats.read(file):
-                        values = self.columns.values(record, file.path)
+                        values = self._columns.values(record, file.path)
                         if not record.line:
                             continue
                         if record.line in file.cut_lines:
                             record = _cut(record)
                         yield from self._of_record(record, values, inner_name)
 
-    def finish(self, path: str) -> None:
+    def _finish(self, path: str) -> None:
         """Refuse what only the whole corpus shows to be wrong. `path` is that of its first file."""
         if not self._has_read_a_file:
             raise CorpusError(f"{path}: there is no corpus file in this archive")
-        self.columns.check_all_found(path)
+        self._columns.check_all_found(path)
         for tier in self._choices.tiers or ():
             if not is_named([tier], *self._findings.tiers):
                 shown = ", ".join(map(repr, list(self._findings.tiers)[:20])) or "none"
@@ -177,9 +202,8 @@ class Intake:
             self._findings.notes.append(PROSE_HINT)
 
     def _fingerprint(self, found: corpus_files.Found, path: Path) -> None:
-        lasting = None if found.stream else str(path.resolve())
         with path.open("rb") as opened:
-            self.files.append(CorpusFile(lasting, _printable(found.name), file_sha256(opened)))
+            self._files.append(_corpus_file(found, file_sha256(opened)))
 
     def _held(self, found: corpus_files.Found) -> File:
         """A small file that has no utterances, but decides how another is read."""
@@ -224,6 +248,11 @@ class Intake:
             rows.append(whole._replace(position=position, text=text, others=others))
         self._position = position
         return rows
+
+
+def _corpus_file(found: corpus_files.Found, sha256: str) -> CorpusFile:
+    lasting = None if found.stream else str(Path(found.path).resolve())
+    return CorpusFile(lasting, _printable(found.name), sha256)
 
 
 def _cut(record: Record) -> Record:

@@ -9,6 +9,7 @@ from contextlib import ExitStack
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tflex.storage.folder import corpus_part_name
 from tflex.storage.snapshot import Utterance
 from tflex.storage.stores import Store
 
@@ -17,18 +18,24 @@ class CorpusCopy:
     """It holds one row group at a time."""
 
     def __init__(self, store: Store, parts: Iterable[str]) -> None:
+        self._store, self._files, self._n_parts = store, ExitStack(), 0
         self._groups: list[tuple[pq.ParquetFile, int]] = []
         #: How many utterances stand before each row group, and at last how many there are.
         self._offsets = [0]
         self._held: tuple[int, pa.Table] | None = None
-        with ExitStack() as files:
+        with ExitStack() as on_failure:
+            on_failure.callback(self.close)
             for name in parts:
-                part = pq.ParquetFile(files.enter_context(store.open(name)))
-                metadata = part.metadata
-                for group in range(part.num_row_groups):
-                    self._groups.append((part, group))
-                    self._offsets.append(self._offsets[-1] + metadata.row_group(group).num_rows)
-            self._files = files.pop_all()
+                self._open(name)
+            on_failure.pop_all()
+
+    def _open(self, name: str) -> None:
+        part = pq.ParquetFile(self._files.enter_context(self._store.open(name)))
+        metadata = part.metadata
+        for group in range(part.num_row_groups):
+            self._groups.append((part, group))
+            self._offsets.append(self._offsets[-1] + metadata.row_group(group).num_rows)
+        self._n_parts += 1
 
     def __len__(self) -> int:
         return self._offsets[-1]
@@ -38,6 +45,8 @@ class CorpusCopy:
 
     def tables(self, positions: Sequence[int]) -> Iterator[pa.Table]:
         """The rows at these positions, which ascend, a row group at a time."""
+        while positions and positions[-1] > len(self):  # the copy has grown since it was opened
+            self._open(corpus_part_name(self._n_parts + 1))
         while positions:
             group = bisect_right(self._offsets, positions[0] - 1) - 1
             count = bisect_right(positions, self._offsets[group + 1])

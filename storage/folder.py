@@ -23,6 +23,10 @@ INCOMING = "incoming"
 MANIFESTS = ("manifest.json.gz", "manifest.spare.json.gz")
 
 
+def corpus_part_name(number: int) -> str:
+    return SNAPSHOT if number == 1 else f"corpus.{number}.parquet"
+
+
 @contextmanager
 def accessing(store: Store, verb: str) -> Iterator[None]:
     try:
@@ -80,21 +84,27 @@ class JobFolder:
     def begin(self, plan: Plan, copies: Mapping[str, IO[bytes]]) -> None:
         """Write the copies of its inputs, and then the plan that makes it a job."""
         with accessing(self.store, "write"):
+            self._check_lock()
+            n_earlier_parts = 0
             with suppress(FileNotFoundError):  # a job that is begun again keeps its version
                 stored = Plan.from_json(self.store.read(PLAN), f"{self.path}/{PLAN}")
                 plan = replace(plan, version=stored.version, first_version=stored.first_version)
+                if not stored.is_copy_whole and stored.schemas != plan.schemas:
+                    self.store_manifest(Manifest(is_tidy=False))  # its rows have other columns
+                # A driver may have died between writing a part and naming it.
+                n_earlier_parts = 1 + len(stored.later_parts) + (not stored.is_copy_whole)
             for name, source in copies.items():
                 source.seek(0)
                 self.store.copy(source, name)
             self.store.write(PLAN, plan.to_json())
+            for number in range(len(plan.later_parts) + 2, n_earlier_parts + 1):
+                self.store.delete(corpus_part_name(number))
         self.plan = plan
 
     def corpus_parts(self) -> dict[str, str]:
         """The files of the corpus's copy, in order, with their SHA-256."""
-        later = enumerate(self.plan.later_parts, 2)
-        return {SNAPSHOT: self.plan.snapshot_sha256} | {
-            f"corpus.{number}.parquet": sha256 for number, sha256 in later
-        }
+        checksums = enumerate([self.plan.snapshot_sha256, *self.plan.later_parts], 1)
+        return {corpus_part_name(number): sha256 for number, sha256 in checksums}
 
     def is_running(self) -> bool:
         with accessing(self.store, "read"):
@@ -109,7 +119,10 @@ class JobFolder:
                 if self.plan.version == 1:
                     return manifest
             for name in MANIFESTS:
-                if found := Manifest.from_bytes(self._read(name) or b"", self.plan):
+                data = self._read(name) or b""
+                if not self.plan.is_copy_whole:  # a driver may have added to it meanwhile
+                    self.plan = self.open(self.store).plan
+                if found := Manifest.from_bytes(data, self.plan):
                     return found
         return Manifest()
 

@@ -3,11 +3,17 @@
 import gzip
 import io
 import logging
+import os
+import shutil
 import signal
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
 import tflex
+from tests.support.namespaces import ALONE
 from tests.support.quick_jobs import without_ray
 from tests.support.running import (
     SABOTAGE,
@@ -58,6 +64,14 @@ def test_a_job_in_a_bucket_survives_its_driver_and_damage(bucket, write, tmp_pat
     done = command("sql", JOB, "select count(*) as n from utterances", "--format", "jsonl")
     assert done.stdout == '{"n": 200}\n'
     assert not list(bucket.objects.filter(Prefix="my job/incoming/"))
+
+
+def test_three_nodes_on_networks_of_their_own_lose_one_and_resume(tmp_path):
+    if not (shutil.which("ip") and shutil.which("unshare")) or subprocess.call([*ALONE, "true"]):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs iproute2 and user namespaces")
+    scenario = [*ALONE, sys.executable, "-m", "tests.support.namespaces", tmp_path]
+    root = Path(__file__).parents[2]
+    assert "the actor died" in subprocess.check_output(scenario, text=True, cwd=root, timeout=500)
 
 
 def test_what_a_bucket_lacks_or_holds_already_is_named(bucket, write):

@@ -10,10 +10,11 @@ from tests.support.running import free_port
 
 
 @contextlib.contextmanager
-def bucket_named(name):
+def bucket_named(name, host="127.0.0.1"):
+    """Another host is for a network namespace of the test's own."""
     port = free_port()
     settings = {
-        "ENDPOINT_URL": f"http://127.0.0.1:{port}",
+        "ENDPOINT_URL": f"http://{host}:{port}",
         "EC2_METADATA_DISABLED": "true",
         "ACCESS_KEY_ID": "test",
         "SECRET_ACCESS_KEY": "test",
@@ -22,7 +23,7 @@ def bucket_named(name):
     with pytest.MonkeyPatch.context() as patch:
         for key, value in settings.items():
             patch.setenv(f"AWS_{key}", value)
-        server = ThreadedMotoServer("127.0.0.1", port, verbose=False)
+        server = ThreadedMotoServer(host, port, verbose=False)
         server.start()
         try:
             resource = boto3.resource("s3", endpoint_url=settings["ENDPOINT_URL"])

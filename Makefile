@@ -87,6 +87,8 @@ benchmark: $(INSTALLED)
 	"$(BIN)/python" -m benchmarks.speed "$(DATA)/grammars/large"
 	"$(BIN)/python" -m benchmarks.jobs "$(DATA)/grammars/large"
 	"$(BIN)/python" -m benchmarks.scale "$(DATA)/grammars/large"
+	"$(BIN)/python" -m benchmarks.commits
+	"$(BIN)/python" -m benchmarks.delphin_answers "$(DATA)"
 	"$(BIN)/python" -m benchmarks.english "$(DATA)"
 	"$(BIN)/python" -m benchmarks.ranking "$(DATA)"
 	"$(BIN)/python" -m benchmarks.tagging "$(DATA)"/treebanks/*-dev.conllu

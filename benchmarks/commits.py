@@ -7,13 +7,17 @@ each with small files that were put in `incoming/` beforehand, as an actor's wou
 from __future__ import annotations
 
 import argparse
+import os
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import ExitStack
 from typing import Any
+from urllib.parse import urlsplit
 
 from tqdm import tqdm
 
+from benchmarks.delaying import delayed
 from tflex.jobs.committer import committing
 from tflex.jobs.cutting import Cutter
 from tflex.jobs.driver import Driver
@@ -97,8 +101,15 @@ def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("--out", help="a new job folder; by default a temporary one")
     options.add_argument("--shards", type=int, default=5000)
+    options.add_argument("--delay", type=float, help="ms for each request to $AWS_ENDPOINT_URL")
     arguments = options.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
+        if arguments.delay:
+            server = urlsplit(os.environ.get("AWS_ENDPOINT_URL", ""))
+            if server.hostname != "127.0.0.1" or not server.port:
+                options.error("--delay needs an AWS_ENDPOINT_URL with a port of 127.0.0.1")
+            port = stack.enter_context(delayed(server.port, arguments.delay / 1e3))
+            os.environ["AWS_ENDPOINT_URL"] = f"http://127.0.0.1:{port}"
         if arguments.out and store_at(arguments.out).sizes():
             options.error(f"{arguments.out} is not empty")
         measure(arguments.out or scratch, arguments.shards)

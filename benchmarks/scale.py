@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import argparse
 import multiprocessing
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from itertools import cycle, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,65 +18,54 @@ from tabulate import tabulate
 
 import tflex
 from benchmarks.suites import dialogue_texts, read_suite, read_utterances, varied
-from tflex.storage.folder import MANIFESTS
+from benchmarks.timing import seconds_of
 
-SHARD_SIZE = 2000
+TFLEX = [sys.executable, "-m", "tflex"]
 SUMMARY = "select status, count(*), avg(wall_ms), max(n_words) from utterances group by 1"
+N_SHARDS = 10_000
 
 
 class Run(NamedTuple):
     seconds: float
     driver_megabytes: float
-    #: Of the driver, between the first commit and the last.
-    cpu_seconds_per_shard: float
 
 
-def run(corpus: Path, out: Path, grammar: str | Path) -> Run:
+def run(corpus: Path, out: Path, grammar: str | Path, *options: str) -> Run:
     """The whole command, with Ray's start and stop."""
-    command = [sys.executable, "-m", "tflex", "run", corpus, "--out", out, "--grammar", grammar]
-    command += ["--workers=2", f"--shard-size={SHARD_SIZE}"]
+    command = [*TFLEX, "run", corpus, "--out", out, "--grammar", grammar, "--workers=2", *options]
     started, peak = time.perf_counter(), 0
-    manifest, written = out / MANIFESTS[0], 0
-    cpu_by_commits: dict[int, float] = {}
     with psutil.Popen(list(map(str, command)), stderr=subprocess.DEVNULL) as driver:
         while driver.poll() is None:
-            peak, cpu = max(peak, driver.memory_info().rss), sum(driver.cpu_times()[:2])
-            if manifest.exists() and manifest.stat().st_mtime_ns != written:
-                written = manifest.stat().st_mtime_ns
-                cpu_by_commits.setdefault(tflex.Job.open(out).status().shards_done, cpu)
+            peak = max(peak, driver.memory_info().rss)
             time.sleep(0.2)
     if driver.returncode:
         sys.exit(f"the job ended with status {driver.returncode}")
-    first, last = sorted(cpu_by_commits)[1], max(cpu_by_commits)
-    per_shard = (cpu_by_commits[last] - cpu_by_commits[first]) / (last - first)
-    return Run(time.perf_counter() - started, peak / 2**20, per_shard)
+    return Run(time.perf_counter() - started, peak / 2**20)
 
 
-def growth(scratch: Path, grammar: str, count: int) -> list[object]:
+def growth(scratch: Path, grammar: str | Path, texts: list[str], count: int) -> list[object]:
     corpus, out = scratch / f"{count}.txt", scratch / str(count)
-    corpus.write_text("\n".join(varied(dialogue_texts(), count)))
+    with corpus.open("w") as file:
+        file.writelines(f"{text}\n" for text in islice(cycle(varied(texts, 100_000)), count))
     done, job = run(corpus, out, grammar), tflex.Job.open(out)
     ((actor_bytes,),) = job.sql("select max(memory_bytes) from shards").fetchall()
-    started = time.perf_counter()
-    job.sql(SUMMARY).fetchall()
-    return [
-        *(count, done.seconds, done.seconds / count * 1e6),
-        *(done.driver_megabytes, actor_bytes / 2**20),
-        *(done.cpu_seconds_per_shard * 1e3, (time.perf_counter() - started) * 1e3),
-    ]
+    query_seconds = seconds_of(lambda: job.sql(SUMMARY).fetchall())
+    return [count, done.seconds, done.driver_megabytes, actor_bytes / 2**20, query_seconds * 1e3]
 
 
-def bare_loop(grammar: str | Path, texts: list[str], warmed: bool = False) -> float:
-    parser = tflex.Parser(grammar)
-    for text in texts if warmed else ():
-        parser.parse(text)
-    started = time.perf_counter()
+def bare_loop(grammar: str | Path, texts: list[str]) -> tuple[float, float]:
+    """Its seconds with all that a job's rows say of an analysis, and those for parsing alone."""
+    parser, parsing, started = tflex.Parser(grammar), 0.0, time.perf_counter()
     for text in texts:
-        parser.parse(text)
-    return time.perf_counter() - started
+        before = time.perf_counter()
+        best = parser.parse(text).best
+        parsing += time.perf_counter() - before
+        if best:
+            _ = best.heads, best.lemmas, best.senses, best.constituents(semantics=False)
+    return time.perf_counter() - started, parsing
 
 
-def two_bare_loops(grammar: str | Path, texts: list[str]) -> float:
+def two_bare_loops(grammar: str | Path, texts: list[str]) -> tuple[float, float]:
     halves = [(grammar, texts[: len(texts) // 2]), (grammar, texts[len(texts) // 2 :])]
     with multiprocessing.get_context("spawn").Pool(2) as pool:
         return max(pool.starmap(bare_loop, halves))
@@ -83,45 +74,57 @@ def two_bare_loops(grammar: str | Path, texts: list[str]) -> float:
 def throughput(
     scratch: Path, name: str, grammar: str | Path, texts: list[str], seconds: float
 ) -> list[object]:
-    count = int(2 * seconds * 4000 / bare_loop(grammar, varied(texts, 4000), warmed=True))
+    count = int(seconds * 20_000 / two_bare_loops(grammar, varied(texts, 20_000))[0])
     texts = varied(texts, count)
     (corpus := scratch / f"{name}.txt").write_text("\n".join(texts))
     # The machine's speed drifts, so the loops run on both sides of the job.
     before = two_bare_loops(grammar, texts)
     done = run(corpus, scratch / name, grammar)
     after = two_bare_loops(grammar, texts)
-    job = tflex.Job.open(scratch / name)
-    ((parsing,),) = job.sql("select sum(wall_ms) / 1000 from utterances").fetchall()
-    ((in_shards,),) = job.sql("select sum(seconds) from shards").fetchall()
-    shares = [100 * part / (2 * done.seconds) for part in (parsing, in_shards - parsing)]
-    cores = 2 * done.seconds / (count / SHARD_SIZE * done.cpu_seconds_per_shard)
-    percent = 100 * (before + after) / 2 / done.seconds
-    return [name, count, before, after, done.seconds, percent, *shares, cores]
+    shares = [50 * (one + other) / done.seconds for one, other in zip(before, after, strict=True)]
+    return [name, count, before[0], after[0], done.seconds, *shares]
+
+
+def many_shards(scratch: Path) -> list[object]:
+    corpus, out = scratch / "shards.txt", scratch / "shards"
+    corpus.write_text("\n".join(varied(dialogue_texts(), 10 * N_SHARDS)))
+    run(corpus, out, "english", "--shard-size=10")
+
+    def median_seconds(*arguments: str) -> float:
+        command = [*TFLEX, arguments[0], str(out), *arguments[1:]]
+        return statistics.median(
+            seconds_of(lambda: subprocess.check_output(command)) for _ in range(5)
+        )
+
+    n_files = len(list(out.glob("utterances/*")))
+    return [N_SHARDS, n_files, median_seconds("status"), median_seconds("sql", SUMMARY)]
 
 
 def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("folder", type=Path, help="with alvey.fcfg and its sentences")
-    options.add_argument("--only", choices=["growth", "throughput"])
-    options.add_argument("--seconds", type=float, default=60, help="of bare parsing, for each")
+    options.add_argument("--only", choices=["growth", "throughput", "shards"])
+    options.add_argument("--seconds", type=float, default=120, help="of the loops, for each corpus")
     arguments = options.parse_args()
-    alvey = arguments.folder / "alvey.fcfg"
+    alvey, commands = arguments.folder / "alvey.fcfg", arguments.folder / "commandtalk.cfg"
     spoken = [row["text"] for row in read_utterances(alvey.parents[2])]
     corpora: list[tuple[str, str | Path, list[str]]] = [
-        ("examples", "english", dialogue_texts()),
-        ("alvey", alvey, [text for _, text in read_suite(alvey)]),
         ("switchboard", "english", spoken),
-        ("switchboard-long", "english", [text for text in spoken if len(text.split()) > 20]),
+        ("alvey", alvey, [text for _, text in read_suite(alvey)]),
     ]
     with tempfile.TemporaryDirectory() as scratch:
-        if arguments.only != "throughput":
-            rows = [growth(Path(scratch), "english", count) for count in (100_000, 1_000_000)]
-            heads = ["utterances", "s", "µs each", "driver MB", "actor MB", "driver ms a shard"]
-            print(tabulate(rows, [*heads, "summary query ms"], "github", floatfmt=",.0f"))
-        if arguments.only != "growth":
+        if arguments.only in (None, "throughput"):
             rows = [throughput(Path(scratch), *one, arguments.seconds) for one in corpora]
-            heads = ["corpus", "utterances", "loops before s", "loops after s", "job s", "%"]
-            heads += ["% parsing", "% rows", "cores a driver"]
+            heads = ["corpus", "utterances", "loops before s", "loops after s", "job s"]
+            heads += ["% of the loops", "% of parsing alone"]
+            print(tabulate(rows, heads, "github", floatfmt=",.0f"))
+        if arguments.only in (None, "shards"):
+            heads = ["shards", "files a table", "status s", "summary query s"]
+            print(tabulate([many_shards(Path(scratch))], heads, "github", floatfmt=".2f"))
+        if arguments.only in (None, "growth"):
+            texts = [text for _, text in read_suite(commands)]
+            rows = [growth(Path(scratch), commands, texts, n) for n in (1_000_000, 10_000_000)]
+            heads = ["utterances", "s", "driver MB", "actor MB", "summary query ms"]
             print(tabulate(rows, heads, "github", floatfmt=",.0f"))
 
 

@@ -94,7 +94,7 @@ class Driver:
         while self.n_finished < n_utterances or self.cutter.expects_more:
             if newest_plan and (gained := self.cutter.follow(newest_plan())):
                 n_utterances += gained
-                self.bar.total += gained
+                self.bar.total = self.bar.n + n_utterances - self.n_finished
             self.pool.staff()
             self._hand_out()
             self.committer.commit_if_due()

@@ -103,7 +103,7 @@ def downloaded(bucket, prefix, folder):
 
 def main():
     options = argparse.ArgumentParser(description=__doc__)
-    options.add_argument("--kills", type=int, default=100)
+    options.add_argument("--kills", type=int, default=300)
     options.add_argument("--seed", type=int, default=0)
     given = options.parse_args()
     logging.getLogger("werkzeug").setLevel(logging.ERROR)

@@ -24,6 +24,7 @@ from tflex.engine.ranking.unfolding cimport Unfolder
 
 from tflex.engine.chart.chart import EndlessRulesError
 from tflex.engine.core.budget import LimitError
+from tflex.engine.ranking.borders import border_cues, neighbours
 from tflex.grammar.lexicon.interface import EndlessLexiconError
 from tflex.grammar.typed.models import LABELS
 
@@ -159,7 +160,7 @@ cdef class SignSearch:
         self.budget.bytes = self.budget.edges = 0  # each round has the whole of these limits
         self.budget.most_edges = self.budget.chart_limit
         if self.ranks:
-            self.unfolder.begin(self._labels_of_edge)
+            self.unfolder.begin(self._labels_of_edge, self._border_cues())
         try:
             self.chart.fill(lattice)
             self.goal = self.chart.goal()
@@ -168,6 +169,12 @@ cdef class SignSearch:
             self.budget.extend()
             self.chart.fall_back_on_words()
         return 0
+
+    cdef list _border_cues(self):
+        if self.tagger is None:  # a .mem model has none
+            return []
+        cues = border_cues(neighbours([(row[0], row[1], row[2][0]) for row in self.rows]))
+        return [list(map(self.model.label, own)) for own in cues]
 
     def _labels_of_edge(self, int edge):
         lexicon, word = self.formalism.lexicon, self.rows[edge][3]

@@ -34,6 +34,7 @@ cdef class SignChart:
         cdef int node, leaf, edge = 0, n_edges = lattice.edges.size()
         cdef const Edge* edges = lattice.edges.data()
         self.lattice, self.first_node = lattice, 1
+        self.formalism.begin_chart()
         self.forest.clear()
         self.openings.clear()
         self.waiting.assign(lattice.size + 1, signatures)

@@ -23,6 +23,7 @@ cdef class SignFormalism(Formalism):
     cdef int set_size  # of a set of slots, in 64 bits
 
     cdef int begin(self, list edges, vector[int]& signatures) except -1
+    cdef int begin_chart(self) except -1
     cdef int signature_of_word(self, bytes sign) except RAISED
     cdef const uint64_t* slots_of(self, int signature) except NULL nogil
     cdef int subsumes(self, int general, int specific) except -1 nogil

@@ -10,6 +10,10 @@ cdef class SignFormalism(Formalism):
         """Take a lattice's rows. Give each a signature or FAILED, and set a new `replayer`."""
         raise NotImplementedError
 
+    cdef int begin_chart(self) except -1:
+        """A lattice may get several, each from more of its edges."""
+        raise NotImplementedError
+
     cdef int signature_of_word(self, bytes sign) except RAISED:
         raise NotImplementedError
 

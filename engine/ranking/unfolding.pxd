@@ -28,16 +28,18 @@ cdef class Unfolder:
     cdef vector[int] rule_labels
     cdef object labels_of_edge
     cdef vector[WordLabels] words  # by edge
+    cdef vector[vector[int]] cues  # as beginnings of features, in the order of `border_cues`
     cdef vector[Variant] variants
     cdef IntMap known  # by node and setting, the number of its range
     cdef IntMap settings  # by the mother's label and an ancestry
     cdef vector[Range] ranges
 
-    cdef int begin(self, labels_of_edge) except -1
+    cdef int begin(self, labels_of_edge, list cues) except -1
     cdef int unfolded(self, int node) except -1
     cdef int _variants_of(self, int node, int mother, int ancestry, Range* found) except -1 nogil
     cdef int _unfold_link(
         self, Link link, int mother, int ancestry, vector[Pending]& pending
     ) except -1 nogil
+    cdef float _score_of_borders(self, int node, Link link) noexcept nogil
     cdef int _unfold_word(self, Link link, int ancestry, vector[Pending]& pending) except -1 nogil
     cdef int _make_variants(self, int symbol, vector[Pending]& pending) except -1 nogil

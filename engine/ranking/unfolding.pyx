@@ -15,6 +15,9 @@ from tflex.engine.core.intmap cimport MISSING, map_empty, map_get, map_slot, pai
 from tflex.engine.core.sign_formalism cimport AS_ROOT, AS_WORD
 from tflex.engine.ranking.maxent cimport EMPTY, UNSEEN, followed_by
 
+cdef enum:
+    N_ROLES = 3  # as in borders.py
+
 cdef int ROOT_LABEL = 1
 cdef size_t KNOWN_BYTES = 48
 
@@ -30,8 +33,10 @@ cdef class Unfolder:
     def __init__(self, Forest forest, Maxent model, list rule_labels):
         self.forest, self.model, self.rule_labels = forest, model, rule_labels
 
-    cdef int begin(self, labels_of_edge) except -1:
-        """For a new forest. The function gives the two lists of `WordLabels`."""
+    cdef int begin(self, labels_of_edge, list cues) except -1:
+        """For a new forest. The function gives the two lists of `WordLabels`. `cues` are the
+        labels of `border_cues`, or none."""
+        self.cues = [[followed_by(self.model, EMPTY, cue) for cue in own] for own in cues]
         self.labels_of_edge = labels_of_edge
         self.words.clear()
         self.variants.clear()
@@ -60,12 +65,15 @@ cdef class Unfolder:
             found[0] = self.ranges[number]
             return 0
         cdef vector[Pending] pending
+        cdef Link scored
         cdef int link = self.forest.nodes[node].first_link
         while link != NO_LINK:
             if self.forest.links[link].rule == AS_WORD:
                 self._unfold_word(self.forest.links[link], ancestry, pending)
             else:
-                self._unfold_link(self.forest.links[link], mother, ancestry, pending)
+                scored = self.forest.links[link]
+                scored.score += self._score_of_borders(node, scored)
+                self._unfold_link(scored, mother, ancestry, pending)
             link = self.forest.links[link].next
         found.first = self.variants.size()
         if node == NO_NODE:
@@ -102,6 +110,23 @@ cdef class Unfolder:
                     new.link.score += self.model.weight_under(local_tree, ancestry)
                 pending.push_back(new)
         return 0
+
+    cdef float _score_of_borders(self, int node, Link link) noexcept nogil:
+        if link.rule <= AS_ROOT or self.cues.empty():
+            return 0
+        cdef int[N_ROLES] vertices
+        cdef int role, cue, feature
+        cdef float total = 0
+        vertices[0], vertices[2] = self.forest.nodes[node].start, self.forest.nodes[node].end
+        vertices[1] = self.forest.nodes[link.right].start
+        for role in range(N_ROLES):
+            if role == 1 and link.left == NO_NODE:  # a unary rule
+                continue
+            for cue in self.cues[N_ROLES * vertices[role] + role]:
+                feature = followed_by(self.model, cue, self.rule_labels[link.rule])
+                if feature != UNSEEN:
+                    total += self.model.weights[feature]
+        return total
 
     cdef int _unfold_word(self, Link link, int ancestry, vector[Pending]& pending) except -1 nogil:
         cdef size_t at, edge = self.forest.nodes[link.right].key

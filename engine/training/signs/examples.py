@@ -11,6 +11,7 @@ from typing import NamedTuple
 from tflex.engine.core.budget import Budget
 from tflex.engine.output.results import Result
 from tflex.engine.parser import Engine
+from tflex.engine.ranking.borders import neighbours
 from tflex.engine.ranking.maxent import Maxent
 from tflex.engine.ranking.ubertags import cues_by_vertex
 from tflex.engine.sign_search import SignSearch
@@ -30,6 +31,10 @@ class SignExample(NamedTuple):
     forest: bytes
     #: By edge of the forest: its labels, as `TypedGrammar.word_labels` has them.
     words: dict[str, list[list[str]]]
+    #: By the same edges: the start and the end.
+    spans: dict[str, list[int]]
+    #: See `borders.py`.
+    neighbours: list[list[str]]
     #: For each gold word that the lexicon has: the cues, and the derivations with the gold first.
     choices: list[tuple[list[str], list[Derivation]]]
 
@@ -95,7 +100,9 @@ def sign_example_of(engine: Engine, text: str, derivation: str) -> tuple[Result,
         forest = written(search.forest, search.goal, gold.reward_of_rule, reward_of_edge)
         reader = ForestReader(search.tables, unlimited(), Maxent(), [])
         loss = len(gold.nodes) - reader.best(forest, 1)[0]
-        example = SignExample(forest, words, _choices(rows, lexicon, gold))
+        spans = {edge: list(rows[int(edge)][:2]) for edge in words}
+        around = neighbours((start, end, leaf.tokens) for start, end, leaf, _, _ in rows)
+        example = SignExample(forest, words, spans, around, _choices(rows, lexicon, gold))
         is_near = loss <= _MOST_WRONG * len(gold.nodes)
         return turn.timed(result), Example(example.to_bytes() if is_near else None, loss)
 

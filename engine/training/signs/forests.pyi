@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from tflex.engine.chart.forest import Forest
 from tflex.engine.core.budget import Budget
@@ -21,4 +21,5 @@ class ForestReader:
         example: bytes,
         reward_weight: float,
         labels_of_edge: Callable[[int], list[list[int]]] | None = None,
+        cues: Sequence[list[int]] = (),
     ) -> tuple[float, list[tuple[int, int]]]: ...

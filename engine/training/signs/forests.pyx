@@ -15,8 +15,8 @@ from array import array
 
 
 def written(Forest forest, int goal, reward_of_rule, reward_of_edge):
-    """The nodes under the goal, each after its children: its symbol, its key, its number of links,
-    and for each link the children, the rule and the reward."""
+    """The nodes under the goal, each after its children: its symbol, its key, its span, its
+    number of links, and for each link the children, the rule and the reward."""
     cdef dict numbers = {NO_NODE: NO_NODE}
     rows = array("i")
 
@@ -32,7 +32,7 @@ def written(Forest forest, int goal, reward_of_rule, reward_of_edge):
                     reward = reward_of_rule(link.rule, row.start, row.end)
                 links += visit(link.left), visit(link.right), link.rule, reward
                 at = link.next
-            rows.extend([row.symbol, row.key, len(links) // 4, *links])
+            rows.extend([row.symbol, row.key, row.start, row.end, len(links) // 4, *links])
             numbers[node] = len(numbers)
         return numbers[node]
 
@@ -51,12 +51,12 @@ cdef class ForestReader:
         self.kbest = KBest(self.forest, Replayer(), 0)
         self.unfolder = Unfolder(self.forest, model, rule_labels)
 
-    def best(self, bytes example, float reward_weight, labels_of_edge=None):
+    def best(self, bytes example, float reward_weight, labels_of_edge=None, cues=()):
         """The score and the steps of the best analysis: by the rewards, and by the model too if it
         is given the labels. A step is a rule and its number of daughters, or an edge and 0."""
         cdef int goal = self._read(memoryview(example).cast("i"), reward_weight)
         if labels_of_edge:
-            self.unfolder.begin(labels_of_edge)
+            self.unfolder.begin(labels_of_edge, list(cues))
             goal = self.unfolder.unfolded(goal)
         self.kbest.reset(SYNTACTIC)
         self.kbest.unpack(goal, 0)
@@ -73,11 +73,11 @@ cdef class ForestReader:
         self.forest.budget.start()
         self.forest.clear()
         while at < rows.shape[0]:
-            node = uncounted_node(self.forest, rows[at], rows[at + 1], 0, 0)
+            node = uncounted_node(self.forest, rows[at], rows[at + 1], rows[at + 2], rows[at + 3])
             self.forest.nodes[node].count = rows[at] == LEAF
-            for link in reversed(range(rows[at + 2])):
-                row = &rows[at + 3 + 4 * link]
+            for link in reversed(range(rows[at + 4])):
+                row = &rows[at + 5 + 4 * link]
                 attach(self.forest, node, Link(row[0], row[1], row[2], reward_weight * row[3], 0))
-            at += 3 + 4 * rows[at + 2]
+            at += 5 + 4 * rows[at + 4]
         self.forest.score_and_prune_span(1, 0)
         return node

@@ -7,8 +7,10 @@ analysis that is best by its scores less the rewards, towards the one that is ne
 import random
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from tflex.engine.core.tables import Tables
+from tflex.engine.ranking.borders import N_ROLES, border_cues
 from tflex.engine.ranking.maxent import Maxent
 from tflex.engine.ranking.ubertags import Ubertagger
 from tflex.engine.training.signs.examples import SignExample, unlimited
@@ -26,7 +28,15 @@ _LARGEST_STEP = 0.1
 _LEAST_WEIGHT = 0.003
 
 Feature = tuple[int, ...]
-Labels = dict[int, list[list[int]]]
+
+
+class _Item(NamedTuple):
+    """An example's forest, with the model's numbers for its labels."""
+
+    forest: bytes
+    words: dict[int, list[list[int]]]
+    spans: dict[int, list[int]]
+    cues: list[list[int]]
 
 
 class _Ranker:
@@ -38,12 +48,12 @@ class _Ranker:
         self._late_changes = defaultdict[Feature, float](float)
         self._n_steps = 0
 
-    def learn(self, forest: bytes, words: Labels) -> None:
-        best_reward, nearest = self._reader.best(forest, 1)
-        score, chosen = self._reader.best(forest, -_MARGIN, words.__getitem__)
-        change = Counter(self._features(iter(nearest), words))
+    def learn(self, item: _Item) -> None:
+        best_reward, nearest = self._reader.best(item.forest, 1)
+        score, chosen = self._reader.best(item.forest, -_MARGIN, item.words.__getitem__, item.cues)
+        change = Counter(self._features(iter(nearest), item))
         own = sum(self._model.add(feature, 0) * count for feature, count in change.items())
-        change.subtract(self._features(iter(chosen), words))
+        change.subtract(self._features(iter(chosen), item))
         if size := sum(count * count for count in change.values()):
             step = min(_LARGEST_STEP, max(0, score - own + _MARGIN * best_reward) / size)
             for feature, count in change.items():
@@ -56,7 +66,7 @@ class _Ranker:
         for feature, late in self._late_changes.items():
             yield feature, self._model.add(feature, 0) - late / self._n_steps
 
-    def _features(self, steps: Iterator[tuple[int, int]], words: Labels) -> list[Feature]:
+    def _features(self, steps: Iterator[tuple[int, int]], item: _Item) -> list[Feature]:
         found: list[Feature] = []
 
         def note(local_tree: Feature, ancestors: Feature) -> None:
@@ -64,23 +74,30 @@ class _Ranker:
             for count in range(1, min(len(ancestors), _ANCESTORS) + 1):
                 found.append((*local_tree, self._above, *ancestors[:count]))
 
-        def label_of_next(ancestors: Feature) -> int:
+        def next_node(ancestors: Feature) -> tuple[int, int, int]:
+            """Its label, its start and its end."""
             rule, n_daughters = next(steps)
             if n_daughters:
                 label = self._rule_labels[rule]
                 below = (label, *ancestors[:_ANCESTORS])
-                note((label, *[label_of_next(below) for _ in range(n_daughters)]), ancestors)
-                return label
-            chain, terminals = words[rule]
+                labels, starts, ends = zip(
+                    *[next_node(below) for _ in range(n_daughters)], strict=True
+                )
+                note((label, *labels), ancestors)
+                for role, vertex in enumerate([starts[0], starts[-1], ends[-1]]):
+                    if role != 1 or n_daughters > 1:
+                        found.extend((cue, label) for cue in item.cues[N_ROLES * vertex + role])
+                return label, starts[0], ends[-1]
+            (chain, terminals), (start, end) = item.words[rule], item.spans[rule]
             for at in range(len(chain) - 1):
                 note((chain[at], chain[at + 1]), ancestors)
                 ancestors = (chain[at], *ancestors)
             for terminal in terminals:
                 note((chain[-1], terminal), ancestors)
-            return chain[0]
+            return chain[0], start, end
 
         next(steps)  # the root
-        label_of_next((self._root,))
+        next_node((self._root,))
         return found
 
 
@@ -93,21 +110,23 @@ def learn(
     assert isinstance(lexicon, SignLexicon)
     grammar = lexicon.grammar
     ranker, tagger = _Ranker(tables, grammar, model), Ubertagger(model, grammar, model.new_label)
-    fitter, forests = TaggerFitter(tagger), []
+    fitter, items = TaggerFitter(tagger), []
     for example in map(SignExample.from_bytes, examples):
         words = {
             int(edge): [list(map(model.new_label, names)) for names in labels]
             for edge, labels in example.words.items()
         }
-        forests.append((example.forest, words))
+        spans = {int(edge): span for edge, span in example.spans.items()}
+        borders = [list(map(model.new_label, own)) for own in border_cues(example.neighbours)]
+        items.append(_Item(example.forest, words, spans, borders))
         for cues, derivations in example.choices:
             tags = [tagger.tag(tuple(derivation)) for derivation in derivations]
             fitter.add(list(map(model.new_label, cues)), tags)
     dice = random.Random(0)
     for _ in range(epochs):
         fitter.learn(dice.sample(range(len(fitter)), len(fitter)))
-        for forest, words in dice.sample(forests, len(forests)):
-            ranker.learn(forest, words)
+        for item in dice.sample(items, len(items)):
+            ranker.learn(item)
             on_example()
     weighted = [*ranker.averaged(), *[(pair, model.add(pair, 0)) for pair in fitter.features]]
     return as_arrays(model.labels, [row for row in weighted if abs(row[1]) >= _LEAST_WEIGHT])

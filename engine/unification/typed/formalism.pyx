@@ -98,13 +98,15 @@ cdef class TypedFormalism(SignFormalism):
         return self.lexicon.grammar.meaning(*meanings)
 
     cdef int begin(self, list edges, vector[int]& signatures) except -1:
-        self.parse += 1
-        self.waiting.clear()
         self.replayer = TypedReplayer(self.whole_rules, self.lexicon, edges, self.budget)
         signatures.clear()
         for sign in self.lexicon.restricted_signs(edges):
             signatures.push_back(FAILED if sign is None else self.signature_of_word(sign))
         return 0
+
+    cdef int begin_chart(self) except -1:
+        self.parse += 1
+        return self.waiting.clear()
 
     cdef int signature_of_word(self, bytes sign) except RAISED:
         signature = self.word_signatures.get(sign)

@@ -18,7 +18,7 @@ if not (find_spec("delphin") and find_spec("regex")):
 
 class DelphinNotation(Notation):
     unifier = "typed"
-    cache_bytes = 256 << 20
+    cache_bytes = 96 << 20
 
     @classmethod
     def compile(cls, sources: list[Source], insert: Sequence[str], cost: float) -> CompiledGrammar:

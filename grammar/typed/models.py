@@ -3,8 +3,8 @@
 A feature is a row of labels. For ranking it is a local tree, that is a mother and its daughters,
 and then perhaps `ABOVE` and its ancestors from the nearest on, the last of which may be `ROOT`. A
 rule is labelled with its name, and a lexical entry with its type, which has the word in quotes as
-its daughter. A trained model also has pairs of a word at a rule's border and the rule. For tagging, a
-feature is something about the words nearby, and a part of a tag.
+its daughter. A trained model also has pairs of a word at a rule's border and the rule. For
+tagging, a feature is something about the words nearby, and a part of a tag.
 """
 
 import json

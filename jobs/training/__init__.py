@@ -163,7 +163,8 @@ def _sign_model(
     if not examples:
         raise CorpusError(f"there is nothing to train on. {report}")
     epochs = trainer.EPOCHS if epochs is None else epochs
-    with tqdm(total=epochs * len(examples), unit=" steps", disable=not how["progress"]) as bar:
+    n_steps = sign_trainer.N_RANKERS * epochs * len(examples)
+    with tqdm(total=n_steps, unit=" steps", disable=not how["progress"]) as bar:
         arrays = sign_trainer.learn(
             notation_of(compiled), list(examples.values()), epochs, bar.update
         )

@@ -2,6 +2,7 @@
 
 The ranker is an averaged passive-aggressive perceptron (Crammer and others 2006). It moves from the
 analysis that is best by its scores less the rewards, towards the one that is nearest to the gold.
+It learns a small treebank by heart, so the weights are the mean of several that start afresh.
 """
 
 import random
@@ -22,8 +23,9 @@ from tflex.grammar.typed.grammar import TypedGrammar
 from tflex.grammar.typed.models import ABOVE, ROOT, as_arrays
 
 DEFAULT_CUTOFF = 5.0
+N_RANKERS = 3
 _ANCESTORS = 2
-_MARGIN = 0.25  # for each node that is wrong or missing
+_MARGIN = 0.6  # for each node that is wrong or missing
 _LARGEST_STEP = 0.1
 _LEAST_WEIGHT = 0.003
 
@@ -62,9 +64,11 @@ class _Ranker:
                     self._late_changes[feature] += self._n_steps * step * count
         self._n_steps += 1
 
-    def averaged(self) -> Iterator[tuple[Feature, float]]:
+    def take_average(self) -> Iterator[tuple[Feature, float]]:
+        """Its weights are taken out of the model."""
         for feature, late in self._late_changes.items():
-            yield feature, self._model.add(feature, 0) - late / self._n_steps
+            yield feature, (weight := self._model.add(feature, 0)) - late / self._n_steps
+            self._model.add(feature, -weight)
 
     def _features(self, steps: Iterator[tuple[int, int]], item: _Item) -> list[Feature]:
         found: list[Feature] = []
@@ -109,7 +113,7 @@ def learn(
     lexicon = notation.lexicon(tables, False)
     assert isinstance(lexicon, SignLexicon)
     grammar = lexicon.grammar
-    ranker, tagger = _Ranker(tables, grammar, model), Ubertagger(model, grammar, model.new_label)
+    tagger = Ubertagger(model, grammar, model.new_label)
     fitter, items = TaggerFitter(tagger), []
     for example in map(SignExample.from_bytes, examples):
         words = {
@@ -125,8 +129,13 @@ def learn(
     dice = random.Random(0)
     for _ in range(epochs):
         fitter.learn(dice.sample(range(len(fitter)), len(fitter)))
-        for item in dice.sample(items, len(items)):
+    mean = defaultdict[Feature, float](float)
+    for _ in range(N_RANKERS):
+        ranker = _Ranker(tables, grammar, model)
+        for item in [item for _ in range(epochs) for item in dice.sample(items, len(items))]:
             ranker.learn(item)
             on_example()
-    weighted = [*ranker.averaged(), *[(pair, model.add(pair, 0)) for pair in fitter.features]]
+        for feature, weight in ranker.take_average():
+            mean[feature] += weight / N_RANKERS
+    weighted = [*mean.items(), *[(pair, model.add(pair, 0)) for pair in fitter.features]]
     return as_arrays(model.labels, [row for row in weighted if abs(row[1]) >= _LEAST_WEIGHT])

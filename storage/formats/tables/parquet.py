@@ -14,7 +14,8 @@ from tflex.storage.formats.objects import chats
 from tflex.storage.formats.records import SAMPLE, File, Record, as_text
 from tflex.storage.formats.tables.header import Header, text_columns
 
-_BATCH_ROWS, _BATCH_BYTES = 4096, 1 << 24
+_BATCH_BYTES = 1 << 24
+_BATCH_ROWS = 256  # few, as the stored size says nothing of a long value that a dictionary repeats
 
 
 def read(file: File) -> Iterator[Record]:
@@ -27,9 +28,10 @@ def read(file: File) -> Iterator[Record]:
 
 def _records(file: File, table: pq.ParquetFile) -> Iterator[Record]:
     names = table.schema_arrow.names
-    batches = table.iter_batches(_rows_in_a_batch(table.metadata), use_threads=False)
+    n_fitting = _rows_that_fit(table.metadata)
+    batches = table.iter_batches(min(_BATCH_ROWS, n_fitting), use_threads=False)
     rows = (row for batch in batches for row in zip(*map(_values, batch), strict=True))
-    opening = list(islice(rows, min(SAMPLE, _rows_in_a_batch(table.metadata))))
+    opening = list(islice(rows, min(SAMPLE, n_fitting)))
     numbered = enumerate(chain(opening, rows), 1)
     objects = [dict(zip(names, row, strict=True)) for row in opening]
     if not text_columns(names, file.choices) and any(map(chats.key_of_messages, objects)):
@@ -49,10 +51,10 @@ def _records(file: File, table: pq.ParquetFile) -> Iterator[Record]:
         yield record
 
 
-def _rows_in_a_batch(metadata: pq.FileMetaData) -> int:
+def _rows_that_fit(metadata: pq.FileMetaData) -> int:
     groups = map(metadata.row_group, range(metadata.num_row_groups))
     widest = max((group.total_byte_size // (group.num_rows or 1) for group in groups), default=0)
-    return max(1, min(_BATCH_ROWS, _BATCH_BYTES // (widest + 1)))
+    return max(1, _BATCH_BYTES // (widest + 1))
 
 
 def _check_text_type(file: File, field: pa.Field) -> None:

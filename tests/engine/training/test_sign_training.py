@@ -37,6 +37,7 @@ def gold_profile(folder):
     assert main(["export", str(job.path), "--format", "tsdb", "--out", str(profile)]) == 0
     rows = job.sql(
         "select position, rank, text, p.tree from parses p join utterances using (position)"
+        " order by position"
     )
     chosen = [(p, 1, rank - 1) for p, rank, text, tree in rows.fetchall() if is_right(text, tree)]
     with (profile / "relations").open("a") as relations:

@@ -151,7 +151,7 @@ def test_a_model_for_another_grammar_or_a_damaged_one_is_named(model, write):
     for content, message in [
         (data[:-9], "the model is damaged"),
         (data[:40] + bytes([data[40] ^ 1]) + data[41:], "the model is damaged"),
-        (data[:8] + b"\3" + data[9:], "format is version 3"),
+        (data[:8] + b"\x63" + data[9:], "format is version 99"),
         (b"weights", "not a model from `tflex train`"),
     ]:
         with pytest.raises(tflex.GrammarError, match=message):

@@ -112,7 +112,7 @@ class Restriction:
         return rule._replace(mother=mother, daughters=tuple(daughters), constraints=constraints)  # type: ignore[arg-type]
 
     def _restrict(self, term: Term) -> Term:
-        if isinstance(term, Fresh):  # the chart only needs to know that there is a name
+        if isinstance(term, Fresh) and not term.is_compared:
             return "*"
         if not isinstance(term, Record):
             return map_parts(term, self._restrict) if type(term) in _CHANGING else term

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from tflex.grammar.compile.signatures import Position, position
 from tflex.grammar.terms.rules import Rule, numbered_variables
-from tflex.grammar.terms.structures import Computed, Record, Term, Variable, parts
+from tflex.grammar.terms.structures import Computed, Fresh, Record, Term, Variable, parts
 
 
 @dataclass
@@ -36,7 +36,7 @@ def find_twins(rules: list[Rule]) -> Twins:
     twins = Twins()
     groups: dict[object, list[int]] = {}
     for index, rule in enumerate(rules):
-        if not rule.is_lexical and not rule.constraints:
+        if not rule.is_lexical and all(isinstance(t, Fresh) for t in rule.constraints.values()):
             groups.setdefault(tuple(map(_outline, (rule.mother, *rule.daughters))), []).append(
                 index
             )

@@ -4,9 +4,15 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
-from itertools import pairwise
 
-from tflex.grammar.lexicon.interface import EntryUse, Lexicon, OnePath, Tags, is_punctuation
+from tflex.grammar.lexicon.interface import (
+    EntryUse,
+    Lexicon,
+    OnePath,
+    PhraseMatch,
+    Tags,
+    is_punctuation,
+)
 from tflex.grammar.lexicon.leaves import Leaf, LexicalEdge
 from tflex.grammar.lexicon.parts_of_speech import tags_by_category
 
@@ -34,6 +40,19 @@ class ListedWords(Lexicon):
         # Reversed, so that among spellings the grammar's first wins.
         return {_fold(word): number for word, number in reversed(self.numbers.items())}
 
+    @cached_property
+    def _phrases(self) -> dict[tuple[str, ...], int]:
+        """The words that have a space in them, by the tokens that a text would have for them."""
+        return {
+            self._phrase_key([form for form, _ in self.tokens(word, None)]): number
+            for word, number in reversed(self.numbers.items())
+            if len(word.split()) > 1
+        }
+
+    @cached_property
+    def _phrase_openings(self) -> set[tuple[str, ...]]:
+        return {phrase[:size] for phrase in self._phrases for size in range(1, len(phrase))}
+
     def tokens(self, text: str, given: Sequence[str] | None) -> list[tuple[str, int]]:
         if given is not None and not self._exact:
             return [(form, self.look_up(form)) for form in given]
@@ -48,7 +67,7 @@ class ListedWords(Lexicon):
 
     def edges(self, tokens: list[tuple[str, int]]) -> tuple[list[LexicalEdge] | OnePath, list[str]]:
         words = OnePath([word for _, word in tokens])
-        if -1 not in words:
+        if -1 not in words and not self._phrases:
             return words, []
         # Unknown punctuation that is still here is a treebank's word, so it is passed over.
         forms = tuple([form for form, _ in tokens])
@@ -57,16 +76,31 @@ class ListedWords(Lexicon):
             for at, word in enumerate(words)
             if word >= 0 or self._exact or not is_punctuation(forms[at])
         ]
-        unknown = list(dict.fromkeys(forms[at] for at in kept if words[at] < 0))
-        if len(kept) in (0, len(words)):
+        phrases = list(self._phrases_in([forms[at] for at in kept])) if self._phrases else []
+        in_phrases = {at for start, end, _ in phrases for at in kept[start:end]}
+        unknown = [forms[at] for at in kept if words[at] < 0 and at not in in_phrases]
+        unknown = list(dict.fromkeys(unknown))
+        if not phrases and len(kept) in (0, len(words)):
             return words, unknown
-        edges: list[LexicalEdge] = []
-        for number, (at, end) in enumerate(pairwise([*kept, len(words)])):
-            start = at if number else 0
-            relations = tuple(["" if other == at else "punct" for other in range(start, end)])
-            leaf = Leaf(forms[start:end], relations, at - start, at - start + 1)
-            edges.append((number, number + 1, leaf, words[at], 0.0))
-        return edges, unknown
+        spans = [(number, number + 1, words[at]) for number, at in enumerate(kept)] + phrases
+        return [(s, e, _leaf(forms, kept, s, e), word, 0.0) for s, e, word in spans], unknown
+
+    def match_phrase(self, tokens: list[tuple[str, int]]) -> PhraseMatch:
+        key = self._phrase_key([form for form, _ in tokens])
+        return PhraseMatch(key in self._phrases, key in self._phrase_openings)
+
+    def _phrases_in(self, forms: list[str]) -> Iterator[tuple[int, int, int]]:
+        """The start, end and word of each."""
+        key = self._phrase_key(forms)
+        for start in range(len(key)):
+            end = start + 1
+            while end < len(key) and key[start:end] in self._phrase_openings:
+                end += 1
+                if (word := self._phrases.get(key[start:end])) is not None:
+                    yield start, end, word
+
+    def _phrase_key(self, forms: list[str]) -> tuple[str, ...]:
+        return tuple(forms if self._exact else map(_fold, forms))
 
     def tags(self, words: list[str], uses: list[EntryUse], *_: object) -> list[Tags]:
         return list(map(_tags, words, [category for _, category, _ in uses]))
@@ -93,6 +127,15 @@ class ListedWords(Lexicon):
                 yield from [(part, self.look_up(part)) for part in clitic.groups()]
             elif word >= 0 or not is_punctuation(form):
                 yield form, word
+
+
+def _leaf(forms: tuple[str, ...], kept: list[int], start: int, end: int) -> Leaf:
+    """Of the tokens `kept[start:end]`, with the punctuation that is passed over beside them."""
+    own = kept[start:end]
+    first, last = own[0] if start else 0, kept[end] if end < len(kept) else len(forms)
+    named = dict.fromkeys(own, "flat") | {own[0]: ""}
+    relations = tuple([named.get(at, "punct") for at in range(first, last)])
+    return Leaf(forms[first:last], relations, own[0] - first, own[-1] + 1 - first)
 
 
 def _pieces(chunk: str) -> list[str]:

@@ -2,7 +2,8 @@ r"""Computed values: tuples, sets, `+`, and lambda terms with beta reduction.
 
 An expression is a tuple opened by its operator:
 
-    ("name", "john")                    a constant or a logic variable
+    ("name", "john")                    a constant or a bound logic variable
+    ("free", ("atom", "x"), identity)   a free one, which a fresh name keeps apart from other x's
     ("apply", function, argument)       ("not", e)    ("&" | "|" | "->" | "<->" | "=", a, b)
     ("\\" | "exists" | "all" | "iota", "x", body)
     ("tuple" | "set" | "concat" | "union", *members)
@@ -13,13 +14,16 @@ An expression is a tuple opened by its operator:
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
-from itertools import count
+from itertools import chain, count
+from string import digits
 from typing import Any
 
 from tflex.grammar.terms.structures import Computed, Expression, Term, Variable
 
 LAMBDA = "\\"
+LOGIC_VARIABLE = re.compile(r"[A-Za-z]\d*")
 BINDERS = frozenset({LAMBDA, "exists", "all", "iota"})
 SEQUENCES = frozenset({"tuple", "set", "concat", "union"})
 _LEAVES = frozenset({"name", "atom", "hole", "term"})
@@ -73,6 +77,32 @@ def inline(term: Term) -> Expression:
         return _map(expression, fill)
 
     return fill(term.template) if arguments else term.template
+
+
+def with_free_variables(expression: Expression, identity: Callable[[str], Term]) -> Expression:
+    """Each of its free logic variables, tied to the term that tells it from its namesakes."""
+    for name in sorted(filter(LOGIC_VARIABLE.fullmatch, _free_names(expression))):
+        free = ("free", ("atom", name), ("term", identity(name)))
+        expression = _Reducer().apply((LAMBDA, name, expression), free)
+    return expression
+
+
+def with_free_variables_named(expression: Expression, names: dict[Expression, str]) -> Expression:
+    """With plain names that differ, and that no binder captures. `names` gains the new ones."""
+    found: dict[Expression, int] = {}
+
+    def to_hole(part: Expression) -> Expression:
+        if part[0] != "free":
+            return _map(part, to_hole)
+        if part not in names:
+            written = part[1][1]
+            numbered = (f"{written.rstrip(digits)}{number}" for number in count(2))
+            names[part] = next(n for n in chain([written], numbered) if n not in names.values())
+        return ("hole", found.setdefault(part, len(found)))
+
+    template = to_hole(expression)
+    arguments: list[Expression] = [("name", names[part]) for part in found]
+    return _Reducer().fill(template, arguments) if found else expression
 
 
 def canonical(expression: Expression) -> Expression:
@@ -151,10 +181,10 @@ class _Reducer:
             return (operator, name, self.fill(body, arguments))
         filled = _map(template, lambda part: self.fill(part, arguments))
         if operator == "apply":
-            return self._apply(filled[1], filled[2])
+            return self.apply(filled[1], filled[2])
         return _join(operator, filled[1:]) if operator in SEQUENCES else filled
 
-    def _apply(self, function: Expression, argument: Expression) -> Expression:
+    def apply(self, function: Expression, argument: Expression) -> Expression:
         if function[0] != LAMBDA:
             return ("apply", function, argument)
         return self._substitute(function[2], function[1], argument, _free_names(argument))
@@ -180,4 +210,4 @@ class _Reducer:
                 bound, body = self._renamed(bound, body, free | {name})
             return (operator, bound, self._substitute(body, name, value, free))
         inner = [self._substitute(part, name, value, free) for part in expression[1:]]
-        return self._apply(*inner) if operator == "apply" else (operator, *inner)
+        return self.apply(*inner) if operator == "apply" else (operator, *inner)

@@ -68,6 +68,9 @@ class Choice(NamedTuple):
 class Fresh(NamedTuple):
     """A name that is new at each use of its rule, and equal only to itself."""
 
+    #: Whether the chart must tell it from other names, or only needs to know that there is one.
+    is_compared: bool = False
+
 
 class Computed(NamedTuple):
     """A tuple, set or lambda term. The template's holes stand for the arguments."""

@@ -49,6 +49,20 @@ def comparable(value):
     return re.sub(r"([?@])\w+", r"\1", _text(value))
 
 
+def up_to_renaming(text):
+    """A formula with its variables numbered as they come. Free ones keep their sort."""
+    numbers = {}
+    expression = LogicParser().parse(text)
+    free = {variable.name for variable in expression.free()}
+
+    def renamed(found):
+        if found[0] not in free:
+            return found[0]
+        return f"{found[0][0]}#{numbers.setdefault(found[0], len(numbers))}"
+
+    return re.sub(r"\b[A-Za-z]\d*\b", renamed, str(_bound_names(expression))).replace("z9", "x9")
+
+
 def _logic(text):
     """As printed, variables aside; and with their binding, unless it is too ill-typed to read."""
     printed = re.sub(r"[?@]\w+|\b[A-Za-z]\d*\b", "_", text)

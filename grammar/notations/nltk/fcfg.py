@@ -8,12 +8,18 @@ from tflex.grammar.notations.nltk.cfg import SLASH, ExpectedError, ProductionRea
 from tflex.grammar.notations.nltk.logic import read_logic
 from tflex.grammar.sources import Source
 from tflex.grammar.terms.cells import CATEGORY
-from tflex.grammar.terms.expressions import EndlessReductionError, evaluate, inline
+from tflex.grammar.terms.expressions import (
+    EndlessReductionError,
+    evaluate,
+    inline,
+    with_free_variables,
+)
 from tflex.grammar.terms.rules import Grammar, Rule
 from tflex.grammar.terms.structures import (
     MOST_NESTING,
     Computed,
     Expression,
+    Fresh,
     Items,
     Record,
     Term,
@@ -189,13 +195,22 @@ class _FeatureReader(ProductionReader):
             function, argument = (("term", Variable(name)) for name in match.groups())
             return _computed(("apply", function, argument), at), match.end()
         if match := _LOGIC.match(text, at):
-            return _computed(read_logic(text, at + 1, match.end() - 1), at), match.end()
+            return self._logic(at, match.end()), match.end()
         if text[at : at + 1] in _SEQUENCES:
             return self._sequence(at)
         if text.startswith(("'", '"', "<"), at):
             closing = text[at].replace("<", ">")
             raise ExpectedError(f"a closing {closing} for the value that starts here", at)
         raise ExpectedError("a value", at)
+
+    def _logic(self, start: int, end: int) -> Computed:
+        reduced = _computed(read_logic(self._text, start + 1, end - 1), start)
+        return _computed(with_free_variables(inline(reduced), self._free_variable), start)
+
+    def _free_variable(self, name: str) -> Variable:
+        """One variable throughout the rule, and another at each use of the rule."""
+        self.constraints = {**self.constraints, name: Fresh(is_compared=True)}
+        return Variable(name)
 
     def _sequence(self, start: int) -> tuple[Term, int]:
         text = self._text

@@ -3,7 +3,7 @@
 import re
 
 from tflex.grammar.notations.nltk.cfg import ExpectedError
-from tflex.grammar.terms.expressions import LAMBDA
+from tflex.grammar.terms.expressions import LAMBDA, LOGIC_VARIABLE
 from tflex.grammar.terms.structures import MOST_NESTING, Expression, Variable
 
 _TOKEN = re.compile(r"<->|<=>|->|=>|==|!=|[-\\.(),!&^|=]|[^-\\.(),!&^|=<\s]+|<")
@@ -32,7 +32,6 @@ _REACH = {
 _WHOLE = 10
 _INFIX = frozenset({"=", "!=", "&", "|", "->", "<->"})
 _RESERVED = frozenset({*_REACH, ")", ",", ".", "<", ""})
-_LOGIC_VARIABLE = re.compile(r"[A-Za-z]\d*")
 
 
 def read_logic(text: str, start: int, end: int) -> Expression:
@@ -94,7 +93,7 @@ class _LogicReader:
     def _binder(self, binder: str, depth: int) -> Expression:
         names: list[str] = []
         while not names or self.next not in _RESERVED:
-            if not _LOGIC_VARIABLE.fullmatch(self.next):
+            if not LOGIC_VARIABLE.fullmatch(self.next):
                 raise self.expected("a logic variable: one letter, then any digits")
             names.append(self.tokens.pop()[0])
         if self.next == ".":

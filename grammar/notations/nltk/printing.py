@@ -3,7 +3,13 @@
 from collections import Counter
 
 from tflex.grammar.notations.nltk.cfg import SLASH
-from tflex.grammar.terms.expressions import BINDERS, LAMBDA, SEQUENCES, inline
+from tflex.grammar.terms.expressions import (
+    BINDERS,
+    LAMBDA,
+    SEQUENCES,
+    inline,
+    with_free_variables_named,
+)
 from tflex.grammar.terms.structures import (
     Computed,
     Cycle,
@@ -22,7 +28,7 @@ def show(term: Term) -> str:
     "NP[NUM='sg', -WH]"
     """
     if isinstance(term, Computed):
-        return _expression(inline(term))
+        return _expression(with_free_variables_named(inline(term), {}))
     return _Printer(term).value(term) if isinstance(term, tuple) else str(term)
 
 
@@ -31,6 +37,7 @@ class _Printer:
         self.uses: Counter[int] = Counter()
         self.tags: dict[int, int] = {}
         self.path: list[Term] = []
+        self.free_variables: dict[Expression, str] = {}
         self._count(root)
 
     def _target(self, term: Term) -> Term:
@@ -50,7 +57,7 @@ class _Printer:
         if isinstance(term, Variable):
             return term.name
         if isinstance(term, Computed):
-            text = _expression(inline(term))
+            text = _expression(with_free_variables_named(inline(term), self.free_variables))
             return text if term.template[0] in SEQUENCES else f"<{text}>"
         if not isinstance(term, (Record, Items)):
             return repr(term)

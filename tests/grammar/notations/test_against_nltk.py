@@ -1,6 +1,7 @@
 """Trees, features and semantics agree with NLTK's."""
 
 import random
+from itertools import product
 
 import nltk
 import pytest
@@ -154,3 +155,82 @@ def test_probabilities_rank_as_in_nltk(write):
     by_tree = {tree.pformat(margin=10**6): tree.logprob() * 0.6931471805599453 for tree in theirs}
     assert {a.tree: a.score for a in result.analyses} == pytest.approx(by_tree)
     assert result.best.score == pytest.approx(max(by_tree.values()))
+
+
+def test_free_variables_of_separate_entries_stay_apart(write):
+    text = r"""% start S
+        S[SEM=<?vp(?np)>] -> NP[SEM=?np] VP[SEM=?vp]
+        VP[SEM=<?v(?np)>] -> V[SEM=?v] NP[SEM=?np]
+        NP[SEM=<x>] -> 'he' | 'him'
+        V[SEM=<\y z.see(z,y)>] -> 'sees'
+        V[SEM=<\y z.exists x.(give(z,y,x) & at(e,t) & past(e))>] -> 'gave'"""
+    parser = tflex.Parser(write("g.fcfg", text))
+    assert parser.parse("he sees him").best.semantics == "see(x,x2)"
+    given = parser.parse("he gave him").best.semantics
+    assert given == "exists z1.(give(x,x2,z1) & at(e,t) & past(e))"
+
+
+def grammar_with_free_variables(rng):
+    def term(holes=()):
+        arguments = [*holes, *rng.choices(["x", "y", "x2", "e", "kim"], k=rng.randint(1, 2))]
+        rng.shuffle(arguments)
+        body = f"{rng.choice(['see', 'own', 'P'])}({','.join(arguments)})"
+        return f"<{rng.choice(['', '', 'exists x.', 'all x2.'])}{body}>"
+
+    def index():
+        return rng.choice(["<x>", "<x>", "<y>", "<kim>"])
+
+    lines = ["% start S"]
+    for mother in "SSAA":
+        left, right, shared = rng.choice("AB"), rng.choice("AB"), rng.choice(["?j", "?j", "?i"])
+        lines.append(
+            f"{mother}[SEM={term(['?a', '?b'])}, I=?i] ->"
+            f" {left}[SEM=?a, I=?i] {right}[SEM=?b, I={shared}]"
+        )
+    lines.append(f"S[SEM={term(['?a'])}] -> B[SEM=?a, I=?i, J=?i]")
+    for category, word in product("AB", "ab"):
+        lines.append(f"{category}[SEM={term()}, I={index()}, J={index()}] -> '{word}'")
+    return "\n".join(lines)
+
+
+def test_random_grammars_with_free_variables(write):
+    n_analyses = 0
+    for seed in range(15):
+        path = write("g.fcfg", grammar_with_free_variables(random.Random(seed)))
+        ours, theirs = tflex.Parser(path, beam=0, n_best=10000), nltk_answers.load(path)
+        for words in (words for size in (1, 2, 3) for words in product("ab", repeat=size)):
+            expected = [str(tree.label()["SEM"]) for tree in theirs.parse(words)]
+            result = ours.parse(" ".join(words))
+            found = [one.semantics for one in result.analyses if result.status == "complete"]
+            assert sorted(map(nltk_answers.up_to_renaming, found)) == sorted(
+                map(nltk_answers.up_to_renaming, expected)
+            ), (seed, words)
+            assert result.n_parses == len(expected), (seed, words)
+            n_analyses += len(expected)
+    assert n_analyses > 200
+
+
+PHRASES = """S -> 'fly' 'to' CITY | 'fly' 'to' 'New' CITY
+    CITY -> 'Boston' | 'New York' | 'New York City' | 'St. Louis'"""
+
+
+@pytest.mark.parametrize("city", ["New York", "new  york!", "New York City", "St. Louis"])
+def test_a_terminal_with_a_space_matches_its_words(write, city):
+    result = tflex.Parser(write("g.cfg", PHRASES)).parse(f"fly to {city}")
+    assert (result.status, result.n_parses, result.unknown_words) == ("complete", 1, [])
+    node = result.best.constituents()[-1]
+    assert (node.category, node.start, node.end) == ("CITY", 2, len(result.words))
+
+
+def test_a_terminal_with_a_space_is_matched_whole_or_not_at_all(write):
+    path = write("g.cfg", PHRASES)
+    parser, exact = tflex.Parser(path), tflex.Parser(path, pretokenized=True)
+    assert parser.parse("fly to York").unknown_words == ["York"]
+    assert parser.parse("fly to New Boston").status == "complete"
+    assert exact.parse("fly to New York").best.tree == "(S fly to (CITY New York))"
+    assert exact.parse("fly to new york").status != "complete"
+    heard = [(0, 1, "fly to", 0), (1, 2, "knew", 0), (1, 2, "New", -1), (2, 3, "York", 0)]
+    assert parser.parse_lattice(heard).chosen_path == "fly to New York"
+    growing = parser.incremental()
+    statuses = [growing.add(word).status for word in ["fly", "to", "New", "York", "City"]]
+    assert [status == "complete" for status in statuses] == [False, False, False, True, True]

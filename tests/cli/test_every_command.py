@@ -25,13 +25,13 @@ sys.stderr.write("all ran")
 """
 
 
-@pytest.mark.parametrize("name", cli._COMMANDS)
+@pytest.mark.parametrize("name", cli._modules_for([]))
 def test_its_help_has_an_example_that_it_accepts(name, capsys):
     with pytest.raises(SystemExit):
         cli.main([name, "--help"])
     example = capsys.readouterr().out.partition("example:")[2]
     words = shlex.split(example[example.index(f"tflex {name} ") :].partition(" > ")[0])
-    with mock.patch.object(cli._COMMANDS[name], "execute", return_value=7):
+    with mock.patch(f"tflex.cli.{name}.execute", return_value=7):
         assert cli.main(words[1:]) == 7
 
 

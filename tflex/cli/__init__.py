@@ -8,13 +8,13 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 from typing import NoReturn
 
 from tflex.errors import TflexError
 from tflex.version import VERSION
 
 _NAMES = "parse run resume status sql find export report compare check train evaluate"
-_COMMANDS = {name: import_module(f"tflex.cli.{name}") for name in _NAMES.split()}
 
 
 class _ArgumentParser(argparse.ArgumentParser):
@@ -22,8 +22,16 @@ class _ArgumentParser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
 
 
+def _modules_for(arguments: Sequence[str]) -> dict[str, ModuleType]:
+    """That of the subcommand alone, if one is named, since the others would slow its start."""
+    names = [name for name in _NAMES.split() if name in arguments[:1]] or _NAMES.split()
+    return {name: import_module(f"tflex.cli.{name}") for name in names}
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    examples = [_COMMANDS[name].EXAMPLE for name in ("parse", "run", "report")]
+    given = sys.argv[1:] if arguments is None else arguments
+    modules = _modules_for(given)
+    examples = [modules[name].EXAMPLE for name in ("parse", "run", "report") if name in modules]
     parser = _ArgumentParser(
         prog="tflex",
         description="A corpus-scale deep parser for unification grammars.",
@@ -32,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"tflex {VERSION}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, module in _COMMANDS.items():
+    for name, module in modules.items():
         command = commands.add_parser(
             name,
             help=module.__doc__,
@@ -46,13 +54,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
-            parsed, rest = parser.parse_known_args(arguments)
+            parsed, rest = parser.parse_known_args(given)
             if rest:  # as when an option stands between two arguments
-                given = sys.argv[1:] if arguments is None else arguments
                 parsed = commands.choices[parsed.command].parse_intermixed_args(given[1:], parsed)
         finally:
             sys.stdout.flush()  # --help may meet a closed pipe too
-        exit_status: int = _COMMANDS[parsed.command].execute(parsed)
+        exit_status: int = modules[parsed.command].execute(parsed)
         sys.stdout.flush()
     except TflexError as error:
         print(f"tflex: {error}", file=sys.stderr)

@@ -91,6 +91,7 @@ benchmark: $(INSTALLED)
 	"$(BIN)/python" -m benchmarks.delphin_answers "$(DATA)"
 	"$(BIN)/python" -m benchmarks.english "$(DATA)"
 	"$(BIN)/python" -m benchmarks.ranking "$(DATA)"
+	"$(BIN)/python" -m benchmarks.lattices "$(DATA)/lattices"
 	"$(BIN)/python" -m benchmarks.tagging "$(DATA)"/treebanks/*-dev.conllu
 	"$(BIN)/python" -m benchmarks.ceiling "$(DATA)"/treebanks/*-dev.conllu
 	"$(BIN)/python" -m benchmarks.senses "$(WORDNET)" "$(DATA)"/senses/*-dev.*

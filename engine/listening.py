@@ -1,12 +1,14 @@
 """Parsing what a speech recogniser gives: a lattice, an n-best list, or one word at a time."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import zip_longest
 from time import perf_counter
 
 from tflex.engine.input import speech
 from tflex.engine.input.graph_lattice import MOST_EDGES, MOST_VERTICES, GraphLattices, TooLargeError
+from tflex.engine.input.paths import best_paths, likely_arcs
+from tflex.engine.input.speech import Arc, Link
 from tflex.engine.input.text import Input
 from tflex.engine.output.results import Analysis, Result
 from tflex.engine.parser import Engine
@@ -14,6 +16,10 @@ from tflex.engine.ranking.hypotheses import Hypotheses
 from tflex.grammar.lexicon.interface import EndlessLexiconError
 from tflex.grammar.lexicon.leaves import LexicalEdge
 
+_MOST_PATHS = 40  # that are parsed one by one
+#: People say things that the grammar lacks, so a path that was clearly heard must not lose by more.
+_MOST_PARSER_COST = 15.0
+_NEXT_TO_NOTHING = 1e-30
 _TOO_LARGE = (
     f"a lattice over the limit of {MOST_EDGES} edges or {MOST_VERTICES} vertices;"
     " only its best path was tried"
@@ -21,7 +27,7 @@ _TOO_LARGE = (
 
 
 class Listener:
-    """Any complete analysis beats fragments, which are those of the recogniser's best path."""
+    """Adds the parser's scores to the recogniser's. Fragments are those of the best path."""
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self._scale = engine, engine.options.acoustic_scale
@@ -36,33 +42,69 @@ class Listener:
         return self._last_graphs
 
     def parse_lattice(
-        self,
-        edges: Iterable[tuple[Hashable, Hashable, str, float]],
-        first: Hashable | None = None,
-        last: Hashable | None = None,
+        self, links: Sequence[Link], first: Hashable | None = None, last: Hashable | None = None
     ) -> Result:
         with self._engine.turn() as turn:
-            arcs = speech.of_lattice(edges, first, last)
-            text, score = speech.best_path(arcs)
-            score *= self._scale
-            arcs = [arc._replace(score=arc.score * self._scale) for arc in arcs]
-            try:
-                graph = self._graphs.lattice(arcs, self._engine.deadline)
-            except TooLargeError:
-                return turn.timed(self._refusal(text, score))
-            except EndlessLexiconError:
-                graph = None
-            joint = graph and self._engine.analyse(Input(text, [], [], graph.lattice), False)
-            if not (joint and joint.best):
-                return turn.timed(_in_place_of(joint, self._parse_path(text, score), text))
-            if self._engine.network or self._engine.lexicon.reads_whole_texts:
-                joint.analyses = self._read_as_texts(joint.analyses)
-            joint.words = joint.analyses[0].words
-            joint.chosen_path = " ".join(joint.words)
-            if not self._engine.lexicon.reads_whole_texts:  # whose analyses have no unknown word
-                tokens = self._engine.lexicon.tokens(joint.chosen_path, joint.words)
-                joint.unknown_words = self._engine.lexicon.edges(tokens)[1]
-            return turn.timed(joint)
+            arcs = self._scaled_arcs(links, first, last)
+            if self._engine.network:
+                return turn.timed(self._parse_best_paths(arcs))
+            return turn.timed(self._parse_all_paths(arcs))
+
+    def _scaled_arcs(
+        self, links: Sequence[Link], first: Hashable | None, last: Hashable | None
+    ) -> list[Arc]:
+        # A scale of 0 must still leave the recogniser a best path of its own.
+        acoustic, language = self._scale or _NEXT_TO_NOTHING, self._engine.options.lm_scale
+        scales = (acoustic, acoustic if language is None else language)
+        return likely_arcs(speech.of_lattice(links, first, last, scales))
+
+    def _parse_best_paths(self, arcs: list[Arc]) -> Result:
+        """A network reads one sequence of words, so they take turns until no later one can win."""
+        has_posteriors = any(arc.posterior != 1 for arc in arcs)
+        floor = -_MOST_PARSER_COST if has_posteriors else -math.inf
+        wanted, tried = self._engine.options.n_best, list[tuple[float, Result]]()
+        for text, score in best_paths(arcs):
+            # The parser's score is the logarithm of a probability, so it can only lower a path's.
+            if sum(total >= score for total, _ in tried) >= wanted:
+                break
+            if len(tried) == _MOST_PATHS:
+                if not has_posteriors:  # scores that tell paths apart so little need the grammar
+                    tried.append((_total(joint := self._parse_all_paths(arcs)), joint))
+                break
+            result = self._parse_path(text, score)
+            tried.append((max(_total(result), score + floor), result))
+            if perf_counter() > self._engine.deadline:
+                result.limit_hit = "time"
+                break
+        text, (_, chosen) = tried[0][1].text, max(tried, key=lambda pair: pair[0])
+        for _, other in tried:
+            _in_place_of(None if other is chosen else other, chosen, text)
+        if chosen.status == "complete":
+            behind = [
+                r for _, r in tried if r is not chosen and -math.inf < _total(r) <= _total(chosen)
+            ]
+            chosen.analyses = _best_analyses([chosen, *behind], wanted)
+        return chosen
+
+    def _parse_all_paths(self, arcs: list[Arc]) -> Result:
+        text, score = next(best_paths(arcs))
+        try:
+            graph = self._graphs.lattice(arcs, self._engine.deadline)
+        except TooLargeError:
+            return self._refusal(text, score)
+        except EndlessLexiconError:
+            graph = None
+        joint = graph and self._engine.analyse(Input(text, [], [], graph.lattice), False)
+        if not (joint and joint.best):
+            return _in_place_of(joint, self._parse_path(text, score), text)
+        if self._engine.network or self._engine.lexicon.reads_whole_texts:
+            joint.analyses = self._read_as_texts(joint.analyses)
+        joint.words = joint.analyses[0].words
+        joint.chosen_path = " ".join(joint.words)
+        if not self._engine.lexicon.reads_whole_texts:  # whose analyses have no unknown word
+            tokens = self._engine.lexicon.tokens(joint.chosen_path, joint.words)
+            joint.unknown_words = self._engine.lexicon.edges(tokens)[1]
+        return joint
 
     def _read_as_texts(self, analyses: list[Analysis]) -> list[Analysis]:
         """Of the paths that the backbone has chosen, each with the score that it had."""
@@ -98,9 +140,8 @@ class Listener:
                     break
             if not complete:
                 return turn.timed(_in_place_of(joint, self._parse_path(*listed[0]), listed[0][0]))
-            best = max(complete, key=lambda result: result.analyses[0].score)
-            analyses = [analysis for result in complete for analysis in result.analyses]
-            best.analyses = sorted(analyses, key=lambda analysis: -analysis.score)[:wanted]
+            best = max(complete, key=_total)
+            best.analyses = _best_analyses(complete, wanted)
             return turn.timed(_in_place_of(joint, best, listed[0][0]))
 
     def _order(self, listed: list[tuple[str, float]]) -> tuple[Result | None, list[int] | None]:
@@ -150,6 +191,15 @@ class Listener:
             changed = next((p for p in zip_longest(old, self._last_rows) if p[0] != p[1]), ())
             after = min([read.lattice.size, *[edge[1] - 1 for edge in changed if edge]])
             return turn.timed(self._engine.analyse(read, unchanged_up_to=after))
+
+
+def _total(result: Result) -> float:
+    return result.analyses[0].score if result.status == "complete" else -math.inf
+
+
+def _best_analyses(results: list[Result], n_best: int) -> list[Analysis]:
+    analyses = [analysis for result in results for analysis in result.analyses]
+    return sorted(analyses, key=lambda analysis: -analysis.score)[:n_best]
 
 
 def _in_place_of(joint: Result | None, result: Result, text: str) -> Result:

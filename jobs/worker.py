@@ -14,6 +14,7 @@ import pyarrow as pa
 import ray
 
 from tflex.engine.core.options import ParseOptions
+from tflex.engine.input.speech import Link
 from tflex.engine.listening import Listener
 from tflex.engine.output.results import Result
 from tflex.engine.parser import Engine
@@ -131,7 +132,8 @@ class Worker:
         try:
             if "hypotheses" in heard:
                 return self._listener.parse_n_best(heard["hypotheses"])
-            return self._listener.parse_lattice(heard["links"], heard["first"], heard["last"])
+            links = [Link(*link) for link in heard["links"]]
+            return self._listener.parse_lattice(links, heard["first"], heard["last"])
         except CorpusError as error:
             return error_result(utterance, f"{place}: {error}")
 

@@ -16,6 +16,8 @@ DEFAULT_CHART_LIMITS = {"left-corner": _LARGEST, "best-first": 5000}
 ALGORITHMS = tuple(DEFAULT_CHART_LIMITS)
 SEMANTICS = ("deferred", "interleaved")
 MOST_SKIPPED = 20
+_MAY_BE_NONE = ("time_limit", "memory_limit", "cutoff", "lm_scale")
+_MAY_BE_ZERO = ("cutoff", "acoustic_scale", "lm_scale")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +48,8 @@ class ParseOptions:
     repair_cost: float = 4.0
     #: The weight of a speech recogniser's scores beside the parser's.
     acoustic_scale: float = 1.0
+    #: The weight of a lattice's language model, if it is not to be the same.
+    lm_scale: float | None = None
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> ParseOptions:
@@ -67,11 +71,9 @@ class ParseOptions:
         check_count("skip", self.skip, 0, MOST_SKIPPED)
         for name in ("relax", "insert"):
             object.__setattr__(self, name, _names(name, getattr(self, name)))
-        for name in ("time_limit", "memory_limit", "cutoff", "repair_cost", "acoustic_scale"):
-            value, may_be_zero = getattr(self, name), name in ("cutoff", "acoustic_scale")
-            if (value is None and name.endswith(("limit", "cutoff"))) or (
-                may_be_zero and value == 0
-            ):
+        for name in dict.fromkeys([*_MAY_BE_NONE, *_MAY_BE_ZERO, "repair_cost"]):
+            value, may_be_zero = getattr(self, name), name in _MAY_BE_ZERO
+            if (value is None and name in _MAY_BE_NONE) or (may_be_zero and value == 0):
                 continue
             if not (isinstance(value, (int, float)) and 0 < value < math.inf):
                 wanted = "0 or more" if may_be_zero else "a number above 0"

@@ -24,45 +24,78 @@ class Arc(NamedTuple):
     score: float
     #: A bit for each hypothesis that has it.
     paths: int = ON_ALL
+    posterior: float = 1.0
+
+
+class Link(NamedTuple):
+    """Of a lattice, as a recogniser names its nodes."""
+
+    start: Hashable
+    end: Hashable
+    text: str
+    #: Logarithms: all but the language model's score, and that one.
+    acoustic: float
+    language: float = 0.0
+    posterior: float = 1.0
 
 
 def of_lattice(
-    edges: Iterable[tuple[Hashable, Hashable, str, float]],
-    first: Hashable | None = None,
-    last: Hashable | None = None,
+    links: Sequence[Link],
+    first: Hashable | None,
+    last: Hashable | None,
+    scales: tuple[float, float],
 ) -> list[Arc]:
-    """The arcs on paths from `first` to `last`. By default, those are its only two ends."""
-    edges = list(map(_checked_edge, edges))
+    """The arcs on paths from `first` to `last`, which by default are its only two ends.
+
+    `scales` weigh the acoustic and the language model's scores.
+    """
     order: graphlib.TopologicalSorter[Hashable] = graphlib.TopologicalSorter()
-    for start, end, _, _ in edges:
-        order.add(end, start)
+    for link in links:
+        order.add(link.end, link.start)
     try:
         nodes = list(order.static_order())
     except graphlib.CycleError as error:
         cycle = " -> ".join(map(str, error.args[1][:12]))
         raise CorpusError(f"the lattice has a cycle: {cycle}") from None
-    if not edges:
+    if not links:
         raise CorpusError("no path leads through the lattice: it has no links")
-    starts, ends = {edge[0] for edge in edges}, {edge[1] for edge in edges}
+    starts, ends = {link.start for link in links}, {link.end for link in links}
     first = _only("start", [n for n in nodes if n not in ends]) if first is None else first
     last = _only("end", [n for n in nodes if n not in starts]) if last is None else last
     numbers = {node: number for number, node in enumerate(nodes)}
-    edges.sort(key=lambda edge: numbers[edge[0]])
-    reached, leading = {first}, {last}
-    for start, end, _, _ in edges:
-        if start in reached:
-            reached.add(end)
-    for start, end, _, _ in reversed(edges):
-        if end in leading:
-            leading.add(start)
-    if last not in reached or first == last:
+    arcs = [
+        Arc(
+            numbers[start],
+            numbers[end],
+            text,
+            scales[0] * acoustic + scales[1] * language,
+            ON_ALL,
+            posterior,
+        )
+        for start, end, text, acoustic, language, posterior in links
+    ]
+    arcs.sort(key=lambda arc: arc.start)
+    if not (arcs := trimmed(arcs, numbers.get(first, -1), numbers.get(last, -1))):
         raise CorpusError(f"no path leads through the lattice from node {first} to node {last}")
-    useful = reached & leading
-    numbers = {node: number for number, node in enumerate(n for n in nodes if n in useful)}
+    if not math.isfinite(sum(abs(arc.score) for arc in arcs)):
+        raise CorpusError("the lattice's scores are too large to add up")
+    return arcs
+
+
+def trimmed(arcs: list[Arc], first: int, last: int) -> list[Arc]:
+    """Those on paths between the two, with their vertices numbered anew from 0."""
+    reached, leading = {first}, {last}
+    for arc in arcs:
+        if arc.start in reached:
+            reached.add(arc.end)
+    for arc in reversed(arcs):
+        if arc.end in leading:
+            leading.add(arc.start)
+    numbers = {vertex: number for number, vertex in enumerate(sorted(reached & leading))}
     return [
-        Arc(numbers[start], numbers[end], text, score)
-        for start, end, text, score in edges
-        if start in useful and end in useful
+        Arc(numbers[arc.start], numbers[arc.end], *arc[2:])
+        for arc in arcs
+        if arc.start in numbers and arc.end in numbers
     ]
 
 
@@ -74,12 +107,12 @@ def _only(kind: str, nodes: list[Hashable]) -> Hashable:
     return nodes[0]
 
 
-def _checked_edge(edge: Any) -> tuple[Hashable, Hashable, str, float]:
+def checked_link(edge: Any) -> Link:
     try:
         start, end, text, score = edge
     except (TypeError, ValueError):
         raise CorpusError(f"an edge is (start, end, word, score), not {edge!r}") from None
-    return start, end, *_checked(text, score)
+    return Link(start, end, *_checked(text, score))
 
 
 def _checked(text: object, score: object) -> tuple[str, float]:
@@ -88,21 +121,6 @@ def _checked(text: object, score: object) -> tuple[str, float]:
     if not (isinstance(score, Real) and math.isfinite(score)):
         raise CorpusError(f"the score of {text!r} must be a finite number, not {score!r}")
     return text, float(score)
-
-
-def best_path(arcs: Sequence[Arc]) -> tuple[str, float]:
-    """By the recogniser's scores alone."""
-    best: dict[int, tuple[float, Arc | None]] = {0: (0.0, None)}
-    for arc in arcs:
-        score = best[arc.start][0] + arc.score
-        if arc.end not in best or score > best[arc.end][0]:
-            best[arc.end] = (score, arc)
-    score, last = best[max(best)]
-    texts = []
-    while last:
-        texts.append(last.text)
-        last = best[last.start][1]
-    return " ".join(filter(None, reversed(texts))), score
 
 
 def ranked(hypotheses: Iterable[tuple[str, float] | str]) -> list[tuple[str, float]]:

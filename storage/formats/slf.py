@@ -5,8 +5,10 @@ from __future__ import annotations
 import json
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from tflex.storage.formats.records import File, Record
 
@@ -16,10 +18,24 @@ _ESCAPE = re.compile(rb"\\([0-3][0-7]{2}|.)")
 _SHORT = {"WORD": "W", "START": "S", "END": "E", "acoustic": "a", "language": "l", "NODES": "N"}
 _SHORT |= {"LINKS": "L", "U": "UTTERANCE", "V": "VERSION", "NODE": "I", "LINK": "J"}
 _SCALES = {"a": "acscale", "l": "lmscale", "r": "prscale"}
-_NO_WORD = re.compile(r"!.*|</?s>|<eps>|<?sil>?|sp|", re.IGNORECASE)
+# Markers, silence and noises. `<unk>` stands for a word.
+_NO_WORD = re.compile(r"!.*|<(?!unk>).+>|\[(?!unk\]).+\]|\+.+\+|sil|sp|spn|nsn|", re.IGNORECASE)
+#: PocketSphinx's defaults: its posteriors have the acoustic scores at this weight beside the
+#: language model's, and its own search weighs the language model so beside them.
+_ACOUSTIC_IN_POSTERIOR, _LANGUAGE_WEIGHT = 1 / 20, 9.5
+_SMALLEST_POSTERIOR = 1e-300
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")  # of pronunciation
 
 Fields = dict[str, str]
+
+
+class _Link(NamedTuple):
+    start: str
+    end: str
+    word: str
+    acoustic: float = 0.0
+    language: float = 0.0
+    posterior: float = 1.0
 
 
 class _MalformedError(Exception):
@@ -50,30 +66,36 @@ class _Lattice:
             problem = f"the header says L={self.header['L']}, and there are {len(self.links)} links"
             raise _MalformedError(self.line, problem)
         links = [self._link(line, link) for line, link in self.links]
+        if all("p" in link and "l" not in link for _, link in self.links):
+            links = _with_language_from_posteriors(links)
         first = self.header.get("start")
-        starts = {link[0] for link in links} - {link[1] for link in links}
+        starts = {link.start for link in links} - {link.end for link in links}
         if first is None and len(starts) == 1:
             (first,) = starts
         if first and (word := _word(self.nodes.get(first, {}))):
-            links, first = [("start", first, word, 0.0), *links], "start"
+            links, first = [_Link("start", first, word), *links], "start"
         return {"links": links, "first": first, "last": self.header.get("end")}
 
-    def _link(self, line: int, link: Fields) -> tuple[str, str, str, float]:
+    def _link(self, line: int, link: Fields) -> _Link:
         for name in "SE":
             if name not in link:
                 raise _MalformedError(line, f"the link has no {name}=")
             if self.nodes and link[name] not in self.nodes:
                 raise _MalformedError(line, f"{name}={link[name]}, and there is no such node")
         word = _word(link if "W" in link else self.nodes.get(link["E"], {}))
-        score = self._number(self.header, "wdpenalty", self.line, 0) if word else 0.0
+        penalty = self._number(self.header, "wdpenalty", self.line, 0) if word else 0.0
+        scores = dict.fromkeys(_SCALES, 0.0)
         base = self._number(self.header, "base", self.line, math.e)
         for name in _SCALES.keys() & link.keys():
             value = self._number(link, name, line, 0)
             if base < 0 or (base == 0 and value <= 0):
                 raise _MalformedError(line, f"{name}={link[name]} is no score with base={base:g}")
             logarithm = value * math.log(base) if base else math.log(value)
-            score += logarithm * self._number(self.header, _SCALES[name], self.line, 1)
-        return link["S"], link["E"], word, score
+            scores[name] = logarithm * self._number(self.header, _SCALES[name], self.line, 1)
+        if (posterior := self._number(link, "p", line, 1)) < 0:
+            raise _MalformedError(line, f"p={link['p']} is no probability")
+        acoustic = scores["a"] + scores["r"] + penalty
+        return _Link(link["S"], link["E"], word, acoustic, scores["l"], posterior)
 
     def _number(self, fields: Fields, name: str, line: int, default: float) -> float:
         try:
@@ -82,6 +104,19 @@ class _Lattice:
         except ValueError:
             pass
         raise _MalformedError(line, f"{name}={fields[name]} is not a number")
+
+
+def _with_language_from_posteriors(links: list[_Link]) -> list[_Link]:
+    """A path's probability is the product of each link's share of those that leave its node."""
+    leaving: dict[str, float] = defaultdict(float)
+    for link in links:
+        leaving[link.start] += max(link.posterior, _SMALLEST_POSTERIOR)
+
+    def language(link: _Link) -> float:
+        share = math.log(max(link.posterior, _SMALLEST_POSTERIOR)) - math.log(leaving[link.start])
+        return _LANGUAGE_WEIGHT * (share - _ACOUSTIC_IN_POSTERIOR * link.acoustic)
+
+    return [link._replace(language=language(link)) for link in links]
 
 
 def _word(fields: Fields) -> str:

@@ -79,6 +79,7 @@ def test_a_wrong_call_is_one_line_and_changes_nothing(
         "tflex.parser",
         "tflex.tools.wording",
         "tflex.trees",
+        "tflex.engine.input.paths",
         "tflex.grammar.terms.expressions",
         "tflex.grammar.lexicon.inflection",
         "tflex.grammar.lexicon.numbers",

@@ -18,6 +18,7 @@ _SEARCH = {
     "--cutoff X": "chart pruning threshold, a natural logarithm; 0 turns it off (the model's own)",
     "--semantics M": " or ".join(SEMANTICS) + " ({semantics})",
     "--acoustic-scale X": "the weight of a speech recogniser's scores ({acoustic_scale:g})",
+    "--lm-scale X": "another weight for a lattice's language model (the same)",
 }
 _LIMITS = {
     "--time-limit S": "seconds per utterance ({time_limit:g})",

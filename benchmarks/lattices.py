@@ -1,0 +1,56 @@
+"""Word errors on a recogniser's lattices: python -m benchmarks.lattices DATA/lattices"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import statistics
+import tempfile
+from pathlib import Path
+
+from nltk import edit_distance
+from tabulate import tabulate
+
+import tflex
+
+N_FOR_TUNING = 30
+QUERY = "select text, chosen_path, wall_ms, coalesce(error, limit_hit) from utterances"
+
+
+def words_of(text: str) -> list[str]:
+    """The parser splits off clitics, and people hyphenate as they like."""
+    for clitic in ("n't", "'s", "'re", "'ve", "'d", "'ll", "'m"):
+        text = f"{text} ".replace(f" {clitic} ", f"{clitic} ")
+    return text.replace("-", " ").split()
+
+
+def word_error_rate(said: list[str], heard: list[str]) -> float:
+    pairs = [(words_of(a), words_of(b)) for a, b in zip(said, heard, strict=True)]
+    return 100 * sum(int(edit_distance(*pair)) for pair in pairs) / sum(len(a) for a, _ in pairs)
+
+
+def measure(folder: Path, rows: list[dict[str, str]]) -> list[float]:
+    with tempfile.TemporaryDirectory() as scratch:
+        job = tflex.run([folder / row["file"] for row in rows], Path(scratch, "job"), workers=1)
+        best, chosen, times, faults = zip(
+            *job.sql(f"{QUERY} order by position").fetchall(), strict=True
+        )
+    said, recognised = ([row[name] for row in rows] for name in ("said", "recognised"))
+    rates = [word_error_rate(said, list(heard)) for heard in (recognised, best, chosen)]
+    return [*rates, statistics.mean(times), sum(map(bool, faults))]
+
+
+def main() -> None:
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("folder", type=Path, help="with said.tsv")
+    folder = options.parse_args().folder
+    with (folder / "said.tsv").open() as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    parts = {"for tuning": rows[:N_FOR_TUNING], "held out": rows[N_FOR_TUNING:]}
+    table = [[name, *measure(folder, part)] for name, part in parts.items()]
+    heads = ["lattices", "recogniser %", "text %", "chosen_path %", "mean ms", "errors or limits"]
+    print(tabulate(table, heads, "github", floatfmt=".1f"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,4 +1,4 @@
-"""Reading and resuming a job. Ray and DuckDB are imported only when they are needed."""
+"""Reading and resuming a job. Ray, DuckDB and the parser are imported only when needed."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 from tflex.engine.core.options import ParseOptions, check_count
 from tflex.errors import JobError, OptionError, QueryError, StoppedError
-from tflex.grammar import cache
 from tflex.grammar.sources import Source
 from tflex.jobs import inputs
 from tflex.jobs.copying import Copier
@@ -142,9 +141,10 @@ class Job:
         if sources is None:
             inputs.check_corpus(folder)
             sources = inputs.grammar_of(folder)
-        compiled = cache.load(sources, options.insert, options.repair_cost)
+        from tflex.grammar import cache
         from tflex.jobs.driver import drive
 
+        compiled = cache.load(sources, options.insert, options.repair_cost)
         try:
             drive(folder, todo, compiled, options, planned, copier=copier, **how)
         except JobError as error:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from tflex.jobs.rows import Parsed
 from tflex.storage.manifest import Attempt
+
+if TYPE_CHECKING:  # it brings in the parser, which `tflex status` would wait for
+    from tflex.jobs.rows import Parsed
 
 _STRIKES = 2  # actors that an utterance must kill to get an error row; one could be chance
 _FEW = 64  # a failed piece up to this size is split into single utterances

@@ -231,6 +231,5 @@ def test_many_rows_are_encoded_in_row_groups(job_of, monkeypatch):
 def test_status_imports_nothing_slow(start):
     script = "import sys, tflex; tflex.Job.open(sys.argv[1]).status(); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script, start().path], text=True)
-    assert {"ray", "duckdb", "pandas", "tflex.jobs.job"} & set(modules.split()) == {
-        "tflex.jobs.job"
-    }
+    assert "tflex.jobs.job" in modules.split()
+    assert not {"ray", "duckdb", "pandas", "tflex.engine.parser"} & set(modules.split())

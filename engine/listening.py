@@ -42,9 +42,13 @@ class Listener:
         return self._last_graphs
 
     def parse_lattice(
-        self, links: Sequence[Link], first: Hashable | None = None, last: Hashable | None = None
+        self,
+        edges: Iterable[Link | tuple[Hashable, Hashable, str, float]],
+        first: Hashable | None = None,
+        last: Hashable | None = None,
     ) -> Result:
         with self._engine.turn() as turn:
+            links = [e if isinstance(e, Link) else speech.checked_link(e) for e in edges]
             arcs = self._scaled_arcs(links, first, last)
             if self._engine.network:
                 return turn.timed(self._parse_best_paths(arcs))

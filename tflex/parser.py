@@ -7,7 +7,6 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 from tflex.engine.core.options import ParseOptions
-from tflex.engine.input.speech import checked_link
 from tflex.engine.listening import Listener
 from tflex.engine.output.results import Result
 from tflex.engine.parser import Engine
@@ -65,7 +64,7 @@ class Parser:
         >>> Parser().parse_lattice(edges).chosen_path
         'we need help'
         """
-        return self._listener.parse_lattice(list(map(checked_link, edges)))
+        return self._listener.parse_lattice(edges)
 
     def parse_n_best(self, hypotheses: Iterable[tuple[str, float]]) -> Result:
         """The best of a recogniser's (text, log score) hypotheses."""

@@ -51,6 +51,9 @@ def read(sources: list[Source]) -> Grammar:
     reader = _FeatureReader()
     grammar = reader.grammar(sources)
     grammar.semantics = next((name for name in ("SEM", "sem", "Sem") if name in reader.names), None)
+    # The start is often a rule's own mother, whose free variables must match themselves.
+    tags = {name: t for name, t in grammar.start.constraints.items() if not isinstance(t, Fresh)}
+    grammar.start = grammar.start._replace(constraints=tags)
     return grammar
 
 

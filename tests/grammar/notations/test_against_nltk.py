@@ -170,6 +170,11 @@ def test_free_variables_of_separate_entries_stay_apart(write):
     assert given == "exists z1.(give(x,x2,z1) & at(e,t) & past(e))"
 
 
+def test_a_first_rule_with_a_free_variable_is_still_the_start(write):
+    result = tflex.Parser(write("g.fcfg", "S[SEM=<see(x)>] -> 'a'")).parse("a")
+    assert (result.status, result.best.semantics) == ("complete", "see(x)")
+
+
 def grammar_with_free_variables(rng):
     def term(holes=()):
         arguments = [*holes, *rng.choices(["x", "y", "x2", "e", "kim"], k=rng.randint(1, 2))]

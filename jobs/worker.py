@@ -35,7 +35,7 @@ from tflex.version import VERSION
 #: The threads that answer while the actor parses.
 SIDE_THREADS = {"side": 2}
 _MOST_BYTES = 512 << 20  # of rows at a time, so that no shard size makes an actor swell
-_BATCH_SECONDS = 0.1
+_BATCH_SECONDS, _BATCH_CHARACTERS = 0.1, 8 << 20
 
 Outcome = tuple[Result, Example | None]
 
@@ -102,7 +102,7 @@ class Worker:
 
     def _parse_some(self, waiting: Iterator[Utterance]) -> list[tuple[Utterance, Outcome]]:
         """Parsing and making rows are both quicker when they take turns less often."""
-        batch, until = [], time.perf_counter() + _BATCH_SECONDS
+        batch, carried, until = [], 0, time.perf_counter() + _BATCH_SECONDS
         for utterance in waiting:
             self._watchdog.begin(utterance.position)
             try:
@@ -110,7 +110,9 @@ class Worker:
             except Exception as fault:  # one utterance must not cost the shard
                 batch.append((utterance, (_failure(utterance, fault), None)))
             self._watchdog.rest()  # reading the next one may wait for a bucket
-            if time.perf_counter() > until:
+            for value in utterance.others:
+                carried += len(value or "")
+            if time.perf_counter() > until or carried > _BATCH_CHARACTERS:
                 break
         return batch
 

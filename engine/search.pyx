@@ -26,6 +26,8 @@ from tflex.engine.ranking.hypotheses cimport Hypotheses
 from tflex.engine.ranking.kbest cimport EVERY_WHOLE, SYNTACTIC, WHOLE, KBest
 from tflex.engine.ranking.ranker cimport Ranker
 
+from operator import attrgetter
+
 from tflex.engine.chart.chart import EndlessRulesError
 from tflex.engine.chart.pruning import BACKBONE_CUTOFF, NO_PRUNING, first_pruning
 from tflex.engine.core.budget import LimitError
@@ -133,10 +135,11 @@ cdef class Search:
             found.clear()
         return found
 
-    def best_score(self, Lattice lattice not None, str category):
-        """Of a constituent of this category over the whole lattice, or None. For benchmarks."""
+    def spanning(self, Lattice lattice not None, str category, int most):
+        """Derivations of this category over the whole lattice, best first. For benchmarks."""
         cdef int node, rank
-        cdef list scores = []
+        cdef list found = []
+        cdef Derivation derivation
         self.chart.checkpoints.clear()
         self._begin(lattice, None, None)
         self._fill(False, self.first_pruning)
@@ -145,12 +148,14 @@ cdef class Search:
             if row.start != 0 or row.end != lattice.size or row.symbol < 0 or row.count == 0:
                 continue
             rank, name = 0, self.names.category(row.symbol)
-            while name == category and self.kbest.unpack(node, rank):
+            while name == category and rank < most and self.kbest.unpack(node, rank):
                 rank += 1
-                if self._holds():
-                    scores.append(self.kbest.score)
-                    break
-        return max(scores, default=None)
+                derivation = self._new_derivation()
+                derivation.steps, derivation.score = self.kbest.steps, self.kbest.score
+                derivation.meanings = self.formalism.replayer.meanings(derivation.steps)
+                if derivation.meanings is not None:
+                    found.append(derivation)
+        return sorted(found, key=attrgetter("score"), reverse=True)
 
     cdef int _begin(self, Lattice lattice, Hypotheses hypotheses, WordScores scores) except -1:
         cdef size_t at

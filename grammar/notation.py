@@ -1,7 +1,8 @@
 """What a notation gives the engine. `notations/` has one subclass for each."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.grammar.compile.compiler import compile_grammar
@@ -20,6 +21,27 @@ from tflex.grammar.terms.structures import Term, Variable, parts
 PackedMeaning = tuple[bytes, bytes]
 #: The text of a meaning, and its terms if it is a logical form.
 Meaning = tuple[str | None, list[LogicalTerm]]
+
+
+class Extent(NamedTuple):
+    """What a step of a derivation covers: `words[start:end]`, and the steps before `next_step`.
+
+    Tokens that were passed over at either end are not part of it.
+    """
+
+    start: int
+    end: int
+    next_step: int
+
+
+class Layout(NamedTuple):
+    """Where an analysis stands in its text."""
+
+    words: list[str]
+    #: Each word's start and end, in one flat list.
+    offsets: list[int]
+    #: By step.
+    extents: list[Extent]
 
 
 class Notation(ABC):
@@ -72,8 +94,10 @@ class FlatNotation(Notation):
     def lexicon(self, tables: GrowingTables, exact: bool) -> Lexicon:
         return ListedWords(self.compiled.words, exact)
 
-    def logical_form(self, vocabulary: Vocabulary, packed: list[PackedMeaning]) -> Meaning:
-        """Of a whole analysis."""
+    def logical_form(
+        self, vocabulary: Vocabulary, packed: list[PackedMeaning], layout: Callable[[], Layout]
+    ) -> Meaning:
+        """Of a whole analysis. Its `layout` takes time, and few notations need it."""
         return self.semantics(vocabulary, packed)
 
     def semantics(self, vocabulary: Vocabulary, packed: list[PackedMeaning]) -> Meaning:

@@ -44,9 +44,9 @@ cdef class Formalism:
         self.signatures.clear(kept_bytes // 2)
         return self.states.clear(kept_bytes)
 
-    def logical_form(self, list meanings):
+    def logical_form(self, list meanings, layout):
         """The text and the terms of an analysis, from `Replayer.meanings`."""
-        return self.notation.logical_form(self.tables.vocabulary, meanings)
+        return self.notation.logical_form(self.tables.vocabulary, meanings, layout)
 
     def semantics(self, meaning):
         """The text of one constituent's meaning, from `Replayer.describe`."""

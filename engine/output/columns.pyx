@@ -75,7 +75,7 @@ cdef class Columns:
                 "position word_index form head relation lemma upos feats char_start char_end"
                 " sense supersense"
             ),
-            "terms": new_table("position term spec type word word_index"),
+            "terms": new_table("position term spec type word word_index notation"),
             "roles": new_table("position term role value is_term"),
         }
         self.constituents, self.words, self.terms, self.roles = [
@@ -172,7 +172,7 @@ cdef class Columns:
         return 0
 
     cdef int _add_terms(self, int64_t position, list terms) except -1:
-        positions, ids, specs, types, words, word_indexes = self.terms
+        positions, ids, specs, types, words, word_indexes, notations = self.terms
         role_positions, owners, names, values, are_terms = self.roles
         for term in terms:
             put(positions, position)
@@ -181,6 +181,7 @@ cdef class Columns:
             put_text(types, term.type)
             put_text(words, term.word)
             put(word_indexes, term.word_index or NULL_VALUE)
+            put_text(notations, term.notation)
             for name, value, is_term in term.roles:
                 put(role_positions, position)
                 put_text(owners, term.id)

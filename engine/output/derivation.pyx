@@ -8,6 +8,7 @@ from tflex.engine.core.formalism cimport (
 from tflex.engine.core.tables cimport LEAF, LEFT_OUT
 
 from tflex.grammar.lexicon.interface import NO_ENTRY
+from tflex.grammar.notation import Extent
 
 cdef dict PSEUDO_CATEGORIES = {FRAGMENTS: "FRAGMENTS", UNKNOWN_WORD: "UNKNOWN", STRAY_WORD: "WORD"}
 
@@ -114,6 +115,26 @@ cdef class Derivation:
             else:
                 uses += [use if first <= n < last else NO_ENTRY for n in range(len(tokens))]
         return uses
+
+    def extents(self):
+        """An `Extent` for each step."""
+        cdef list extents = [None] * <int>self.steps.size(), leaves = self.lattice.leaves
+        cdef int _, at, start, end, next_step, word = len(self.words())
+        for at in reversed(range(<int>self.steps.size())):
+            start = end = word
+            next_step = at + 1
+            if self.steps[at].symbol == LEAF:
+                tokens, first, last = ("",), 0, 1
+                if leaves is not None:
+                    tokens, _relations, first, last = <tuple>leaves[self.steps[at].rule]
+                word -= len(tokens)
+                start, end = word + first, word + last
+            for _ in range(self.steps[at].n_daughters):
+                first, last, next_step = <tuple>extents[next_step]
+                if first < last:
+                    start, end = first if start == end else start, last
+            extents[at] = tuple.__new__(Extent, (start, end, next_step))
+        return extents
 
     def point_at_words(self, list terms):
         """Give each term the word of its step: an entry's own, or one that a rule names."""

@@ -16,6 +16,7 @@ from tflex.engine.output.derivation import Derivation
 from tflex.engine.output.offsets import as_written, find_words
 from tflex.grammar.lexicon.interface import Tags, is_punctuation
 from tflex.grammar.lexicon.word_senses.inventory import BE
+from tflex.grammar.notation import Layout
 from tflex.grammar.terms.logical_form import LogicalTerm
 from tflex.grammar.terms.rules import INSERTED
 
@@ -72,7 +73,8 @@ class Analysis:
         self.semantics: str | None = None
         self.terms: list[LogicalTerm] = []
         if derivation.meanings:
-            self.semantics, self.terms = describer.formalism.logical_form(derivation.meanings)
+            meaning = describer.formalism.logical_form(derivation.meanings, self._layout)
+            self.semantics, self.terms = meaning
             derivation.point_at_words(self.terms)
         self._word_tags = tagger.tag(derivation.words(), self.terms) if tagger else None
         for term, semantic_class in self._word_tags.new_classes if self._word_tags else ():
@@ -172,6 +174,12 @@ class Analysis:
                 for at, feature in clashes
             ]
         return sorted(found, key=lambda repair: (repair.start, repair.end))
+
+    def _layout(self) -> Layout:
+        """Where another path of a lattice was parsed, its words stand for the text."""
+        words = self._derivation.words()
+        offsets = find_words(self._text, words) or find_words(" ".join(words), words) or []
+        return Layout(words, offsets, self._derivation.extents())
 
     def _dependencies(self) -> tuple[list[int] | None, list[str] | None]:
         describer = self._describer

@@ -160,7 +160,6 @@ cdef class Decoder:
     cdef list atoms, features, terms
     cdef set flags, variables
     cdef dict uses
-    cdef readonly dict name_addresses  # of the fresh names so far
     cdef bytes packed
     cdef const Cell* cells
     cdef vector[int] states
@@ -170,7 +169,7 @@ cdef class Decoder:
         self.vocabulary, self.packed = vocabulary, packed
         self.atoms, self.features = vocabulary.atoms, vocabulary.features
         self.flags, self.variables, self.uses = vocabulary.flags, set(), {}
-        self.cells, self.name_addresses = <const Cell*><const char*>packed, {}
+        self.cells = <const Cell*><const char*>packed
         cdef Py_ssize_t size = len(packed) // sizeof(Cell)
         self.states.assign(size, UNSEEN)
         self.terms = [None] * size
@@ -218,9 +217,7 @@ cdef class Decoder:
         if kind == VARIABLE:
             return self._variable(self.vocabulary.names[size])
         if kind == FRESH:
-            name = self._variable(FRESH_NAME)
-            self.name_addresses[name[0]] = node - self.cells
-            return name
+            return self._variable(FRESH_NAME)
         if kind == CHOICE:
             ranges = [(node[at] >> 2, node[at + 1] >> 2) for at in range(1, size, 2)]
             return self.vocabulary.choice(tuple(ranges))

@@ -10,6 +10,7 @@ class LogicalTerm:
     word: str | None
     roles: list[tuple[str, str, bool]]
     word_index: int | None
+    notation: str | None
     def __init__(
         self,
         id: str,

@@ -18,11 +18,12 @@ cdef class LogicalTerm:
     """An entity or event. Each role is its name, its value, and whether that is a term's `id`.
 
     `word_index` is its word, counted from 1; None if it has none, as a speech act does. The engine
-    finds it from `step`, the step of the derivation that described the term.
+    finds it from `step`, the step of the derivation that described the term. `notation` is the
+    term as the grammar's own parser prints it, which only TRIPS's terms have.
     """
 
     cdef readonly str id, spec, word
-    cdef public str type
+    cdef public str type, notation
     cdef readonly list roles
     cdef readonly int step
     cdef public object word_index

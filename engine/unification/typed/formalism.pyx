@@ -94,7 +94,7 @@ cdef class TypedFormalism(SignFormalism):
         map_reset(&self.fits_alone, FIRST_BUCKETS)
         return self.table.forget(kept_bytes)
 
-    def logical_form(self, list meanings):
+    def logical_form(self, list meanings, layout):
         return self.lexicon.grammar.meaning(*meanings)
 
     cdef int begin(self, list edges, vector[int]& signatures) except -1:

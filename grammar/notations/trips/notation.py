@@ -1,13 +1,14 @@
+from collections.abc import Callable
+
 from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.grammar.compile.entries import GrowingTables
-from tflex.grammar.notation import FlatNotation, Meaning, PackedMeaning
+from tflex.grammar.notation import FlatNotation, Layout, Meaning, PackedMeaning
 from tflex.grammar.notations.tfg import printing
-from tflex.grammar.notations.trips import checkout, logical_form
+from tflex.grammar.notations.trips import checkout
 from tflex.grammar.notations.trips.edges import TripsLexicon
 from tflex.grammar.notations.trips.language import Language
+from tflex.grammar.notations.trips.logical_form import LogicalForms
 from tflex.grammar.terms.cells import Vocabulary
-from tflex.grammar.terms.coding import Decoder
-from tflex.grammar.terms.structures import parts
 
 
 class TripsNotation(FlatNotation):
@@ -20,15 +21,13 @@ class TripsNotation(FlatNotation):
         assert compiled.open_lexicon is not None
         self.language = Language(compiled.open_lexicon.data)
         self.predicates = self.language.predicates
+        self._logical_forms = LogicalForms(self.language.ontology)
 
     def lexicon(self, tables: GrowingTables, exact: bool) -> TripsLexicon:
         return TripsLexicon(tables, self.language)
 
-    def logical_form(self, vocabulary: Vocabulary, packed: list[PackedMeaning]) -> Meaning:
-        decoder, steps = Decoder(vocabulary, packed[0][0]), memoryview(packed[0][1]).cast("i")
-        constituents = parts(decoder.term(1))
-        addresses = decoder.name_addresses
-        terms = logical_form.gather(
-            constituents, {name: steps[at] for name, at in addresses.items()}
-        )
+    def logical_form(
+        self, vocabulary: Vocabulary, packed: list[PackedMeaning], layout: Callable[[], Layout]
+    ) -> Meaning:
+        terms = self._logical_forms.terms(vocabulary, packed[0], layout())
         return " ".join(map(repr, terms)) or None, terms

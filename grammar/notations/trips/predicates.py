@@ -20,6 +20,11 @@ _MISMATCH = math.log(0.9)
 _WH = ("ont::wh", "ont::what", "ont::which", "ont::whose", "ont::*wh-term*")
 _OPPOSITES = {"ont::more-val": "ont::less-val", "ont::max-val": "ont::min-val"}
 _OPPOSITES |= {opposite: degree for degree, opposite in _OPPOSITES.items()}
+_NEXT_ROLE = {"mods": "mod"} | {
+    f"{role}{number or ''}": f"{role}{number + 1}"
+    for role, most in (("mod", 5), ("assoc-with", 5), ("result", 2))
+    for number in range(most)
+}
 _ARITHMETIC: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
     "+": lambda a, b: a + b,
     "-": lambda a, b: a - b,
@@ -61,9 +66,18 @@ def _listed_pairs(w: Workspace, value: Value) -> list[tuple[str, Value]]:
     return [(w.atom(p[0]), p[1]) for p in lists if len(p) > 1 and isinstance(w.atom(p[0]), str)]
 
 
+def _free_name(role: str, pairs: list[tuple[str, Value]]) -> str:
+    """A second `mod` is `mod1`, and so on."""
+    while role in _NEXT_ROLE and any(role == name for name, _ in pairs):
+        role = _NEXT_ROLE[role]
+    return role
+
+
 def _add_to_conjunct(w: Workspace, a: Arguments) -> bool:
-    added = _listed_pairs(w, a["val"])[::-1] + _listed_pairs(w, a["old"])
-    pairs = [pair for pair in added if pair[1] != NOTHING]
+    pairs = [pair for pair in _listed_pairs(w, a["old"]) if pair[1] != NOTHING]
+    for name, value in _listed_pairs(w, a["val"]):
+        if value != NOTHING:
+            pairs.insert(0, (_free_name(name, pairs), value))
     if len(pairs) > _MOST_CONJUNCTS:
         return False
     # Never `old` itself, even with nothing added: the chart may have left the addition out.

@@ -1,0 +1,88 @@
+"""The constituents of a replayed analysis, read in their cells.
+
+A logical form is a small part of them, and decoding the rest would take several times as long.
+"""
+
+from typing import NamedTuple, TypeAlias
+
+from tflex.grammar.notation import PackedMeaning
+from tflex.grammar.terms.cells import CATEGORY, CHOICE, CLOSED, FRESH, ITEMS, Vocabulary
+from tflex.grammar.terms.structures import Choice
+
+#: An atom or a reference to a node; see `cells`.
+Cell: TypeAlias = int
+#: The cell of `-`, which a feature that is left out has too.
+EMPTY: Cell = 0
+_ATOM = -1
+
+
+class Name(NamedTuple):
+    """The variable of a term. `step` is that of the word or rule that brought it in."""
+
+    cell: Cell
+    step: int
+
+
+#: A symbol, a number, a variable, a list or an open choice. None stands where nothing is known.
+Value: TypeAlias = "str | float | Name | list[Value] | Choice | None"
+
+
+class Nodes:
+    def __init__(self, vocabulary: Vocabulary, constituents: PackedMeaning) -> None:
+        self._cells, self._steps = (memoryview(part).cast("I") for part in constituents)
+        self._atoms, self._features = vocabulary.atoms, vocabulary.features
+        self._vocabulary, self._feature_numbers = vocabulary, vocabulary.feature_numbers
+
+    def constituents(self) -> dict[int, Cell]:
+        """By their steps, in preorder."""
+        return {self._steps[cell >> 1]: cell for cell in self._contents(1)}
+
+    def kind(self, cell: Cell) -> int:
+        return self._cells[cell >> 1] >> 2 & 15 if cell & 1 else _ATOM
+
+    def _contents(self, cell: Cell) -> list[Cell]:
+        first = (cell >> 1) + 1
+        return self._cells[first : first + (self._cells[first - 1] >> 6)].tolist()
+
+    def items(self, cell: Cell) -> list[Cell]:
+        """None but a list has any."""
+        return self._contents(cell) if self.kind(cell) == ITEMS else []
+
+    def pairs(self, cell: Cell) -> list[tuple[str, Cell]]:
+        """A constituent's features without its category. One may come several times."""
+        if self.kind(cell) != CLOSED:
+            return []
+        contents, names = self._contents(cell), self._features
+        return [(names[contents[at] >> 2], contents[at + 1]) for at in range(2, len(contents), 2)]
+
+    def get(self, cell: Cell, feature: str, default: Cell = EMPTY) -> Cell:
+        """A feature's first value in a constituent."""
+        if self.kind(cell) != CLOSED or feature not in self._feature_numbers:
+            return default
+        first, wanted = (cell >> 1) + 1, self._feature_numbers[feature] << 2
+        features = self._cells[first : first + (self._cells[first - 1] >> 6) : 2].tolist()
+        return (
+            self._cells[first + 2 * features.index(wanted) + 1] if wanted in features else default
+        )
+
+    def category(self, cell: Cell) -> Value:
+        return self.value(self.get(cell, CATEGORY))
+
+    def value(self, cell: Cell) -> Value:
+        """A constituent stands for its variable."""
+        kind = self.kind(cell)
+        if kind == _ATOM:
+            return self._atoms[cell >> 2] if cell != EMPTY else None
+        if kind == FRESH:
+            return Name(cell, self._steps[cell >> 1])
+        if kind == ITEMS:
+            return [self.value(item) for item in self._contents(cell)]
+        if kind == CHOICE:
+            return self._choice([atom >> 2 for atom in self._contents(cell)])
+        return self.value(self.get(cell, "var")) if kind == CLOSED else None
+
+    def _choice(self, bounds: list[int]) -> Value:
+        found = self._vocabulary.choice(tuple(zip(bounds[::2], bounds[1::2], strict=True)))
+        if isinstance(found, Choice):
+            return None if found.negated else found
+        return str(found)

@@ -4,6 +4,7 @@
 #pragma once
 #include <algorithm>
 #include <cstdint>
+#include <cstdlib>
 #include <cstring>
 #include <vector>
 #ifdef __x86_64__
@@ -20,27 +21,54 @@ typedef int32_t Ints __attribute__((vector_size(32), aligned(4)));
 
 constexpr int LANES = 8;
 constexpr int TILE = 64;  // outputs that are summed at once
-// Inputs get 7 bits around this, so that two products with a weight fit 16 bits.
-constexpr int ZERO = 64;
+// Inputs whose products are summed in 16 bits, in halves: the first two of every four, and the rest.
+constexpr int GROUP = 16;
+constexpr int LARGEST_INPUT = 63;
+constexpr int WEIGHT_ZERO = 128;  // the processor wants one factor without a sign
+// Of the sizes of the weights in half a group. With more, their sum might not fit.
+constexpr int MOST_WEIGHT = INT16_MAX / LARGEST_INPUT;
+
+// A weight that would overfill its half, and is multiplied by itself. One in thousands is.
+struct Spill {
+    int output, input, weight;  // the output counts from its tile
+};
+
+// From one group to one tile. A load that crosses a line of the cache would take twice as long.
+struct alignas(64) Block {
+    uint8_t weights[GROUP / 4][TILE][4];
+};
 
 // A layer with 8-bit weights and a scale for each output. Its inputs come in multiples of 8.
 struct Dense {
-    int n_inputs = 0, n_outputs = 0;  // the outputs are padded to whole tiles
-    std::vector<int8_t> weights;      // by tile, then four inputs at a time, then by output
+    int n_inputs = 0, n_groups = 0, n_outputs = 0;  // the outputs are padded to whole tiles
+    std::vector<Block> blocks;                      // by tile, then by group
     std::vector<float> scales, biases;
-    std::vector<int32_t> offsets;  // what ZERO adds to each sum
+    std::vector<std::vector<Spill>> spills;  // by tile
 
     void load(const int8_t* rows, const float* scale, const float* bias, int inputs, int outputs) {
-        n_inputs = inputs, n_outputs = (outputs + TILE - 1) / TILE * TILE;
-        weights.assign(size_t(n_inputs) * n_outputs, 0);
+        n_inputs = inputs, n_groups = (inputs + GROUP - 1) / GROUP;
+        n_outputs = (outputs + TILE - 1) / TILE * TILE;
+        blocks.resize(n_outputs / TILE * n_groups);
+        memset(blocks.data(), WEIGHT_ZERO, blocks.size() * sizeof(Block));
         scales.assign(scale, scale + outputs), scales.resize(n_outputs);
         biases.assign(bias, bias + outputs), biases.resize(n_outputs);
-        offsets.assign(n_outputs, 0);
-        for (int output = 0; output < outputs; output++) {
-            const int8_t* row = rows + size_t(output) * inputs;
-            int8_t* tile = &weights[size_t(output / TILE) * TILE * inputs + output % TILE * 4];
-            for (int at = 0; at < inputs; at += 4) memcpy(tile + at * TILE, row + at, 4);
-            for (int at = 0; at < inputs; at++) offsets[output] += ZERO * row[at];
+        spills.assign(n_outputs / TILE, {});
+        for (int output = 0; output < outputs; output++)
+            for (int group = 0; group < n_groups; group++)
+                load_group(rows + size_t(output) * inputs, output, group);
+    }
+
+    void load_group(const int8_t* row, int output, int group) {
+        Block& block = blocks[output / TILE * n_groups + group];
+        int room[2] = {MOST_WEIGHT, MOST_WEIGHT};
+        for (int at = 0, input = group * GROUP; at < GROUP && input < n_inputs; at++, input++) {
+            const int weight = row[input], half = at / 2 % 2;
+            if (std::abs(weight) > room[half]) {
+                spills[output / TILE].push_back({output % TILE, input, weight});
+            } else {
+                room[half] -= std::abs(weight);
+                block.weights[at / 4][output % TILE][at % 4] += weight;
+            }
         }
     }
 };
@@ -59,24 +87,44 @@ INLINE Floats tanh(const Floats& wide) {
 
 INLINE Floats sigmoid(const Floats& x) { return 0.5f + 0.5f * tanh(0.5f * x); }
 
-// Each row has a scale of its own, so that no word's scores depend on its neighbours in memory.
-INLINE float quantize(const float* values, int size, uint8_t* bytes) {
+constexpr int MOST_INPUTS = 1024;
+
+// A row of inputs. Each has a scale of its own, so that no word's scores depend on its batch.
+struct Quantized {
+    int8_t bytes[MOST_INPUTS];
+    int32_t offsets[MOST_INPUTS / GROUP];  // 16 bits a half: what takes WEIGHT_ZERO out of its sum
+    float scale;
+};
+
+INLINE void quantize(const float* values, const Dense& layer, Quantized& row) {
+    const int size = layer.n_inputs;
     Floats lanes = all(1e-6f);
     for (int i = 0; i < size; i += LANES)
         lanes = greater(lanes, greater(at(values + i), -at(values + i)));
     float largest = lanes[0];
     for (int lane = 1; lane < LANES; lane++) largest = std::max(largest, lanes[lane]);
-    const float steps = (ZERO - 1) / largest;
-    for (int i = 0; i < size; i++) bytes[i] = int32_t(values[i] * steps + (ZERO + 0.5f));
-    return largest / (ZERO - 1);
+    const float steps = LARGEST_INPUT / largest;
+    // The shift makes a conversion that rounds towards zero round to the nearest.
+    for (int i = 0; i < size; i++) row.bytes[i] = int32_t(values[i] * steps + 64.5f) - 64;
+    std::fill(row.bytes + size, row.bytes + layer.n_groups * GROUP, 0);
+    row.scale = largest / LARGEST_INPUT;
 }
 
-static void plain_sums(const int8_t* tile, const uint8_t* bytes, int size, int32_t* sums) {
-    std::fill(sums, sums + TILE, 0);
-    for (int i = 0; i < size; i += 4, tile += 4 * TILE)
-        for (int output = 0; output < TILE; output++)
-            for (int j = 0; j < 4; j++) sums[output] += tile[4 * output + j] * bytes[i + j];
-}
+struct Plain {
+    INLINE void prepare(Quantized&, int) {}
+
+    static void sum(const Block* blocks, const Quantized& row, int n_groups, int32_t* sums) {
+        std::fill(sums, sums + TILE, 0);
+        const int8_t* inputs = row.bytes;
+        for (int group = 0; group < n_groups; group++)
+            for (const auto& weights : blocks[group].weights) {
+                for (int output = 0; output < TILE; output++)
+                    for (int j = 0; j < 4; j++)
+                        sums[output] += (weights[output][j] - WEIGHT_ZERO) * inputs[j];
+                inputs += 4;
+            }
+    }
+};
 
 struct Rows {
     float* values;
@@ -84,28 +132,31 @@ struct Rows {
 };
 
 // `outputs` get the biases too, or with `adds` keep what they hold.
-template <void sum(const int8_t*, const uint8_t*, int, int32_t*)>
+template <class Processor>
 INLINE void multiply(const Dense& layer, Rows inputs, int n_rows, Rows outputs, int adds) {
-    constexpr int MOST_ROWS = 16, MOST_INPUTS = 1024;
-    uint8_t bytes[MOST_ROWS * MOST_INPUTS];
-    float row_scales[MOST_ROWS];
+    constexpr int MOST_ROWS = 32;
+    Quantized rows[MOST_ROWS];
     Ints sums[TILE / LANES];
-    const int size = layer.n_inputs;
+    int32_t* each_sum = reinterpret_cast<int32_t*>(sums);
+    const int n_groups = layer.n_groups;
     for (int first = 0; first < n_rows; first += MOST_ROWS) {
         const int count = std::min(MOST_ROWS, n_rows - first);
-        for (int row = 0; row < count; row++)
-            row_scales[row] = quantize(inputs.values + size_t(first + row) * inputs.stride, size,
-                                       bytes + row * size);
+        for (int row = 0; row < count; row++) {
+            quantize(inputs.values + size_t(first + row) * inputs.stride, layer, rows[row]);
+            Processor::prepare(rows[row], n_groups);
+        }
         for (int tile = 0; tile < layer.n_outputs; tile += TILE)
             for (int row = 0; row < count; row++) {
-                sum(&layer.weights[size_t(tile) * size], bytes + row * size, size, (int32_t*)sums);
-                float* out = outputs.values + size_t(first + row) * outputs.stride;
-                for (int i = tile; i < tile + TILE; i += LANES) {
-                    Ints exact = sums[(i - tile) / LANES] - *(const Ints*)&layer.offsets[i];
-                    Floats scaled = __builtin_convertvector(exact, Floats) *
-                                    (at(&layer.scales[i]) * row_scales[row]);
-                    at(out + i) = scaled + (adds ? at(out + i) : at(&layer.biases[i]));
-                }
+                Processor::sum(&layer.blocks[tile / TILE * n_groups], rows[row], n_groups, each_sum);
+                for (const Spill& spill : layer.spills[tile / TILE])
+                    each_sum[spill.output] += spill.weight * rows[row].bytes[spill.input];
+                float* out = outputs.values + size_t(first + row) * outputs.stride + tile;
+                const float* added = adds ? out : &layer.biases[tile];
+                const float* scales = &layer.scales[tile];
+                const float row_scale = rows[row].scale;
+                for (int i = 0; i < TILE; i += LANES)
+                    at(out + i) = __builtin_convertvector(sums[i / LANES], Floats) *
+                                      (at(scales + i) * row_scale) + at(added + i);
             }
     }
 }
@@ -139,24 +190,44 @@ struct Kernels {
 #ifdef __x86_64__
 #define AVX2 __attribute__((target("avx2"))) static
 
-AVX2 void avx2_sums(const int8_t* tile, const uint8_t* bytes, int size, int32_t* sums) {
-    __m256i totals[TILE / LANES] = {}, ones = _mm256_set1_epi16(1);
-    for (int i = 0; i < size; i += 4) {
-        int32_t four;
-        memcpy(&four, bytes + i, 4);
-        __m256i inputs = _mm256_set1_epi32(four);
-#pragma GCC unroll 8
-        for (int block = 0; block < TILE / LANES; block++, tile += 32) {
-            __m256i pairs = _mm256_maddubs_epi16(inputs, _mm256_loadu_si256((const __m256i*)tile));
-            totals[block] = _mm256_add_epi32(totals[block], _mm256_madd_epi16(pairs, ones));
+// Sums of 16 bits may wrap around on the way. They end within range, and so are exact.
+struct Avx2 {
+    AVX2 void prepare(Quantized& row, int n_groups) {
+        for (int group = 0; group < n_groups; group++) {
+            const __m128i inputs = _mm_loadu_si128((const __m128i*)row.bytes + group);
+            __m128i sums = _mm_maddubs_epi16(_mm_set1_epi8(char(WEIGHT_ZERO)), inputs);
+            sums = _mm_add_epi16(sums, _mm_srli_si128(sums, 8));
+            sums = _mm_add_epi16(sums, _mm_srli_si128(sums, 4));
+            row.offsets[group] = _mm_cvtsi128_si32(_mm_sub_epi16(_mm_setzero_si128(), sums));
         }
     }
-    for (int block = 0; block < TILE / LANES; block++)
-        _mm256_storeu_si256((__m256i*)sums + block, totals[block]);
-}
+
+    AVX2 void sum(const Block* blocks, const Quantized& row, int n_groups, int32_t* sums) {
+        __m256i totals[TILE / LANES] = {}, inputs[GROUP / 4], ones = _mm256_set1_epi16(1);
+        for (int group = 0; group < n_groups; group++) {
+            for (int j = 0; j < GROUP / 4; j++) {
+                int32_t four;
+                memcpy(&four, row.bytes + group * GROUP + 4 * j, 4);
+                inputs[j] = _mm256_set1_epi32(four);
+            }
+            const __m256i offsets = _mm256_set1_epi32(row.offsets[group]);
+#pragma GCC unroll 8
+            for (int at = 0; at < TILE / LANES; at++) {
+                __m256i halves = offsets;
+                for (int j = 0; j < GROUP / 4; j++) {
+                    const __m256i weights = ((const __m256i*)blocks[group].weights[j])[at];
+                    halves = _mm256_add_epi16(halves, _mm256_maddubs_epi16(weights, inputs[j]));
+                }
+                totals[at] = _mm256_add_epi32(totals[at], _mm256_madd_epi16(halves, ones));
+            }
+        }
+        for (int at = 0; at < TILE / LANES; at++)
+            _mm256_storeu_si256((__m256i*)sums + at, totals[at]);
+    }
+};
 
 AVX2 void avx2_multiply(const Dense& layer, Rows inputs, int n_rows, Rows outputs, int adds) {
-    multiply<avx2_sums>(layer, inputs, n_rows, outputs, adds);
+    multiply<Avx2>(layer, inputs, n_rows, outputs, adds);
 }
 
 AVX2 void avx2_lstm_step(const float* gates, float* cell, float* state, int size) {
@@ -174,7 +245,7 @@ static Kernels kernels_for(bool may_use_avx2) {
     if (may_use_avx2 && __builtin_cpu_supports("avx2"))
         return {avx2_multiply, avx2_lstm_step, avx2_dot_products};
 #endif
-    return {multiply<plain_sums>, lstm_step, dot_products};
+    return {multiply<Plain>, lstm_step, dot_products};
 }
 
 }  // namespace kernels

@@ -20,7 +20,7 @@ class Entry(NamedTuple):
     #: Its number in `Dictionary.templates`.
     template: int
     #: For each of the template's slots but `lemma`, which may be left to the word.
-    values: tuple[tuple[str, str], ...]
+    values: dict[str, str]
     score: float
     #: The relations within a phrase, if the lexicon gives them.
     inner: str
@@ -37,9 +37,10 @@ class Dictionary:
 
     def __init__(self, data: Mapping[str, Any]) -> None:
         self._stored: list[list[Any]] = data["templates"]
-        self._numbers: dict[str, list[int]] = {}
-        for number, (name, *_) in enumerate(self._stored):
-            self._numbers.setdefault(name, []).append(number)
+        #: The templates by form and name.
+        self._numbers: dict[str, dict[str, list[int]]] = {}
+        for number, (name, form, *_) in enumerate(self._stored):
+            self._numbers.setdefault(form, {}).setdefault(name, []).append(number)
         self._sorts: dict[str, str] = data["sorts"]
         self._words: dict[str, str] = data["words"]
         self._reserve: dict[str, str] = data["reserve"]
@@ -155,22 +156,27 @@ class Dictionary:
 
     def _entries(self, description: str, form: str) -> list[Entry]:
         """Few words share a description, but many share each of its senses."""
-        senses = description.split(" | ")
-        return [entry for sense in senses for entry in self._sense_entries(sense).get(form, ())]
+        found: list[Entry] = []
+        for sense in description.split(" | "):
+            found += self._sense_entries(sense, form)
+        return found
 
-    def _read_sense(self, description: str) -> dict[str, list[Entry]]:
-        """By form."""
-        entries: dict[str, list[Entry]] = {}
-        for sense in read_senses(description):
-            inner = sense.slots.get(INNER, "")
-            for name, factor in sense.templates.items():
-                for number in self._numbers.get(name, ()):
-                    _, form, score, _, _, defaults = self._stored[number]
-                    values = defaults | {s: v for s, v in sense.slots.items() if s in defaults}
-                    if "sort" in values and "sort" not in sense.slots:
-                        values["sort"] = self._sorts.get(values.get("class", ""), values["sort"])
-                    if "lemma" not in sense.slots:
-                        values.pop("lemma", None)
-                    entry = Entry(number, tuple(values.items()), score + math.log(factor), inner)
-                    entries.setdefault(form, []).append(entry)
-        return entries
+    def _read_sense(self, description: str, form: str) -> tuple[Entry, ...]:
+        entries, numbers = [], self._numbers.get(form, {})
+        for templates, slots in read_senses(description):
+            for name, factor in templates.items():
+                for number in numbers.get(name, ()):
+                    _, _, score, _, _, defaults = self._stored[number]
+                    values, inner = self._values(defaults, slots), slots.get(INNER, "")
+                    entries.append(Entry(number, values, score + math.log(factor), inner))
+        return tuple(entries)
+
+    def _values(self, defaults: dict[str, str], given: dict[str, str]) -> dict[str, str]:
+        values = defaults | given
+        if len(values) > len(defaults):  # some are for the sense's other templates
+            values = {slot: values[slot] for slot in defaults}
+        if "sort" in values and "sort" not in given:
+            values["sort"] = self._sorts.get(values.get("class", ""), values["sort"])
+        if "lemma" not in given:
+            values.pop("lemma", None)
+        return values

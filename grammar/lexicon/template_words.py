@@ -1,11 +1,11 @@
 """The words of a lexicon of templates, each compiled into the tables when it is first met."""
 
+from functools import cache
 from typing import NamedTuple
 
 from tflex.grammar.compile.entries import Copy, EntryCompiler, GrowingTables, Stencil
 from tflex.grammar.lexicon.lookup import Dictionary, Entry, LemmaEntries
 from tflex.grammar.lexicon.senses import spelling_of
-from tflex.grammar.lexicon.templates import SLOT
 
 _PHRASE_RELATIONS = {"n": "compound", "num": "compound", "name": "flat"}
 _MOST_NO_PHRASES = 10_000  # the first met, which are the common ones; there is no end to them
@@ -33,9 +33,7 @@ class TemplateWords:
         self._no_phrases: set[str] = set()
         self._guessed: dict[str, Word] = {}
         self._shaped: dict[tuple[str, str], Word] = {}
-        self._tested: dict[int, set[str]] = {}
-        self._stencils: dict[object, Stencil | None] = {}
-        self._filled: dict[object, tuple[Stencil | None, str]] = {}
+        self._stencil = cache(self._compile_template)
 
     def __len__(self) -> int:
         return len(self._known) + len(self._guessed) + len(self._shaped)
@@ -94,37 +92,31 @@ class TemplateWords:
     def _added(self, lemmas: list[LemmaEntries], old: int = -1) -> Word:
         copies: list[Copy] = []
         categories: dict[str, None] = {}
-        inner = ""
+        inner, is_users = "", False
         for lemma, entries, score in lemmas:
             joined = lemma.replace(" ", "_")
+            is_users = is_users or lemma in self.dictionary.users
             for entry in entries:
-                stencil, category = self._filled.get(entry[:2]) or self._fill(entry)
+                template, values, own_score, own_inner = entry
+                stencil, category = self._stencil(template)
                 categories[category] = None
-                inner = inner or entry.inner
+                inner = inner or own_inner
                 if stencil:
-                    copies.append((stencil, joined, score + entry.score, (lemma, entry)))
+                    copies.append((stencil, values, joined, score + own_score, (lemma, entry)))
         if not categories and old < 0:
             return NO_WORD
         number = self._compiler.word_of_copies(copies, old)
         usual = _PHRASE_RELATIONS.get(next(iter(categories), ""), "fixed")
-        is_users = any(found.lemma in self.dictionary.users for found in lemmas)
-        return Word(number, frozenset(categories), inner or usual, is_users)
+        return Word(number, _shared(frozenset(categories)), inner or usual, is_users)
 
-    def _fill(self, entry: Entry) -> tuple[Stencil | None, str]:
-        """The entry's stencil, with blanks only for the word's own lemma; and its category."""
-        template, values = self.dictionary.template(entry.template), dict(entry.values)
-        if entry.template not in self._tested:
-            self._tested[entry.template] = self._compiler.tested(template.sample()) - {
-                SLOT + "lemma"
-            }
-        fixed = {
-            s: value for s, value in values.items() if SLOT + s in self._tested[entry.template]
-        }
-        key = (entry.template, *fixed.values())
-        if key not in self._stencils:
-            blanks = [SLOT + slot for slot in template.slots if slot not in fixed]
-            self._stencils[key] = self._compiler.stencil(template.filled(fixed), blanks)
-        stencil, atoms = self._stencils[key], {SLOT + slot: value for slot, value in values.items()}
-        found = stencil and self._compiler.filled(stencil, atoms), str(template.mother.category)
-        self._filled[entry[:2]] = found
-        return found
+    def _compile_template(self, number: int) -> tuple[Stencil | None, str]:
+        """With its category."""
+        template = self.dictionary.template(number)
+        stencil = self._compiler.stencil(template.rule(), list(template.slots))
+        return stencil, str(template.mother.category)
+
+
+@cache
+def _shared(categories: frozenset[str]) -> frozenset[str]:
+    """Thousands of words have each set."""
+    return categories

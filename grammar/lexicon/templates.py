@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from tflex.grammar.compile.entries import with_values
 from tflex.grammar.terms.rules import Rule
 from tflex.grammar.terms.structures import Choice, Constraints, Items, Record, Term, Variable
-
-#: Opens the name of the variable that stands for a slot.
-SLOT = "@"
 
 
 class Template(NamedTuple):
@@ -21,17 +19,13 @@ class Template(NamedTuple):
     #: Each slot's default.
     slots: dict[str, str]
 
-    def filled(self, values: dict[str, str]) -> Rule:
-        """The entry with these values in its slots. `a/b` is a choice between `a` and `b`."""
-        known = {
-            SLOT + slot: Choice(frozenset(value.split("/"))) if "/" in value else value
-            for slot, value in values.items()
-        }
-        constraints = {**self.constraints, **known}
-        return Rule(self.mother, ("",), "", 0, self.score, constraints, f"{self.name} {self.form}")
+    def rule(self) -> Rule:
+        """The entry with variables in its slots."""
+        name = f"{self.name} {self.form}"
+        return Rule(self.mother, ("",), "", 0, self.score, self.constraints, name)
 
     def sample(self) -> Rule:
-        return self.filled(self.slots)
+        return with_values(self.rule(), self.slots)
 
     def to_json(self) -> list[Any]:
         constraints = {name: _dumped(term) for name, term in self.constraints.items()}

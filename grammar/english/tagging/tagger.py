@@ -117,7 +117,7 @@ class Tagger:
                 tags._replace(lemma=form) if is_acronym else _reconsidered(tags, candidates, form)
             )
         if chosen and category == "name" and form[0].isalpha():
-            name = dict(chosen[1].values).get("lemma", "")
+            name = chosen[1].values.get("lemma", "")
             if not self._dictionary.look_up(spelling):
                 return Tags(_as_in(name, form), "PROPN", "Number=Sing")
             return _in_a_name(name, form, candidates, relation)
@@ -157,7 +157,7 @@ class Tagger:
         return found or [Tags(form, "INTJ" if relation == "reparandum" else "X")]
 
     def _of_entry(self, form: str, lemma: str, entry: Entry, relation: str) -> Tags:
-        template, slots = self._dictionary.template(entry.template), dict(entry.values)
+        template, slots = self._dictionary.template(entry.template), entry.values
         spelling, category = token_of(form).spelling, str(template.mother.category)
         upos = _part_of_speech(spelling, category, template.name, slots, relation)
         if category == "p" and spelling in PARTICIPLES:

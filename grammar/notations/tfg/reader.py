@@ -5,9 +5,10 @@ import re
 from collections.abc import Sequence
 
 from tflex.errors import GrammarError
+from tflex.grammar.compile.entries import SLOT
 from tflex.grammar.lexicon.files import read_lexicon
 from tflex.grammar.lexicon.inflection import FORMS
-from tflex.grammar.lexicon.templates import SLOT, Template
+from tflex.grammar.lexicon.templates import Template
 from tflex.grammar.notations.tfg.printing import SENSE
 from tflex.grammar.notations.tfg.sexpr import Form, Node, Quoted, Symbol, read_nodes
 from tflex.grammar.sources import Source, is_lexical

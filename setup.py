@@ -25,6 +25,8 @@ HOT = (
     "learning",
     "network/",
     "typed/",
+    "tandem/",
+    "histories",
 )
 #: Reading these takes a third of the time of compiling a module, so it is done once.
 COMMON_HEADERS = ("Python.h", "algorithm", "cmath", "deque", "ios", "mutex", "stdexcept", "vector")

@@ -31,6 +31,7 @@ class Listener:
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self._scale = engine, engine.options.acoustic_scale
+        self._last_prefix = ""
         self._last_rows: list[LexicalEdge] = []
         self._last_graphs: GraphLattices | None = None
 
@@ -181,20 +182,31 @@ class Listener:
         return result
 
     def parse_prefix(self, text: str) -> Result:
-        """The chart is kept as far as the lattice is that of the last call."""
+        """In tandem, the signs of the last call serve this one, and more are built until the next."""
         with self._engine.turn() as turn:
-            # Best-first parsing, a network, token mapping and pruning in rounds need all the words.
-            engine = self._engine
-            needs_all = engine.compiled.needs_pruning or engine.lexicon.reads_whole_texts
-            if needs_all or engine.network or engine.options.algorithm == "best-first":
-                return turn.timed(self._engine.parse_text(text))
-            read = self._engine.read(text, None)
-            if isinstance(read, Result):
-                return turn.timed(read)
-            old, self._last_rows = self._last_rows, read.lattice.rows()
-            changed = next((p for p in zip_longest(old, self._last_rows) if p[0] != p[1]), ())
-            after = min([read.lattice.size, *[edge[1] - 1 for edge in changed if edge]])
-            return turn.timed(self._engine.analyse(read, unchanged_up_to=after))
+            tandem = self._engine.search.tandem
+            if tandem and text.startswith(f"{self._last_prefix} "):
+                tandem.keep_signs()
+            self._last_prefix = text
+            result = turn.timed(self._extend_chart(text))
+            if tandem:
+                tandem.resume()
+            return result
+
+    def _extend_chart(self, text: str) -> Result:
+        """The chart is kept as far as the lattice is that of the last call."""
+        # Best-first parsing, a network, token mapping and pruning in rounds need all the words.
+        engine = self._engine
+        needs_all = engine.compiled.needs_pruning or engine.lexicon.reads_whole_texts
+        if needs_all or engine.network or engine.options.algorithm == "best-first":
+            return engine.parse_text(text)
+        read = engine.read(text, None)
+        if isinstance(read, Result):
+            return read
+        old, self._last_rows = self._last_rows, read.lattice.rows()
+        changed = next((p for p in zip_longest(old, self._last_rows) if p[0] != p[1]), ())
+        after = min([read.lattice.size, *[edge[1] - 1 for edge in changed if edge]])
+        return engine.analyse(read, unchanged_up_to=after)
 
 
 def _total(result: Result) -> float:

@@ -33,8 +33,8 @@ _MOST_BYTES = 16 << 30  # nodes and links are numbered in 31 bits
 class Turn:
     """The engine's turn at one utterance: a lock, and the clocks."""
 
-    def __init__(self, prepare: Callable[[], None]) -> None:
-        self.lock, self._prepare = Lock(), prepare
+    def __init__(self, prepare: Callable[[], None], cpu_clock: Callable[[], float]) -> None:
+        self.lock, self._prepare, self._cpu_clock = Lock(), prepare, cpu_clock
         self.started = self._cpu = 0.0
 
     def __enter__(self) -> Self:
@@ -44,14 +44,14 @@ class Turn:
         except BaseException:
             self.lock.release()
             raise
-        self.started, self._cpu = perf_counter(), thread_time()
+        self.started, self._cpu = perf_counter(), self._cpu_clock()
         return self
 
     def __exit__(self, *_: object) -> None:
         self.lock.release()
 
     def timed(self, result: Result) -> Result:
-        result.cpu_ms = (thread_time() - self._cpu) * 1000
+        result.cpu_ms = (self._cpu_clock() - self._cpu) * 1000
         result.wall_ms = (perf_counter() - self.started) * 1000
         return result
 
@@ -61,14 +61,19 @@ class Engine:
 
     def __init__(self, notation: Notation, options: ParseOptions) -> None:
         self.compiled, self.options, self._notation = notation.compiled, options, notation
-        self._turn = Turn(self._renew_if_full)
+        self._turn = Turn(self._prepare_turn, self._cpu_seconds)
         self._build()
 
-    def _renew_if_full(self) -> None:
-        """Compiled words cannot be taken out of the tables, so all is begun again."""
-        if self.lexicon.is_full():
+    def _prepare_turn(self) -> None:
+        if self.search.tandem:
+            self.search.tandem.begin_turn()
+        if self.lexicon.is_full():  # compiled words cannot be taken out of the tables
             self._build()
             gc.collect()  # an actor parses with the collector off
+
+    def _cpu_seconds(self) -> float:
+        tandem = self.search.tandem
+        return thread_time() + (tandem.semantic_parser.cpu_seconds if tandem else 0)
 
     def _build(self) -> None:
         options = self.options

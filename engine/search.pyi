@@ -7,10 +7,12 @@ from tflex.engine.network.scores import WordScores
 from tflex.engine.output.derivation import Derivation
 from tflex.engine.ranking.hypotheses import Hypotheses
 from tflex.engine.ranking.maxent import Maxent
+from tflex.engine.tandem.protocol import Tandem
 
 class Search:
     tables: Tables
     chart: Chart
+    tandem: Tandem | None
     n_passes: int
     status: str
     limit_hit: str | None

@@ -11,7 +11,7 @@ from tflex.engine.chart.chart cimport Chart
 from tflex.engine.chart.forest cimport Forest, add_goal
 from tflex.engine.chart.fragments cimport best_fragments
 from tflex.engine.chart.guide cimport Guide
-from tflex.engine.chart.passes cimport Pass, Scorer, Shortlist
+from tflex.engine.chart.passes cimport Pass, Scorer, Shortlist, SpanObserver
 from tflex.engine.chart.pruning cimport MOST_SKIMS, Pruning
 from tflex.engine.core.budget cimport Budget
 from tflex.engine.core.formalism cimport Formalism, Step
@@ -25,6 +25,7 @@ from tflex.engine.ranking.arcs cimport ArcScorer
 from tflex.engine.ranking.hypotheses cimport Hypotheses
 from tflex.engine.ranking.kbest cimport EVERY_WHOLE, SYNTACTIC, WHOLE, KBest
 from tflex.engine.ranking.ranker cimport Ranker
+from tflex.engine.tandem.protocol cimport Tandem
 
 from operator import attrgetter
 
@@ -57,9 +58,11 @@ cdef class Search:
     cdef ArcScorer arcs  # None without a network
     cdef Guide guide
     cdef KBest kbest
+    cdef readonly Tandem tandem  # None unless that is how semantics is built
+    cdef SpanObserver observer  # one of those two, unless semantics is deferred
     cdef CategoryNames names
     cdef int n_best
-    cdef bint interleaves, needs_pruning, inserts_categories
+    cdef bint needs_pruning, inserts_categories
     cdef size_t cache_limit
     # Of the current utterance:
     cdef Scorer scorer  # one of those two, or None
@@ -87,9 +90,12 @@ cdef class Search:
             self.ranker = Ranker(self.tables, self.budget)
         if compiled.network is not None:
             self.arcs = ArcScorer(self.forest, formalism.lexicon.loose_relations)
+        if options.semantics == "tandem" and (rebuilder := formalism.rebuilder(options)):
+            self.observer = self.tandem = Tandem(self.forest, rebuilder)
         self.kbest = KBest(self.forest, formalism.replayer, options.beam or options.n_best)
         self.names, self.n_best = CategoryNames(compiled.symbols), options.n_best
-        self.interleaves = options.semantics == "interleaved" and self.tables.has_features
+        if options.semantics == "interleaved" and self.tables.has_features:
+            self.observer = self.kbest
         self.cache_limit = formalism.notation.cache_bytes
 
     @property
@@ -127,7 +133,7 @@ cdef class Search:
             self.status, self.error = "error", "the analysis is nested too deeply"
         except MemoryError:
             self.limit_hit = "memory"
-            self.automaton.forget(0)  # it may have stopped between two of its tables
+            self._forget(0)  # it may have stopped between two of its tables
             self.chart.checkpoints.clear()
         if self.status == "error":
             self._note_work()
@@ -165,7 +171,9 @@ cdef class Search:
         if self.chart.checkpoints.empty() and (
             self.automaton.bytes() > self.cache_limit or self.formalism.must_forget()
         ):
-            self.automaton.forget(self.cache_limit)
+            self._forget(self.cache_limit)
+        if self.tandem is not None:
+            self.tandem.begin_search()
         self.status, self.limit_hit, self.error = "none", None, None
         self.n_parses = self.chart_edges = self.chart_bytes = self.n_passes = 0
         self.chart.lattice, self.hypotheses, self.needs_all_links = lattice, hypotheses, False
@@ -175,6 +183,11 @@ cdef class Search:
             self.scorer, self.first_pruning = self.arcs, self.network_pruning
         self.budget.start()
         return 0
+
+    cdef int _forget(self, size_t kept_bytes) except -1:
+        if self.tandem is not None:  # computed atoms in its signs are about to lose their numbers
+            self.tandem.forget()
+        return self.automaton.forget(kept_bytes)
 
     cdef int _search(self, Lattice lattice, bint fragments, list found) except -1:
         cdef Pruning pruning = self.first_pruning
@@ -214,13 +227,16 @@ cdef class Search:
 
     cdef int _search_after(self, int vertex, list found) except -1:
         cdef Pass this_pass = Pass(
-            False, self.first_pruning, scorer=self.ranker, keeps_links=self.tables.may_fail_replay
+            False, self.first_pruning, scorer=self.ranker, observer=self.observer,
+            keeps_links=self.tables.may_fail_replay,
         )
-        self.kbest.reset(SYNTACTIC)
+        self.kbest.reset(WHOLE if self.observer is self.kbest else SYNTACTIC)
         try:
             self.chart.fill_after(this_pass, vertex)
         except LimitError as limit:
             self.limit_hit = limit.args[0]
+        finally:
+            self._pause_tandem()
         self._note_work()
         if self.limit_hit is None:
             self._take_best(self.chart.goal(), self.first_pruning, found)
@@ -243,7 +259,7 @@ cdef class Search:
         Unless a network prunes, a pass that the backbone scores finds what is worth ranking.
         """
         cdef bint keeps_links = self.needs_all_links or self.hypotheses is not None
-        observer = self.kbest if self.interleaves and not self.needs_all_links else None
+        observer = None if keeps_links else self.observer
         cdef Shortlist shortlist = None
         if self.scorer is not None and self.scorer is self.arcs:
             shortlist = self.arcs.narrow(pruning.word_cutoff or INFINITY, not top_down)
@@ -273,7 +289,7 @@ cdef class Search:
         cdef int goal = -1
         self.budget.bytes = 0
         self.n_passes += 1
-        self.kbest.reset(SYNTACTIC if this_pass.observer is None else WHOLE)
+        self.kbest.reset(WHOLE if this_pass.observer is self.kbest else SYNTACTIC)
         # Once features have multiplied the nodes, skimming the later spans alone is too slow.
         self.budget.warns = self.tables.has_features
         try:
@@ -287,6 +303,7 @@ cdef class Search:
                 return self._run(this_pass, self.chart.pruner.skims + 1)
         finally:
             self.budget.warns = False
+            self._pause_tandem()
         if self.chart.pruner.skims:
             self.limit_hit = self.limit_hit or "time"
         self._note_work()
@@ -308,6 +325,12 @@ cdef class Search:
             self.budget.extend()
             goal = add_goal(self.forest, self.best_first.complete, NULL)
         return goal
+
+    cdef int _pause_tandem(self) except -1:
+        """The chart has stopped, and this thread takes the signs over."""
+        if self.tandem is not None:
+            self.tandem.semantic_parser.pause()
+        return 0
 
     cdef void _note_work(self) noexcept:
         self.chart_edges = self.budget.edges

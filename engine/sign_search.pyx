@@ -21,6 +21,7 @@ from tflex.engine.ranking.kbest cimport EVERY_WHOLE, KBest
 from tflex.engine.ranking.maxent cimport Maxent
 from tflex.engine.ranking.ubertags cimport Ubertagger
 from tflex.engine.ranking.unfolding cimport Unfolder
+from tflex.engine.tandem.protocol cimport Tandem
 
 from tflex.engine.chart.chart import EndlessRulesError
 from tflex.engine.core.budget import LimitError
@@ -44,6 +45,7 @@ cdef class SignSearch:
     cdef Budget budget
     cdef readonly Forest forest
     cdef KBest kbest
+    cdef readonly Tandem tandem  # None unless that is how semantics is built
     cdef CategoryNames names
     cdef int n_best, most_counted
     cdef readonly int goal  # of the last chart, before any model scored it; -1 if there is none
@@ -58,7 +60,11 @@ cdef class SignSearch:
         self.formalism, self.tables, self.budget = formalism, formalism.tables, formalism.budget
         self.forest = Forest(self.tables, self.budget, 0)
         self.chart = SignChart(formalism, self.forest)
-        self.kbest = KBest(self.forest, None, 0)
+        self.kbest = KBest(self.forest, None, options.beam or options.n_best)
+        if options.semantics == "interleaved":
+            self.chart.observer = self.kbest
+        elif options.semantics == "tandem":
+            self.chart.observer = self.tandem = Tandem(self.forest, formalism.rebuilder(options))
         self.names, self.n_best = CategoryNames(self.tables.compiled.symbols), options.n_best
         self.most_counted = max(options.beam or INT32_MAX, options.n_best)
         compiled, grammar = self.tables.compiled, formalism.lexicon.grammar
@@ -83,6 +89,8 @@ cdef class SignSearch:
         self.n_parses = self.chart_edges = self.chart_bytes = 0
         if self.formalism.must_forget():
             self.formalism.forget(self.formalism.notation.cache_bytes)
+        if self.tandem is not None:
+            self.tandem.begin_search()
         self.budget.start()
         self.budget.deadline -= spent
         try:
@@ -168,6 +176,10 @@ cdef class SignSearch:
             self.limit_hit, self.ranks = limit.args[0], False
             self.budget.extend()
             self.chart.fall_back_on_words()
+            self.kbest.reset(EVERY_WHOLE)  # interleaving may have ranked nodes that are now gone
+        finally:
+            if self.tandem is not None:
+                self.tandem.semantic_parser.pause()
         return 0
 
     cdef list _border_cues(self):

@@ -3,6 +3,7 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from tflex.engine.chart.forest cimport Forest, Link
+from tflex.engine.chart.passes cimport SpanObserver
 from tflex.engine.core.budget cimport Budget
 from tflex.engine.core.intmap cimport IntMap
 from tflex.engine.core.sign_formalism cimport Mother, SignFormalism
@@ -18,6 +19,7 @@ cdef class SignChart:
     cdef SignFormalism formalism
     cdef Forest forest
     cdef Budget budget
+    cdef SpanObserver observer  # or None
     cdef Lattice lattice
     cdef vector[int] word_signatures  # by edge
     cdef vector[float] word_scores

@@ -105,6 +105,8 @@ cdef class SignChart:
         self._apply_unary_rules()
         self._gather()
         self.forest.score_and_prune_span(self.first_node, 0)
+        if self.observer is not None:
+            self.observer.span_finished(self.first_node)
         self.first_node = self.forest.nodes.size()
         for node in self.hosts:
             self.waiting[self.end].push_back(node)

@@ -52,6 +52,13 @@ cdef class Formalism:
         """The text of one constituent's meaning, from `Replayer.describe`."""
         return self.notation.semantics(self.tables.vocabulary, [meaning])[0]
 
+    def rebuilder(self, options):
+        """For tandem parsing: a `histories.Rebuilder`, which `replayer` then takes its signs from.
+
+        None if the whole rules add nothing to what the chart has unified.
+        """
+        raise NotImplementedError
+
     def clash_finder(self):
         """For explanations: an object like `unification.flat.clashes.ClashFinder`."""
         raise NotImplementedError

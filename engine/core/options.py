@@ -14,7 +14,7 @@ from tflex.grammar.compile.insertion import spelled_as_in_grammar
 _LARGEST = 2**31 - 1
 DEFAULT_CHART_LIMITS = {"left-corner": _LARGEST, "best-first": 5000}
 ALGORITHMS = tuple(DEFAULT_CHART_LIMITS)
-SEMANTICS = ("deferred", "interleaved")
+SEMANTICS = ("deferred", "interleaved", "tandem")
 MOST_SKIPPED = 20
 _MAY_BE_NONE = ("time_limit", "memory_limit", "cutoff", "lm_scale")
 _MAY_BE_ZERO = ("cutoff", "acoustic_scale", "lm_scale")
@@ -37,7 +37,8 @@ class ParseOptions:
     cutoff: float | None = None
     #: Split on white space only, and match words exactly.
     pretokenized: bool = False
-    #: When local features are unified: for the analyses returned, or for each constituent.
+    #: When local features are unified: for the analyses returned, for each constituent, or for the
+    #: likelier constituents on a second thread.
     semantics: str = "deferred"
     #: Most words to skip, if there is no complete analysis otherwise.
     skip: int = 0

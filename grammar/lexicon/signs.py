@@ -1,6 +1,7 @@
 """What the engine asks, besides, of a lexicon whose words are typed feature structures."""
 
 from abc import abstractmethod
+from collections.abc import Hashable
 
 from tflex.grammar.lexicon.interface import Lexicon
 from tflex.grammar.lexicon.leaves import LexicalEdge
@@ -21,6 +22,10 @@ class SignLexicon(Lexicon):
     @abstractmethod
     def whole_sign(self, word: int) -> bytes | None:
         """None if what the restrictor drops rules the word out."""
+
+    @abstractmethod
+    def identity(self, word: int) -> Hashable:
+        """Words that have the same one, in whatever text, have the same whole sign."""
 
     @abstractmethod
     def derivation(self, word: int) -> tuple[int, ...]:

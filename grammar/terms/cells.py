@@ -15,6 +15,7 @@ has no cells; in place of their count its header has the number of its name.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from threading import Lock
 from typing import Any, TypeAlias
 
 from tflex.grammar.terms.coding import Decoder, Encoder
@@ -36,6 +37,7 @@ VARIABLE, OPEN, CLOSED, ITEMS, CHOICE, COMPUTED, SOFT, FRESH = range(8)
 LAST_ATOM = (1 << 29) - 1
 CATEGORY = "*type*"
 _MOST_CHOICES = 20_000  # remembered; predicates can make new ones without end
+_GROWING = Lock()  # in tandem, two threads call predicates and work out values
 
 #: The (first, last) atoms of each range, in order.
 Ranges: TypeAlias = tuple[tuple[int, int], ...]
@@ -83,17 +85,16 @@ class Vocabulary:
         if not self.atom_numbers:
             self.atom_numbers |= {_atom_key(with_tuples(a)): n for n, a in enumerate(self.atoms)}
         key = _atom_key(value)
-        number = self.atom_numbers.setdefault(key, len(self.atoms))
-        if number == len(self.atoms):
+        if key not in self.atom_numbers:
             # A value first met while parsing must not keep the spelling of that utterance.
-            self.atoms.append(key if number >= self._lasting_atoms else value)
-        return number
+            is_late = len(self.atoms) >= self._lasting_atoms
+            _add(self.atom_numbers, self.atoms, key, key if is_late else value)
+        return self.atom_numbers[key]
 
     def feature(self, name: str) -> int:
-        number = self.feature_numbers.setdefault(name, len(self.features))
-        if number == len(self.features):
-            self.features.append(name)
-        return number
+        if name not in self.feature_numbers:
+            _add(self.feature_numbers, self.features, name, name)
+        return self.feature_numbers[name]
 
     def forget_computed_atoms(self) -> None:
         """Drop the atoms that parsing has added."""
@@ -176,13 +177,14 @@ class Vocabulary:
             else:
                 merged.append((first, last))
         self._make_room()
-        self._ranges[choice] = tuple(_complement(merged) if choice.negated else merged)
-        return self._ranges[choice]
+        return self._ranges.setdefault(
+            choice, tuple(_complement(merged) if choice.negated else merged)
+        )
 
     def choice(self, ranges: Ranges) -> Term:
         """The reverse of `ranges`; the atom or type itself, if there is only one."""
-        if ranges in self._choices:
-            return self._choices[ranges]
+        if (known := self._choices.get(ranges)) is not None:
+            return known
         negated, atoms = ranges[-1][1] == LAST_ATOM, []
         for first, last in _complement(ranges) if negated else ranges:
             while first <= last:
@@ -191,12 +193,19 @@ class Vocabulary:
                 first = whole + 1 if whole <= last else first + 1
         self._make_room()
         is_one = len(atoms) == 1 and not negated
-        self._choices[ranges] = atoms[0] if is_one else Choice(frozenset(atoms), negated)
-        return self._choices[ranges]
+        term = self._choices[ranges] = atoms[0] if is_one else Choice(frozenset(atoms), negated)
+        return term
 
     def _make_room(self) -> None:
         if len(self._ranges) + len(self._choices) > _MOST_CHOICES:
             self._ranges, self._choices = {}, {}
+
+
+def _add(numbers: dict[Any, int], values: list[Any], key: Any, value: Any) -> None:
+    with _GROWING:
+        if key not in numbers:
+            values.append(value)
+            numbers[key] = len(values) - 1
 
 
 def _atom_key(value: Any) -> Any:

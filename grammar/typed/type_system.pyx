@@ -47,6 +47,15 @@ cdef class TypeSystem:
             if offsets[type] >= 0:
                 self.constraints[type] = first + offsets[type]
 
+    def twin(self):
+        """The same types and strings, for another thread. All constraints must have been set."""
+        cdef TypeSystem twin = TypeSystem(self.names, self.features, [], *self.held[:2])
+        twin.held.append(self)
+        twin.strings, twin.string_numbers = self.strings, self.string_numbers
+        twin.constraints, twin.is_expanded = self.constraints, self.is_expanded
+        twin.introducers, twin.defaults = self.introducers, self.defaults
+        return twin
+
     def string(self, str text):
         number = self.string_numbers.get(text)
         if number is None:

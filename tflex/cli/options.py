@@ -16,7 +16,7 @@ _SEARCH = {
     "--algorithm A": f"one of: {', '.join(ALGORITHMS)}",
     "--chart-limit N": "most chart entries per utterance (none; 5000 for best-first)",
     "--cutoff X": "chart pruning threshold, a natural logarithm; 0 turns it off (the model's own)",
-    "--semantics M": " or ".join(SEMANTICS) + " ({semantics})",
+    "--semantics M": f"one of: {', '.join(SEMANTICS)} ({{semantics}})",
     "--acoustic-scale X": "the weight of a speech recogniser's scores ({acoustic_scale:g})",
     "--lm-scale X": "another weight for a lattice's language model (the same)",
 }

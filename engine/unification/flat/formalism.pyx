@@ -1,6 +1,8 @@
 """The formalism of flat terms: records, lists and choices, stored as arrays of cells."""
 
 cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport INT64_MAX
 
 from tflex.engine.core.budget cimport Budget
 from tflex.engine.core.formalism cimport FAILED, Check, ExpectedDaughter
@@ -12,6 +14,7 @@ from tflex.grammar.terms.cells cimport (
     ABSENT, ATOM, CATEGORY, CLOSED, OPEN, kind_of, reference, resolve,
 )
 
+from tflex.engine.unification.flat.rebuilding import FlatRebuilder, TandemReplayer
 from tflex.engine.unification.flat.replay import FlatReplayer
 
 cdef Cell TOP = reference(0)  # where a packed term has its root
@@ -36,6 +39,16 @@ cdef class FlatFormalism(Formalism):
         for symbol in range(tables.n_symbols):
             if tables.symbols[symbol].is_category:
                 self.symbol_of_atom[tables.symbols[symbol].atom >> 2] = symbol
+
+    def rebuilder(self, options):
+        has_semantics = self.tables.compiled.semantics_feature >= 0
+        if not (self.tables.has_features and (has_semantics or self.tables.may_fail_replay)):
+            return None
+        cdef Budget unlimited = Budget(INFINITY, INT64_MAX, INT64_MAX)
+        unlimited.start()
+        rebuilder = FlatRebuilder(Matcher(self.tables, unlimited, self.notation.predicates, options))
+        self.replayer = TandemReplayer(self.matcher, self.notation.show, rebuilder)
+        return rebuilder
 
     def clash_finder(self):
         from tflex.engine.unification.flat.clashes import ClashFinder  # which imports this module

@@ -4,23 +4,16 @@ The chart holds signatures only, so the rest is unified here, once for each anal
 for (Kasper and Krieger 1996).
 """
 
-cimport cython
 from libcpp.algorithm cimport upper_bound
-from libcpp.pair cimport pair
-from libcpp.vector cimport vector
 
 from tflex.engine.core.budget cimport charge, tick
 from tflex.engine.core.formalism cimport (
-    ANCHOR, FAILED, INSTEAD_OF_ANCHOR, NEXT_DAUGHTER, NO_SIGN, RAISED, Attachment, Replayer, Step,
+    ANCHOR, FAILED, INSTEAD_OF_ANCHOR, NEXT_DAUGHTER, NO_SIGN, RAISED,
 )
-from tflex.engine.core.interning cimport TermTable
-from tflex.engine.core.tables cimport LEAF, LEFT_OUT, Tables
-from tflex.engine.unification.flat.matching cimport Matcher
-from tflex.engine.unification.flat.unifier cimport (
-    Heap, item, load_clause, packed_bytes, packed_list,
-)
+from tflex.engine.core.tables cimport LEAF, LEFT_OUT
+from tflex.engine.unification.flat.unifier cimport item, load_clause, packed_bytes, packed_list
 from tflex.grammar.terms.cells cimport (
-    ABSENT, ITEMS, Cell, find_feature, is_reference, kind_of, resolve, size_in,
+    ABSENT, ITEMS, find_feature, is_reference, kind_of, resolve, size_in,
 )
 
 from tflex.grammar.terms.rules import NEXT
@@ -29,25 +22,7 @@ cdef size_t KEPT_CELLS = 1 << 20
 cdef size_t REMEMBERED_BYTES = 4 << 20
 
 
-@cython.final
 cdef class FlatReplayer(Replayer):
-    cdef Tables tables
-    cdef Matcher matcher
-    cdef Heap heap
-    cdef int semantics  # the feature, or -1
-    cdef bint gathers  # the meaning is spread over all constituents, not held by the top one
-    cdef vector[Cell] signs  # a sign is an offset here, and follows its length
-    # What the last replay left on the heap:
-    cdef vector[Cell] clauses  # by step: its rule as unified, or ABSENT
-    cdef vector[Cell] loaded_at  # the addresses of those rules, in the order of loading
-    cdef vector[int] loaded_steps
-    cdef vector[Cell] built  # constituents that wait for their mother; at the end, the fragments
-    cdef vector[pair[int, Cell]] clashes  # steps, and the features that were relaxed in them
-    # A corpus repeats a few thousand structures, so each is put into words only once.
-    cdef TermTable structures
-    cdef list structure_texts
-    cdef object show
-
     def __init__(self, Matcher matcher, show):
         self.matcher, self.tables, self.heap = matcher, matcher.tables, matcher.heap
         self.semantics = self.tables.compiled.semantics_feature
@@ -81,15 +56,18 @@ cdef class FlatReplayer(Replayer):
             self.signs.shrink_to_fit()
 
     cdef list meanings(self, vector[Step]& steps):
-        cdef size_t at
         if not self.tables.has_features or (self.semantics < 0 and not self.tables.may_fail_replay):
             return []
-        if not self._replay(steps, None, None):
-            return None
-        if self.gathers:
-            return [self._all_constituents()]
-        meanings = [self._meaning(self.built[at]) for at in reversed(range(self.built.size()))]
-        return [meaning for meaning in meanings if meaning is not None]
+        return self.meanings_on_heap() if self._replay(steps, None, None) else None
+
+    cdef list meanings_on_heap(self):
+        """Once all the steps of an analysis have been taken."""
+        cdef int n_steps = self.clauses.size()
+        if self.gathers:  # a list of all constituents, the top one first, as they are in the end
+            mothers = [item(self.heap, clause, 0) for clause in self.clauses if clause != ABSENT]
+            return [self._packed(mothers[::-1], n_steps)]
+        meanings = [self._meaning(constituent, n_steps) for constituent in self.built]
+        return [meaning for meaning in reversed(meanings) if meaning is not None]
 
     cdef int describe(self, vector[Step]& steps, list features, list meanings) except -1:
         # Atoms computed while parsing are renumbered from time to time, so their cells mislead.
@@ -104,8 +82,9 @@ cdef class FlatReplayer(Replayer):
         cdef int at, index, daughter, count
         cdef Cell clause
         self._replay(steps, None, None)
+        self.clauses.resize(steps.size(), ABSENT)  # in case it failed
         for at in reversed(range(<int>steps.size())):
-            clause, count = self.clauses[at], steps[at].n_daughters
+            clause, count = self.clauses[steps.size() - 1 - at], steps[at].n_daughters
             has_relations = clause != ABSENT and self._size(clause) > count + 1
             if has_relations:
                 attachments[at].own_anchor = self._item(clause, count + 1)
@@ -122,48 +101,64 @@ cdef class FlatReplayer(Replayer):
     cdef list relaxed(self, vector[Step]& steps):
         self._replay(steps, None, None)
         features = self.tables.vocabulary.features
-        return [(at, features[cell >> 2]) for at, cell in sorted(set(self.clashes))]
+        clashes = {(<int>steps.size() - 1 - clash.first, clash.second) for clash in self.clashes}
+        return [(at, features[cell >> 2]) for at, cell in sorted(clashes)]
 
     cdef int _replay(self, vector[Step]& steps, list features, list meanings) except -1:
         """Whether the whole rules unify. The two lists are as in `describe`, or None."""
-        cdef const Step* step
-        cdef Cell clause, mother, feature
         cdef size_t at
-        cdef int daughter
+        self.begin()
+        for at in reversed(range(steps.size())):
+            if not self.take_step(steps[at]):
+                return False
+            if steps[at].symbol <= LEFT_OUT:
+                continue
+            if features is not None:  # now, before the rules above add to it
+                features[at] = self._features(self.built.back())
+            if meanings is not None:
+                meanings[at] = self._meaning(self.built.back(), steps.size())
+        return True
+
+    cdef void begin(self) noexcept nogil:
         self.heap.terms.size = 0
+        self.clauses.clear()
         self.built.clear()
         self.clashes.clear()
-        self.loaded_at.assign(1, 0)
-        self.loaded_steps.assign(1, -1)
-        self.clauses.assign(steps.size(), ABSENT)
-        for at in reversed(range(steps.size())):
-            step = &steps[at]
-            if step.symbol == LEAF or step.symbol == LEFT_OUT:
-                self.built.push_back(ABSENT)
-            if step.symbol <= LEFT_OUT:
-                continue
-            clause = load_clause(self.heap, self.tables.cells, self.tables.rules[step.rule].clause)
-            self.clauses[at] = clause
-            self.loaded_at.push_back(clause >> 1)
-            self.loaded_steps.push_back(at)
-            for daughter in range(step.n_daughters):
-                self.heap.relaxed.clear()
-                if not self.matcher.match(item(self.heap, clause, 1 + daughter), self.built.back()):
-                    return False
-                for feature in self.heap.relaxed:
-                    self.clashes.push_back(pair[int, Cell](at, feature))
-                self.built.pop_back()
-            mother = item(self.heap, clause, 0)
-            if not self.matcher.percolate(mother):
+
+    cdef int take_step(self, Step step) except -1 nogil:
+        """Whether it holds."""
+        if step.symbol > LEFT_OUT:
+            return self.take_rule(step.rule, step.n_daughters)
+        if step.symbol == LEAF or step.symbol == LEFT_OUT:
+            return self.take_word()
+        self.clauses.push_back(ABSENT)
+        return True
+
+    cdef int take_word(self) except -1 nogil:
+        """Or a daughter that is left out."""
+        self.clauses.push_back(ABSENT)
+        self.built.push_back(ABSENT)
+        return True
+
+    cdef int take_rule(self, int rule, int n_daughters) except -1 nogil:
+        cdef Cell clause = load_clause(self.heap, self.tables.cells, self.tables.rules[rule].clause)
+        cdef Cell feature
+        cdef int daughter
+        self.clauses.push_back(clause)
+        for daughter in range(n_daughters):
+            self.heap.relaxed.clear()
+            if not self.matcher.match(item(self.heap, clause, 1 + daughter), self.built.back()):
                 return False
-            # Without the matcher's look at the clock: this may come long after the deadline.
-            if self.matcher.computes:
+            for feature in self.heap.relaxed:
+                self.clashes.push_back(pair[int, Cell](self.clauses.size() - 1, feature))
+            self.built.pop_back()
+        cdef Cell mother = item(self.heap, clause, 0)
+        if not self.matcher.percolate(mother):
+            return False
+        if self.matcher.computes:
+            with gil:  # and without a look at the clock: this may come long after the deadline
                 self.heap.evaluate(mother, self.tables.vocabulary)
-            self.built.push_back(mother)
-            if features is not None:  # now, before the rules above add to it
-                features[at] = self._features(mother)
-            if meanings is not None:
-                meanings[at] = self._meaning(mother)
+        self.built.push_back(mother)
         return True
 
     cdef str _features(self, Cell constituent):
@@ -176,31 +171,31 @@ cdef class FlatReplayer(Replayer):
             self.structure_texts[number] = self.show(term)
         return self.structure_texts[number]
 
-    cdef tuple _meaning(self, Cell constituent):
+    cdef tuple _meaning(self, Cell constituent, int n_steps):
         """A `PackedMeaning` that holds the constituent's semantics, if it has any."""
         cdef Cell* cells = self.heap.terms.cells
         if constituent == ABSENT or self.semantics < 0:
             return None
         cdef Cell* found = find_feature(cells, resolve(cells, constituent), self.semantics << 2)
-        return None if found == NULL else self._packed([found[0]])
+        return None if found == NULL else self._packed([found[0]], n_steps)
 
-    cdef tuple _all_constituents(self):
-        """A packed list of them, the top one first, as they are in the end."""
-        mothers = [item(self.heap, clause, 0) for clause in self.clauses if clause != ABSENT]
-        return self._packed(mothers)
-
-    cdef tuple _packed(self, list values):
+    cdef tuple _packed(self, list values, int n_steps):
         """A node belongs to the step whose rule was the last to be loaded before it."""
         cdef bytes cells = packed_list(self.heap, values)
-        cdef vector[int] steps
+        cdef vector[int] steps, loaded_steps = [-1]
+        cdef vector[Cell] loaded_at = [0]
         cdef const Cell* moved = self.heap.moved.cells
         cdef size_t at, address = 0, n_earlier
+        for at in range(self.clauses.size()):
+            if self.clauses[at] != ABSENT:
+                loaded_at.push_back(self.clauses[at] >> 1)
+                loaded_steps.push_back(n_steps - 1 - at)
         steps.resize(self.heap.packed.size)
         for at in range(0, self.heap.moved.size, 2):
             n_earlier = upper_bound(
-                self.loaded_at.begin(), self.loaded_at.end(), moved[at]
-            ) - self.loaded_at.begin()
-            steps[address] = self.loaded_steps[n_earlier - 1]
+                loaded_at.begin(), loaded_at.end(), moved[at]
+            ) - loaded_at.begin()
+            steps[address] = loaded_steps[n_earlier - 1]
             address += 1 + size_in(moved[at + 1])
         return cells, (<char*>steps.data())[:steps.size() * sizeof(int)]
 

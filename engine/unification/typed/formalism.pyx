@@ -12,6 +12,7 @@ from tflex.engine.core.intmap cimport (
 )
 from tflex.engine.core.sign_formalism cimport Mother, SignFormalism
 from tflex.engine.unification.typed.path_pairs cimport PathPairs
+from tflex.engine.unification.typed.rebuilding cimport TypedRebuilder
 from tflex.engine.unification.typed.signatures cimport SKETCH_SIZE, UNKNOWN, Signatures, graph_of
 from tflex.engine.unification.typed.waiting cimport WaitingSigns, lowest_bit
 from tflex.grammar.typed.copying cimport Copier
@@ -21,7 +22,8 @@ from tflex.grammar.typed.subsumption cimport subsumes as graph_subsumes
 from tflex.grammar.typed.unifier cimport Unifier
 
 from tflex.engine.unification.typed.joins import RestrictedRules
-from tflex.engine.unification.typed.replay import TypedReplayer, WholeRules
+from tflex.engine.unification.typed.replay import TypedReplayer
+from tflex.engine.unification.typed.whole_rules import WholeRules
 from tflex.errors import OptionError
 
 cdef size_t SIGNATURE_OVERHEAD = 1000  # its facts, its slots and its share of the hash tables
@@ -36,6 +38,7 @@ cdef struct Join:  # see joins.py
 @cython.final
 cdef class TypedFormalism(SignFormalism):
     cdef object rules, whole_rules
+    cdef TypedRebuilder semantic_side  # None unless it parses in tandem
     cdef Unifier unifier
     cdef Copier sign_copier, partial_copier
     cdef Signatures table
@@ -58,13 +61,15 @@ cdef class TypedFormalism(SignFormalism):
             option = "relax" if options.relax else "algorithm best-first"
             raise OptionError(f"{option} does not work with a typed grammar")
         grammar = self.lexicon.grammar
-        self.unifier, self.whole_rules = Unifier(grammar.types), WholeRules(grammar)
+        # Types remember their meets, so two threads cannot share them.
+        types = grammar.types.twin() if options.semantics == "tandem" else grammar.types
+        self.unifier, self.whole_rules = Unifier(types), WholeRules(grammar)
         self.rules = rules = RestrictedRules(grammar, self.unifier)
         self.partial_copier = Copier(self.unifier, grammar.restrictor)
         self.sign_copier = Copier(
             self.unifier, grammar.restrictor, grammar.deleted_daughters + rules.untested
         )
-        cdef QuickCheck check = QuickCheck(grammar.types, rules.slots)
+        cdef QuickCheck check = QuickCheck(types, rules.slots)
         sign_slots = [slot for slot, graph in enumerate(rules.slots) if graph]
         self.table = Signatures(self.signatures, check, sign_slots)
         self.set_size = check.set_size + SKETCH_SIZE
@@ -78,6 +83,10 @@ cdef class TypedFormalism(SignFormalism):
         for root in rules.roots:
             self.roots.push_back(cells_of(root))
         self.forget(0)
+
+    def rebuilder(self, options):
+        self.semantic_side = TypedRebuilder(self.whole_rules, self.lexicon)
+        return self.semantic_side
 
     cdef int must_forget(self) except -1:
         cdef size_t buckets = self.known_mothers.buckets.size() + self.fits_alone.buckets.size()
@@ -98,11 +107,13 @@ cdef class TypedFormalism(SignFormalism):
         return self.lexicon.grammar.meaning(*meanings)
 
     cdef int begin(self, list edges, vector[int]& signatures) except -1:
-        self.replayer = TypedReplayer(self.whole_rules, self.lexicon, edges, self.budget)
+        self.replayer = TypedReplayer(
+            self.whole_rules, self.lexicon, edges, self.budget, self.semantic_side
+        )
         signatures.clear()
         for sign in self.lexicon.restricted_signs(edges):
             signatures.push_back(FAILED if sign is None else self.signature_of_word(sign))
-        return 0
+        return 0 if self.semantic_side is None else self.semantic_side.look_at(edges, signatures)
 
     cdef int begin_chart(self) except -1:
         self.parse += 1

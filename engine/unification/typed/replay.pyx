@@ -5,79 +5,28 @@ from libcpp.vector cimport vector
 
 from tflex.engine.core.budget cimport Budget, charge, tick
 from tflex.engine.core.formalism cimport FAILED, RAISED, Step
+from tflex.engine.core.histories cimport HOLDS, UNTRIED, verdict_on
 from tflex.engine.core.sign_formalism cimport AS_ROOT, AS_WORD, SIGN, SignReplayer
-from tflex.grammar.typed.copying cimport Copier
-from tflex.grammar.typed.graphs cimport STAMP, arc_holding, cells_of, feature_of, n_arcs_of
-from tflex.grammar.typed.unifier cimport NO_NODE, Unifier
+from tflex.engine.unification.typed.rebuilding cimport TypedRebuilder
+from tflex.engine.unification.typed.whole_rules cimport Graph, WholeRules
+from tflex.grammar.typed.graphs cimport cells_of
 
 from tflex.grammar.typed.grammar import Stretch
-
-cdef int MOST_PREDICATIONS = 100_000  # a cycle is found only when the sign is copied
-
-
-@cython.final
-cdef class WholeRules:
-    cdef object grammar
-    cdef dict rules
-    cdef Unifier unifier
-    cdef Copier copier
-    cdef vector[int] predications_path, path
-    cdef int first_feature, rest_feature
-
-    def __init__(self, grammar):
-        self.grammar, self.rules = grammar, {rule.number: rule for rule in grammar.rules}
-        self.unifier = Unifier(grammar.types)
-        self.copier = Copier(self.unifier, (), grammar.deleted_daughters)
-        self.predications_path = grammar.predications_path
-        self.first_feature, self.rest_feature = grammar.first_feature, grammar.rest_feature
-
-    cdef bytes word(self, bytes sign, int stamp):
-        self.unifier.top = 0
-        return self._stamped(self.unifier.put(cells_of(sign)), stamp)
-
-    cdef bytes mother(self, int number, list daughters, int stamp):
-        rule = self.rules[number]
-        self.unifier.top = 0
-        cdef int slot, root = self.unifier.put(cells_of(rule.graph))
-        for self.path, daughter in zip(rule.daughters, daughters):
-            slot = self.unifier.value_along(root, self.path)
-            if not self.unifier.equate(slot, self.unifier.put(cells_of(daughter))):
-                return None
-        return self._stamped(root, stamp)
-
-    cdef int is_root(self, bytes sign) except -1:
-        for root in self.grammar.roots:
-            self.unifier.top = 0
-            slot = self.unifier.put(cells_of(root))
-            if self.unifier.equate(slot, self.unifier.put(cells_of(sign))):
-                return self.grammar.accepts(sign)
-        return False
-
-    cdef bytes _stamped(self, int root, int stamp):
-        """A copy, in which the predications that are new say which sign brought them."""
-        cdef int _, item, node = self.unifier.value_along(root, self.predications_path)
-        for _ in range(MOST_PREDICATIONS):
-            item = NO_NODE if node == NO_NODE else self.unifier.value_of(node, self.first_feature)
-            if item == NO_NODE:
-                break
-            size = n_arcs_of(self.unifier.heap[item])
-            if not size or feature_of(self.unifier.heap[item + size]) != STAMP:
-                self.unifier.add_arc(item, arc_holding(STAMP, stamp))
-            node = self.unifier.value_of(node, self.rest_feature)
-        return self.copier.graph(root)
 
 
 @cython.final
 cdef class TypedReplayer(SignReplayer):
     cdef WholeRules rules
+    cdef TypedRebuilder rebuilder  # None unless it parses in tandem
     cdef object lexicon
     cdef list words  # by edge
     cdef Budget budget
     cdef list signs
+    cdef vector[int] stamps  # by sign
     cdef dict numbers  # of the signs, by rule and daughters
 
-    def __init__(self, WholeRules rules, lexicon, list edges, Budget budget):
-        self.rules, self.lexicon, self.budget = rules, lexicon, budget
+    def __init__(self, WholeRules rules, lexicon, list edges, Budget budget, rebuilder):
+        self.rules, self.lexicon, self.budget, self.rebuilder = rules, lexicon, budget, rebuilder
         self.words, self.signs, self.numbers = [edge[3] for edge in edges], [], {}
 
     cdef int sign_of_leaf(self, int edge) noexcept nogil:
@@ -85,9 +34,10 @@ cdef class TypedReplayer(SignReplayer):
 
     cdef int build_sign(self, int rule, vector[int]& daughters) except RAISED nogil:
         with gil:
-            return self._sign(rule, tuple([sign for sign in daughters])[::-1])
+            return self._sign(rule, tuple([sign for sign in daughters]))
 
     cdef int _sign(self, int rule, tuple daughters) except RAISED:
+        """The last daughter is first."""
         number = self.numbers.get((rule, daughters))
         if number is not None:
             return number
@@ -96,16 +46,51 @@ cdef class TypedReplayer(SignReplayer):
         if rule == AS_ROOT:
             number = daughters[0] if self.rules.is_root(self.signs[daughters[0]]) else FAILED
         else:
-            if rule == AS_WORD:
-                sign = self.lexicon.whole_sign(self.words[daughters[0]])
-                sign = sign and self.rules.word(sign, len(self.signs))
-            else:
-                sign = self.rules.mother(rule, [self.signs[d] for d in daughters], len(self.signs))
-            charge(self.budget, 200 + len(sign or b""))
-            number = len(self.signs) if sign else FAILED
-            self.signs += [sign] if sign else []
+            number = self._new_sign(rule, daughters)
         self.numbers[rule, daughters] = number
         return number
+
+    cdef int _new_sign(self, int rule, tuple daughters) except RAISED:
+        cdef int stamp = len(self.signs)
+        if self.rebuilder is None:
+            sign = self._built(rule, daughters, stamp)
+        else:
+            stamp = self._history(rule, daughters)
+            sign = self._from_rebuilder(rule, daughters, stamp)
+        charge(self.budget, 200 + len(sign or b""))
+        if sign is None:
+            return FAILED
+        self.stamps.push_back(stamp)
+        self.signs.append(sign)
+        return len(self.signs) - 1
+
+    cdef bytes _built(self, int rule, tuple daughters, int stamp):
+        cdef vector[Graph] graphs
+        if rule == AS_WORD:
+            holds = self.rules.build_word(self.lexicon.whole_sign(self.words[daughters[0]]), stamp)
+        else:
+            for daughter in daughters:
+                graphs.push_back(cells_of(self.signs[daughter]))
+            holds = self.rules.build_mother(rule, graphs, stamp)
+        return self.rules.last_sign() if holds else None
+
+    cdef int _history(self, int rule, tuple daughters) except -1:
+        cdef vector[int]* own = &self.rebuilder.histories.words if rule == AS_WORD else &self.stamps
+        cdef vector[int] histories
+        cdef int daughter
+        for daughter in daughters:
+            histories.push_back(own[0][daughter])
+        return self.rebuilder.histories.number(rule, histories.data(), histories.size())
+
+    cdef bytes _from_rebuilder(self, int rule, tuple daughters, int history):
+        cdef int verdict = verdict_on(self.rebuilder, history)
+        self.rebuilder.n_needed += 1
+        if verdict != UNTRIED:
+            self.rebuilder.n_ready += 1
+            return self.rebuilder.sign(history) if verdict == HOLDS else None
+        sign = self._built(rule, daughters, history)
+        self.rebuilder.note(history, sign is not None)
+        return sign
 
     cdef list meanings(self, vector[Step]& steps):
         """From the forest's steps: the outermost signs, and what each stamp stands for."""
@@ -125,11 +110,11 @@ cdef class TypedReplayer(SignReplayer):
                 stretch = Stretch(start, end, places[at + 1] - 1)
             else:
                 daughters = [finished.pop() for _ in range(step.n_daughters)]
-                sign = self._sign(step.rule, tuple([daughter[0] for daughter in daughters]))
+                sign = self._sign(step.rule, tuple([daughter[0] for daughter in daughters[::-1]]))
                 stretch = Stretch(daughters[0][1].start, daughters[step.n_daughters - 1][1].end, -1)
             if sign == FAILED:
                 return None
-            finished.append((sign, stamps.setdefault(sign, stretch)))
+            finished.append((sign, stamps.setdefault(self.stamps[sign], stretch)))
         return [[self.signs[sign] for sign, _ in reversed(finished)], stamps]
 
     cdef list _places(self, vector[Step]& steps):

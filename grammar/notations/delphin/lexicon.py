@@ -2,7 +2,7 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -176,6 +176,9 @@ class DelphinLexicon(SignLexicon):
     def whole_sign(self, word: int) -> bytes | None:
         item, tokens = self.items[word], [token.graph for token in self.word_tokens[word]]
         return self._parser.rebuilt(item.origin, item.derivation[-2::-1], tokens)
+
+    def identity(self, word: int) -> Hashable:
+        return self.items[word], self.word_tokens[word]
 
     def derivation(self, word: int) -> tuple[int, ...]:
         return self.items[word].derivation

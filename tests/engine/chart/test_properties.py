@@ -10,7 +10,7 @@ import pytest
 
 from tests.support import random_grammars
 from tests.support.reference import ReferenceParser, TooLargeError
-from tflex.engine.core.options import SEMANTICS, ParseOptions
+from tflex.engine.core.options import ParseOptions
 from tflex.engine.core.tables import Tables
 from tflex.engine.listening import Listener
 from tflex.engine.parser import Engine
@@ -146,7 +146,7 @@ def test_deferred_and_interleaved_semantics_agree_where_semantics_rejects_the_be
         split = compile_grammar(replace(grammar, local=frozenset("fg"), semantics="f"))
         deferred, interleaved = (
             engine_for(split, ParseOptions(beam=beam, n_best=2, semantics=mode, chart_limit=20000))
-            for mode in SEMANTICS
+            for mode in ("deferred", "interleaved")
         )
         for text in map(" ".join, sentences):
             expected, first, second = (e.parse(text) for e in (strict, deferred, interleaved))

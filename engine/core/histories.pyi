@@ -1,0 +1,3 @@
+class Rebuilder:
+    n_needed: int
+    n_ready: int

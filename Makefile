@@ -12,8 +12,9 @@ INSTALLED := .venv/installed-dev
 CYTHON := $(shell find engine grammar -name '*.pyx' -o -name '*.pxd')
 HEADERS := $(shell find engine -name '*.hpp')
 SANITIZED := build/sanitize/lib
+THREADS_SANITIZED := build/sanitize-threads/lib
 
-.PHONY: install demo test test-with-ray test-without-ray lint sanitize test-install model benchmark soak clean
+.PHONY: install demo test test-with-ray test-without-ray lint sanitize sanitize-threads test-install model benchmark soak clean
 
 install: $(INSTALLED)
 
@@ -59,7 +60,7 @@ lint: $(INSTALLED)
 # The tests run from a copy beside the instrumented build, so that they cannot import the usual
 # one. Python does not free everything at exit, so leaks are left to `benchmarks/jobs.py`.
 sanitize: $(INSTALLED)
-	TFLEX_SANITIZE=1 "$(BIN)/python" setup.py --quiet build --build-base build/sanitize --build-lib $(SANITIZED)
+	TFLEX_SANITIZE=address,undefined "$(BIN)/python" setup.py --quiet build --build-base build/sanitize --build-lib $(SANITIZED)
 	grep -q __asan_init $(SANITIZED)/tflex/engine/chart/chart*.so
 	rm -rf $(SANITIZED)/tests
 	cp -R tests benchmarks examples pyproject.toml $(SANITIZED)
@@ -68,6 +69,20 @@ sanitize: $(INSTALLED)
 		"$(BIN)/python" -m pytest --capture=sys -m 'not ray' -k 'not (shipped or refuses or damaged_checkout or pytorch or accurate)' \
 		tests/engine tests/grammar/terms tests/grammar/typed tests/grammar/notations/test_tfg.py \
 		tests/grammar/notations/test_trips_notation.py tests/grammar/notations/test_trips_predicates.py
+
+# As above; the modules that setup.py leaves out come from the usual build. Some kernels spread a
+# process's memory further than ThreadSanitizer can follow, and `setarch` stops that where it may.
+sanitize-threads: $(INSTALLED)
+	TFLEX_SANITIZE=thread "$(BIN)/python" setup.py --quiet build --build-base build/sanitize-threads --build-lib $(THREADS_SANITIZED)
+	for module in $$(find engine grammar -name '*.so'); do \
+		grep -qs __tsan_init $(THREADS_SANITIZED)/tflex/$$module || cp $$module $(THREADS_SANITIZED)/tflex/$$module; done
+	grep -q __tsan_init $(THREADS_SANITIZED)/tflex/engine/tandem/semantic_parser*.so
+	rm -rf $(THREADS_SANITIZED)/tests
+	cp -R tests benchmarks pyproject.toml $(THREADS_SANITIZED)
+	cd $(THREADS_SANITIZED) && $$(setarch -R true 2>/dev/null && echo setarch -R) env \
+		TFLEX_DATA="$(abspath $(DATA))" TFLEX_SEEDS=$${TFLEX_SEEDS:-40} TSAN_OPTIONS='halt_on_error=1 die_after_fork=0' \
+		LD_PRELOAD="$$($(CXX) -print-file-name=libtsan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+		"$(BIN)/python" -m pytest --capture=sys -k 'not (the_erg or trips_on_switchboard)' tests/engine/test_tandem.py
 
 test-install: $(INSTALLED)
 	bash tests/support/install.sh "$(BIN)/python" $(ORIGINS)
@@ -97,6 +112,7 @@ benchmark: $(INSTALLED)
 	"$(BIN)/python" -m benchmarks.senses "$(WORDNET)" "$(DATA)"/senses/*-dev.*
 	"$(BIN)/python" -m benchmarks.minimal_pairs "$(DATA)"
 	"$(BIN)/python" -m benchmarks.techniques "$(DATA)"
+	"$(BIN)/python" -m benchmarks.latency "$(DATA)"
 	"$(BIN)/python" -m benchmarks.tools
 	"$(BIN)/python" -m benchmarks.find
 

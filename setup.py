@@ -31,8 +31,13 @@ HOT = (
 #: Reading these takes a third of the time of compiling a module, so it is done once.
 COMMON_HEADERS = ("Python.h", "algorithm", "cmath", "deque", "ios", "mutex", "stdexcept", "vector")
 
-SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-if os.environ.get("TFLEX_SANITIZE"):
+#: These never run while a tandem's second thread does, so ThreadSanitizer need not build them.
+ON_ONE_THREAD = ("training/", "explain/", "network/", "output/", "input/", "compile/")
+
+#: As GCC names them: `address,undefined` or `thread`.
+SANITIZE = os.environ.get("TFLEX_SANITIZE")
+if SANITIZE:
+    SANITIZERS = [f"-fsanitize={SANITIZE}", "-fno-sanitize-recover=all"]
     FLAGS, LINK_FLAGS = [*SANITIZERS, "-g1", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS"], SANITIZERS
     LEVEL: str | None = "-O0"
 else:
@@ -61,8 +66,8 @@ def link_folders() -> None:
     (AS_INSTALLED / "tflex").mkdir(parents=True, exist_ok=True)
     for folder in FOLDERS:
         link = AS_INSTALLED / "tflex" / folder
-        link.unlink(missing_ok=True)
-        link.symlink_to(Path("../../..", folder))
+        if not link.is_symlink():  # another build may be reading through it
+            link.symlink_to(Path("../../..", folder))
 
 
 def extension(source: Path) -> Extension:
@@ -82,6 +87,8 @@ def extension(source: Path) -> Extension:
 gc.disable()
 link_folders()
 sources = sorted(source for folder in FOLDERS for source in Path(folder).rglob("*.pyx"))
+if SANITIZE == "thread":
+    sources = [path for path in sources if not any(room in str(path) for room in ON_ONE_THREAD)]
 rooms = find_packages(include=[f"{folder}*" for folder in FOLDERS])
 setup(
     packages=[*find_packages(include=["tflex*"]), *[f"tflex.{room}" for room in rooms]],

@@ -182,7 +182,7 @@ class Listener:
         return result
 
     def parse_prefix(self, text: str) -> Result:
-        """In tandem, the signs of the last call serve this one, and more are built until the next."""
+        """In tandem, the signs of earlier calls serve this one; more are built until the next."""
         with self._engine.turn() as turn:
             tandem = self._engine.search.tandem
             if tandem and text.startswith(f"{self._last_prefix} "):

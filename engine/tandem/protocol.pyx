@@ -25,10 +25,9 @@ cdef size_t BEST_OF_SPAN = 4
 cdef int DEEPEST = 2000  # keeps the recursion within a thread's stack
 
 
-
 @cython.final
 cdef class Tandem(SpanObserver):
-    """The second thread works from a span's end until `pause`, and from `resume` to the next turn."""
+    """The second thread works while a chart is being filled, and from `resume` to the next turn."""
 
     def __init__(self, Forest forest, Rebuilder rebuilder not None):
         self.forest, self.histories = forest, rebuilder.histories

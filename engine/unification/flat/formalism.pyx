@@ -46,7 +46,8 @@ cdef class FlatFormalism(Formalism):
             return None
         cdef Budget unlimited = Budget(INFINITY, INT64_MAX, INT64_MAX)
         unlimited.start()
-        rebuilder = FlatRebuilder(Matcher(self.tables, unlimited, self.notation.predicates, options))
+        matcher = Matcher(self.tables, unlimited, self.notation.predicates, options)
+        rebuilder = FlatRebuilder(matcher)
         self.replayer = TandemReplayer(self.matcher, self.notation.show, rebuilder)
         return rebuilder
 

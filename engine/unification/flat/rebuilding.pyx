@@ -1,7 +1,7 @@
 """Flat signs for the tandem's semantic parser, and the replay that takes them.
 
 A constituent's replay fills one stretch of the heap, and touches nothing outside it. Its sign is a
-copy of that stretch. So a replay that loads signs leaves the very cells of one that takes each step.
+copy of that stretch. So loading a sign leaves the very cells that taking its steps would.
 """
 
 cimport cython

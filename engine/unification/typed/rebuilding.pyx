@@ -8,7 +8,7 @@ from tflex.engine.core.sign_formalism cimport AS_WORD
 
 @cython.final
 cdef class TypedRebuilder(Rebuilder):
-    """It uses the lexicon's unifier and the grammar's types, so the chart needs types of its own."""
+    """It uses the lexicon's unifier and the grammar's types, so the chart needs its own types."""
 
     def __init__(self, WholeRules rules, lexicon):
         super().__init__()

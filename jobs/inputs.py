@@ -93,7 +93,7 @@ def check_same(folder: JobFolder, plan: Plan) -> None:
 
 def grammar_of(folder: JobFolder) -> list[Source]:
     """Users' files must be unchanged, or gone. A bundled grammar may have been upgraded since."""
-    plan, copy = folder.plan, _copied_grammar(folder)
+    plan, copy = folder.plan, copied_grammar(folder)
     named = {option: plan.sources[option] for option in SOURCE_OPTIONS if option in plan.sources}
     wanted = (plan.grammar_sha256, plan.model_sha256)
     paths = [path for path in named.values() if path not in (*BUNDLED, NO_MODEL)]
@@ -123,7 +123,7 @@ def grammar_of(folder: JobFolder) -> list[Source]:
     return [source._replace(path=locate(named["grammar"]) / source.path.name) for source in copy]
 
 
-def _copied_grammar(folder: JobFolder) -> list[Source]:
+def copied_grammar(folder: JobFolder) -> list[Source]:
     with accessing(folder.store, "read"):
         try:
             with zipfile.ZipFile(io.BytesIO(folder.store.read(GRAMMAR))) as files:

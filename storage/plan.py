@@ -14,7 +14,7 @@ from tflex.storage.corpus import Corpus, CorpusFile
 from tflex.storage.formats.records import Choices
 from tflex.storage.schemas import schemas
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _FORMAT = "tflex-job"
 
 

@@ -55,18 +55,20 @@ _DETAILS = {
     "terms": _schema(position=_BIG, term=_TEXT, spec=_TEXT, type=_TEXT, word=_TEXT),
     "roles": _schema(position=_BIG, term=_TEXT, role=_TEXT, value=_TEXT, is_term=pa.bool_()),
 }
-#: They follow the columns that version 1 has.
-ADDED_IN_VERSION_2 = {
-    "words": _schema(
-        lemma=_TEXT,
-        upos=_TEXT,
-        feats=_TEXT,
-        char_start=_INT,
-        char_end=_INT,
-        sense=_TEXT,
-        supersense=_TEXT,
-    ),
-    "terms": _schema(word_index=_INT),
+#: By table: its later columns in their order, under the version that added them.
+_ADDED = {
+    "words": {
+        2: _schema(
+            lemma=_TEXT,
+            upos=_TEXT,
+            feats=_TEXT,
+            char_start=_INT,
+            char_end=_INT,
+            sense=_TEXT,
+            supersense=_TEXT,
+        )
+    },
+    "terms": {2: _schema(word_index=_INT), 3: _schema(notation=_TEXT)},
 }
 #: The types other than text that a corpus's own columns may have.
 COLUMN_TYPES = {"real": _REAL, "integer": _BIG}
@@ -96,10 +98,16 @@ def schemas(
     types = {name: COLUMN_TYPES[kind] for name, kind in column_types.items()}
     carried = [pa.field(name, types.get(name, _TEXT)) for name in corpus_columns]
     tables = {"utterances": pa.schema([*UTTERANCES, *carried]), **_DETAILS}
-    if version >= 2:
-        for table, added in ADDED_IN_VERSION_2.items():
-            tables[table] = pa.schema([*tables[table], *added])
+    for table, by_version in _ADDED.items():
+        added = [field for since in by_version if since <= version for field in by_version[since]]
+        tables[table] = pa.schema([*tables[table], *added])
     return tables
+
+
+def added_after(version: int, table: str) -> list[pa.Field]:
+    """The columns that the files of a job lack, if it began in this version."""
+    by_version = _ADDED.get(table, {})
+    return [field for since in by_version if since > version for field in by_version[since]]
 
 
 def to_table(schema: pa.Schema, rows: Sequence[tuple[Any, ...]]) -> pa.Table:

@@ -8,7 +8,7 @@ import pyarrow as pa
 from tflex.errors import JobError
 from tflex.storage.folder import JobFolder
 from tflex.storage.manifest import MALFORMED
-from tflex.storage.schemas import ADDED_IN_VERSION_2, to_table
+from tflex.storage.schemas import added_after, to_table
 
 
 def connect(folder: JobFolder) -> duckdb.DuckDBPyConnection:
@@ -26,8 +26,8 @@ def connect(folder: JobFolder) -> duckdb.DuckDBPyConnection:
                 rows = folder.store.relation(connection, files, schema)
             else:
                 rows = connection.from_arrow(to_table(schema, []))
-            if folder.plan.first_version == 1 and name in ADDED_IN_VERSION_2:
-                rows = rows.project(_with_nulls(ADDED_IN_VERSION_2[name]))
+            if lacking := added_after(folder.plan.first_version, name):
+                rows = rows.project(_with_nulls(lacking))
             rows.create_view(name)
         except duckdb.Error as error:
             raise _damage(folder, str(error).splitlines()[0]) from None
@@ -38,7 +38,7 @@ def connect(folder: JobFolder) -> duckdb.DuckDBPyConnection:
     return connection
 
 
-def _with_nulls(added: pa.Schema) -> str:
+def _with_nulls(added: list[pa.Field]) -> str:
     """DuckDB knows Arrow's names for these types."""
     return ", ".join(["*", *(f"null::{field.type} as {field.name}" for field in added)])
 

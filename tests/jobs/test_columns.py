@@ -15,7 +15,7 @@ def test_the_new_columns_come_last_with_their_types(job_of):
     words, terms = job.sql("from words"), job.sql("from terms")
     assert words.columns == ["position", "word_index", "form", "head", "relation", *ADDED]
     assert words.types[5:] == ["VARCHAR"] * 3 + ["INTEGER"] * 2 + ["VARCHAR"] * 2
-    assert (terms.columns[-1], terms.types[-1]) == ("word_index", "INTEGER")
+    assert (terms.columns[-2:], terms.types[-2]) == (["word_index", "notation"], "INTEGER")
     assert job.sql("select count(*), count(sense) from words").fetchall() == [(4, 0)]
 
 

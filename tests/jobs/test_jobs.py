@@ -130,7 +130,7 @@ def test_a_truncated_file_is_named_before_any_query(copy):
 
 def test_a_later_format_is_refused(copy):
     plan = copy / "job.json"
-    plan.write_text(plan.read_text().replace('"version": 2', '"version": 99'))
+    plan.write_text(plan.read_text().replace('"version": 3', '"version": 99'))
     with pytest.raises(tflex.JobError, match="version 99"):
         tflex.Job.open(copy)
 

@@ -31,7 +31,7 @@ def contents(folder):
     return {file.relative_to(folder): file.read_bytes() for file in folder.rglob("*.*")}
 
 
-@pytest.mark.parametrize("name", ["job-v1", "job-v1-interrupted", "job-v2"])
+@pytest.mark.parametrize("name", ["job-v1", "job-v1-interrupted", "job-v2", "job-v3"])
 def test_every_tool_reads_it_unfinished_and_finished(opened, call, tmp_path, name):
     job, finished = opened(name), opened(name, "finished").resume()
     for one, status in [(job, 1), (finished, 0)]:
@@ -47,7 +47,7 @@ def test_every_tool_reads_it_unfinished_and_finished(opened, call, tmp_path, nam
 
 
 def test_version_1_has_the_new_columns_as_nulls_before_and_after_a_resume(opened):
-    job, new = opened("job-v1"), opened("job-v2", "new")
+    job, new = opened("job-v1"), opened("job-v3", "new")
     for _ in range(2):
         for table in ("words", "terms"):
             old_rows, new_rows = job.sql(f"from {table}"), new.sql(f"from {table}")
@@ -56,7 +56,7 @@ def test_version_1_has_the_new_columns_as_nulls_before_and_after_a_resume(opened
         assert job.sql("select count(word_index) from terms").fetchall() == [(0,)]
         job.resume()
     plan = json.loads((job.path / "job.json").read_text())
-    assert (plan["version"], plan["first_version"]) == (2, 1)
+    assert (plan["version"], plan["first_version"]) == (3, 1)
 
 
 def test_version_1_finishes_its_retry_and_survives_a_death_in_the_upgrade(opened, monkeypatch):

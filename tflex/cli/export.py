@@ -13,9 +13,15 @@ from tflex.tools.conllu_writer import conllu_sentences
 from tflex.tools.mrs_writer import mrs_lines
 from tflex.tools.penn_writer import penn_lines
 from tflex.tools.reading import querying, unfinished
+from tflex.tools.trips_writer import NO_POSITIONS, check_is_trips, has_positions, trips_blocks
 
 EXAMPLE = "tflex export job --format conllu > parsed.conllu"
-_ANALYSES = {"conllu": conllu_sentences, "penn": penn_lines, "mrs": mrs_lines}
+_ANALYSES = {
+    "conllu": conllu_sentences,
+    "penn": penn_lines,
+    "mrs": mrs_lines,
+    "trips": trips_blocks,
+}
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -24,8 +30,8 @@ def declare(parser: ArgumentParser) -> None:
         "--format",
         choices=[*_ANALYSES, "jsonl", "csv", "tsdb"],
         required=True,
-        help="dependencies, one tree or MRS a line, the rows of the table `utterances`,"
-        " or an [incr tsdb()] profile",
+        help="dependencies, one tree or MRS a line, TRIPS's terms, the rows of the table"
+        " `utterances`, or an [incr tsdb()] profile",
     )
     parser.add_argument("--out", metavar="FOLDER", help="a new or empty folder, for --format tsdb")
 
@@ -41,6 +47,10 @@ def execute(arguments: Namespace) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # as these formats are, whatever the locale
     with querying(job):
+        if arguments.format == "trips":
+            check_is_trips(job)
+            if not has_positions(job):
+                print(f"tflex: {NO_POSITIONS}", file=sys.stderr)
         if arguments.format == "tsdb":
             from tflex.tools.profile_writer import write_profile  # Arrow is slow to import
 

@@ -14,9 +14,10 @@ from tflex.cli.text import printable
 from tflex.drawing import ASCII_LINES
 from tflex.engine.core.options import ParseOptions
 from tflex.engine.output.results import Analysis, Result
-from tflex.errors import CorpusError
+from tflex.errors import CorpusError, OptionError
 from tflex.grammar.sources import read_sources, report_problems
 from tflex.parser import Parser
+from tflex.tools.trips_writer import trips_lines
 
 EXAMPLE = 'tflex parse "we have a heart attack victim at marketplace mall"'
 _JSON_FIELDS = (
@@ -27,7 +28,20 @@ _JSON_FIELDS = (
 
 def declare(parser: ArgumentParser) -> None:
     parser.add_argument("utterances", metavar="UTTERANCE", nargs="*")
-    parser.add_argument("--json", action="store_true", help="one JSON object per utterance")
+    formats = parser.add_mutually_exclusive_group()
+    formats.add_argument(
+        "--format",
+        choices=["text", "json", "trips"],
+        help="trees and meanings (the default), JSON, or the terms of a TRIPS grammar as the"
+        " original parser prints them",
+    )
+    formats.add_argument(
+        "--json",
+        action="store_const",
+        const="json",
+        dest="format",
+        help="one JSON object per utterance",
+    )
     parser.add_argument(
         "--draw", action=BooleanOptionalAction, help="draw the trees too (in a terminal)"
     )
@@ -42,6 +56,8 @@ def declare(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> int:
     options = parse_options(arguments)
     parser = Parser(arguments.grammar, **options)
+    if arguments.format == "trips" and parser._engine.compiled.notation != "trips":
+        raise OptionError(f"--format trips needs a TRIPS checkout, and {arguments.grammar} is none")
     report_problems(parser.problems)
     beam = options.get("beam", ParseOptions.beam)
     if 0 < beam < options.get("n_best", 1):
@@ -58,11 +74,15 @@ def execute(arguments: Namespace) -> int:
     for text in arguments.utterances or _standard_input():
         result = parser.parse(text)
         found = explain(parser._engine, result, untrained._engine) if arguments.explain else None
-        if arguments.json:
+        if arguments.format == "json":
             row = _as_json(result) | ({"explanation": asdict(found)} if found else {})
             print(json.dumps(row), flush=True)
         else:
-            lines = [*_as_text(result, draws), *(narrator.lines(result, found) if found else ())]
+            notes = list(narrator.lines(result, found)) if found else []
+            if arguments.format == "trips":
+                lines = [*_as_trips(result), *[f";; {note}" for note in notes]]
+            else:
+                lines = [*_as_text(result, draws), *notes]
             print("".join(f"{printable(line)}\n" for line in lines), flush=True)
     return 0
 
@@ -104,6 +124,14 @@ def _as_text(result: Result, draws: bool) -> list[str]:
         drawn = _drawn(analysis) if draws else []
         lines += filter(None, [analysis.tree, *drawn, analysis.semantics])
     return lines
+
+
+def _as_trips(result: Result) -> list[str]:
+    lines = []
+    for rank, analysis in enumerate(result.analyses, 1):
+        lines += [f";; (analysis {rank})"] if rank > 1 else []
+        lines += [term.notation for term in analysis.terms if term.notation]
+    return trips_lines(result.text, result.status, lines)
 
 
 def _drawn(analysis: Analysis) -> list[str]:

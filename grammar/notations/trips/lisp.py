@@ -19,6 +19,8 @@ _COMMENT_MARK = re.compile(r"#\||\|#")
 _INTEGER = re.compile(r"[-+]?\d+\.?")
 _FLOAT = re.compile(r"[-+]?\d*\.\d+")
 _PACKAGE = re.compile(r"([a-z-]+)::?(.+)", re.DOTALL)
+# Lisp would read these as something other than one symbol.
+_NEEDS_BARS = re.compile(r"""[\s()'`,;"\\|:]|^#|^\.*$|^[-+]?[\d./]*\d[\d./]*$""")
 
 
 class Placed(list[Any]):
@@ -99,6 +101,22 @@ def _atom(token: str) -> str | int | float:
         return name
     package, name = qualified.groups()
     return f"{package}::{name}" if package in ("ont", "f") and name not in "+-" else name
+
+
+def printed(name: str) -> str:
+    """A symbol as TRIPS prints it in a logical form.
+
+    >>> print(*map(printed, ["ont::eat", "f::size-scale", "n^t", "a(b"]))
+    ONT::EAT ONT::SIZE-SCALE N^T |A(B|
+    """
+    package, separator, rest = name.partition("::")
+    if separator and package in ("ont", "f"):
+        return "ONT::" + printed(rest)
+    if len(name) > 1 and name[0] == ":":
+        return ":" + printed(name[1:])
+    if _NEEDS_BARS.search(name):
+        return "|" + re.sub(r"[|\\]", r"\\\g<0>", name.upper()) + "|"
+    return name.upper()
 
 
 def keywords(items: Sequence[Any]) -> dict[str, Any]:

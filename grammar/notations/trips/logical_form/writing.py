@@ -1,35 +1,16 @@
 """Entities as terms: in lower case for the tables, and in the original's notation."""
 
-import re
-
 from tflex.grammar.notations.tfg.printing import SENSE
+from tflex.grammar.notations.trips.lisp import printed
 from tflex.grammar.notations.trips.logical_form.entities import Entity
 from tflex.grammar.notations.trips.logical_form.nodes import Name, Value
 from tflex.grammar.terms.logical_form import LogicalTerm
 from tflex.grammar.terms.structures import Choice
 
-# Lisp would read these as something other than one symbol.
-_NEEDS_BARS = re.compile(r"""[\s()'`,;"\\|:]|^#|^\.*$|^[-+]?[\d./]*\d[\d./]*$""")
-
 
 def write_terms(entities: dict[Name, Entity], boundaries: list[int]) -> list[LogicalTerm]:
     writer = _Writer(entities)
     return [writer.term(name, entity, boundaries) for name, entity in entities.items()]
-
-
-def lisp_symbol(name: str) -> str:
-    """
-    >>> print(*map(lisp_symbol, ["ont::eat", "f::size-scale", "n^t", "a(b"]))
-    ONT::EAT ONT::SIZE-SCALE N^T |A(B|
-    """
-    package, separator, rest = name.partition("::")
-    if separator and package in ("ont", "f"):
-        return "ONT::" + lisp_symbol(rest)
-    if len(name) > 1 and name[0] == ":":
-        return ":" + lisp_symbol(name[1:])
-    if _NEEDS_BARS.search(name):
-        return "|" + re.sub(r"[|\\]", r"\\\g<0>", name.upper()) + "|"
-    return name.upper()
 
 
 class _Writer:
@@ -61,7 +42,7 @@ class _Writer:
         if isinstance(value, Name):
             return "ONT::" + self.ids.setdefault(value, f"v{len(self.ids) + 1}").upper()
         if isinstance(value, str):
-            return f'{value}"' if value.startswith('"') else lisp_symbol(value)
+            return f'{value}"' if value.startswith('"') else printed(value)
         if isinstance(value, list):
             return f"({' '.join(map(self._lisp, value))})"
         if isinstance(value, Choice):  # the original names only one

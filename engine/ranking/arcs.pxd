@@ -31,14 +31,18 @@ cdef class ArcScorer(Scorer):
     cdef vector[Valence] valences  # by word; the relations to its heads only
     cdef int n_relations, n_compiled
     cdef uint64_t punctuation  # its relation, as a set
+    cdef Link last_link  # whose cost was last worked out
     cdef Outcome last_outcome
 
     cdef int read(self, Lattice lattice, WordScores scores) except -1
     cdef Shortlist narrow(self, float cutoff, bint takes_fragments)
     cdef int _find_needs(self, int prefix, list path) except -1
     cdef Valence _need(self, const Completion* completion, int place, int size) noexcept
+    cdef uint64_t _relations_of(self, int rule, int place) noexcept
+    cdef bint _is_on_next(self, int rule, int place) noexcept
     cdef bint refuses(self, vector[Step]& steps, double score) noexcept
     cdef int _find_arcs(self) except -1
+    cdef inline int _weigh(self, const Link* link) except -1 nogil
     cdef float _cost(self, const Link* link, int* head) except -1 nogil
     cdef inline float _arc_cost(
         self, int word, int head, int role, int start, int end, float most

@@ -86,23 +86,31 @@ cdef class ArcScorer(Scorer):
         return 0
 
     cdef Valence _need(self, const Completion* completion, int place, int size) noexcept:
-        """A dependent needs its relation. A head needs that of a dependent, or its mother's use."""
-        cdef int at, role, head = self.tables.rules[completion.rule].head
-        cdef int first_role = self.tables.labels[completion.rule].first_role
-        cdef uint64_t relations
+        """A dependent needs its relation. A head needs its nearest one's, or its mother's use."""
+        cdef int at, rule = completion.rule, head = self.tables.rules[rule].head
+        cdef uint64_t relations = self._relations_of(rule, place)
         head = head if head >= 0 else size - 1
-        for at in range(size):
-            role = first_role + at if first_role else 0
-            relations = self.relation_sets[role] or ALL
-            is_on_next = self.tables.roles[role] & ON_NEXT
-            if at == place != head:
-                is_leftward = head < at and not is_on_next
-                return Valence(relations, 0, 0, 0) if is_leftward else Valence(0, relations, 0, 0)
-            if at != place == head and not is_on_next and relations != self.punctuation:
-                if relations == ALL:  # the dependent may be a mark, which has no arcs
-                    return ANY_VALENCE
+        if place != head:
+            if place and self._is_on_next(rule, place - 1):  # so its phrase starts before it
+                return Valence(relations, 0, 0, 0) if head < place else ANY_VALENCE
+            if head < place and not self._is_on_next(rule, place):
+                return Valence(relations, 0, 0, 0)
+            return Valence(0, relations, 0, 0)
+        for at in [*range(head + 1, size), *reversed(range(head))]:
+            relations = self._relations_of(rule, at)
+            if relations == ALL:  # the dependent may be a mark, which has no arcs
+                return ANY_VALENCE
+            if relations != self.punctuation and not (head < at and self._is_on_next(rule, at)):
                 return Valence(0, 0, relations, 0) if at < head else Valence(0, 0, 0, relations)
         return ANY_VALENCE if completion.symbol == ANY else self.uses[completion.symbol]
+
+    cdef uint64_t _relations_of(self, int rule, int place) noexcept:
+        cdef int first_role = self.tables.labels[rule].first_role
+        return self.relation_sets[first_role + place if first_role else 0] or ALL
+
+    cdef bint _is_on_next(self, int rule, int place) noexcept:
+        cdef int first_role = self.tables.labels[rule].first_role
+        return first_role and self.tables.roles[first_role + place] & ON_NEXT
 
     cdef int read(self, Lattice lattice, WordScores scores) except -1:
         cdef int offset, size = scores.word_at.size()
@@ -174,16 +182,19 @@ cdef class ArcScorer(Scorer):
         cdef int start = self.first_words[self.forest.nodes[node].start]
         cdef int end = self.end_words[self.forest.nodes[node].end], at = self.first_arc[word]
         cdef Valence found = self.valences[word]
-        while at >= 0:
-            if self.arcs[at].dependent < start:
-                found.from_left |= self.arcs[at].relations
-            elif self.arcs[at].dependent >= end:
-                found.from_right |= self.arcs[at].relations
-            at = self.arcs[at].next
+        cdef const Arc* arc
+        while at >= 0:  # only a dependent whose phrase may border on this one can be the next
+            arc, at = &self.arcs[at], self.arcs[at].next
+            if arc.dependent < start and may_end(self, arc.dependent, start):
+                found.from_left |= arc.relations
+            elif arc.dependent >= end and may_start(self, arc.dependent, end):
+                found.from_right |= arc.relations
         if self.supertagger.is_split[word]:
             return found
-        if end_doubt(self.scores, word, end) > self.cutoff:
+        if not may_end(self, word, end):
             found.to_left = found.to_right = 0
+        elif not may_start(self, word, start):
+            found.to_right = 0
         if self.takes_fragments:
             found.from_left = ALL
         elif not self.scores.places[start] and (
@@ -193,6 +204,7 @@ cdef class ArcScorer(Scorer):
         return found
 
     cdef int begin(self) except -1 nogil:
+        self.last_link.left = NO_NODE
         return note_view(self, 0, NodeView(NOTHING, 0, 0))
 
     cdef int look_at(self, Lattice lattice) except -1:
@@ -204,20 +216,32 @@ cdef class ArcScorer(Scorer):
         return (earlier * 1279 + self.node_views[right].view) & 0x7fffffff
 
     cdef int allows(self, const Link* link) except -1 nogil:
-        cdef int head
         if self.tables.scores[link.rule] < self.least_score and not self.takes_fragments:
             return False
         if link.left != NO_NODE:
-            return self._cost(link, &head) < INFINITY
+            self._weigh(link)
+            return self.last_outcome.score > -INFINITY
         if not self.tables.tentative[link.rule]:
             return True
         return self.supertagger.lacks_entry[self.node_views[link.right].view]
 
     cdef const Outcome* outcome(self, const Link* link, int symbol, int word) except NULL nogil:
-        self.last_outcome = Outcome(self.node_views[link.right].view, 0)
-        if link.left != NO_NODE:
-            self.last_outcome.score = -self.weight * self._cost(link, &self.last_outcome.view)
+        if link.left == NO_NODE:
+            self.last_link.left = NO_NODE
+            self.last_outcome = Outcome(self.node_views[link.right].view, 0)
+        else:
+            self._weigh(link)
         return &self.last_outcome
+
+    cdef inline int _weigh(self, const Link* link) except -1 nogil:
+        """The chart asks whether a link is allowed, and at once for its outcome."""
+        cdef const Link* last = &self.last_link
+        cdef float cost
+        if last.left != link.left or last.right != link.right or last.rule != link.rule:
+            cost = self._cost(link, &self.last_outcome.view)
+            self.last_outcome.score = -self.weight * cost if cost < INFINITY else -INFINITY
+            self.last_link = link[0]
+        return 0
 
     cdef float as_root(self, int node) noexcept nogil:
         cdef int head = self.node_views[node].view
@@ -267,9 +291,7 @@ cdef class ArcScorer(Scorer):
     ) except -1 nogil:
         """Of the word's phrase over that span depending on the head."""
         cdef float cost = UNLEARNED if role else 0, doubt = arc_doubt(self.scores, word, head)
-        if doubt > self.cutoff or (not self.supertagger.is_split[word] and self.cutoff < max(
-            start_doubt(self.scores, word, start), end_doubt(self.scores, word, end)
-        )):
+        if doubt > self.cutoff or not (may_start(self, word, start) and may_end(self, word, end)):
             return INFINITY
         if self.relation_sets[role]:
             cost = relation_cost(self.scores, word, head, self.relation_sets[role])
@@ -277,6 +299,19 @@ cdef class ArcScorer(Scorer):
             return INFINITY
         cost += head_cost(self.scores, word, head)
         return softened(cost) if cost <= most else INFINITY
+
+
+cdef inline bint may_start(ArcScorer scorer, int word, int start) noexcept nogil:
+    """Whether the word's whole phrase may start at that word."""
+    if scorer.supertagger.is_split[word]:
+        return True
+    return start_doubt(scorer.scores, word, start) <= scorer.cutoff
+
+
+cdef inline bint may_end(ArcScorer scorer, int word, int end) noexcept nogil:
+    if scorer.supertagger.is_split[word]:
+        return True
+    return end_doubt(scorer.scores, word, end) <= scorer.cutoff
 
 
 cdef inline bint widen(Valence* sets, Valence more) noexcept:

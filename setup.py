@@ -22,6 +22,8 @@ HOT = (
     "unifier",
     "matching",
     "flat/formalism",
+    "flat/value_tests",
+    "flat/calls",
     "learning",
     "network/",
     "typed/",

@@ -17,6 +17,7 @@ from tabulate import tabulate
 from tqdm import tqdm
 
 import tflex
+from benchmarks.trips_against import compare
 from benchmarks.trips_reference import Replayer, read_reference
 from tflex.engine.core.options import ParseOptions
 from tflex.engine.output.results import Analysis, Result
@@ -174,7 +175,12 @@ def main() -> None:
     options.add_argument("data", type=Path, help="with switchboard/ and trips/reference.jsonl")
     options.add_argument("--wordnet", type=Path, default=Path("/usr/share/wordnet"))
     options.add_argument("--plot", type=Path, default=Path("docs/trips.png"))
+    options.add_argument("--against", metavar="PYTHON", help="only time another installation")
+    options.add_argument("--passes", type=int, default=3, help="for each side of --against")
     arguments = options.parse_args()
+    if arguments.against:
+        folders = arguments.checkout, arguments.wordnet, arguments.data / "switchboard"
+        return compare(arguments.against, *folders, arguments.passes)
     reference = read_reference(arguments.data / "trips" / "reference.jsonl")
     texts = [row["text"] for row in reference]
     compiled = cache.load(read_sources(arguments.checkout, arguments.wordnet))

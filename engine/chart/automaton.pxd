@@ -1,12 +1,14 @@
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint32_t
 from libcpp.vector cimport vector
 
+from tflex.engine.chart.transitions cimport Transitions, find_transition
 from tflex.engine.core.budget cimport Budget
 from tflex.engine.core.formalism cimport FAILED, RAISED, Check, ExpectedDaughter, Formalism
 from tflex.engine.core.interning cimport TermTable
-from tflex.engine.core.intmap cimport MISSING, IntMap, map_get, pair_key
-from tflex.engine.core.tables cimport ANY, GOAL, ROOT, Completion, Tables
+from tflex.engine.core.intmap cimport MISSING
+from tflex.engine.core.tables cimport ANY, GOAL, LEFT_OUT, ROOT, Completion, Tables
+from tflex.engine.core.value_tests cimport ValueTests, passes
 
 cdef enum:
     FIRST_SCORED = -4  # from here down, a transition is an index into `scored`
@@ -27,13 +29,17 @@ cdef class Automaton:
     cdef Formalism formalism
     cdef TermTable signature_terms, state_terms  # the formalism's
     cdef vector[Check] checks  # by signature
+    cdef ValueTests tests  # None without a rule filter
+    cdef vector[int] first_failed  # by signature: its set in `failed_tests`, or MISSING
+    cdef vector[uint32_t] failed_tests
     # By signature, the rules' first branches that pass the quick check; ROOT ends each list.
     cdef vector[int] first_beginning, beginnings
     cdef vector[State] states  # of those with values, so by number less `n_prefixes`
     cdef vector[ExpectedDaughter] expectations  # the symbol is MISSING until it is worked out
     cdef ExpectedDaughter bare_expectation
     cdef vector[int] mothers, entry_signatures  # signatures, of completions and lexical entries
-    cdef IntMap transitions
+    cdef Transitions transitions
+    cdef vector[int] without_daughter  # the transitions over LEFT_OUT, by slot
     cdef vector[Scored] scored
     cdef float score  # of the last transition
     cdef uint32_t parse
@@ -44,9 +50,10 @@ cdef class Automaton:
     cdef int charge_for_signature(self, int signature) except -1 nogil
     cdef int charge_for_state(self, int state) except -1 nogil
     cdef int note_new_states(self) except -1 nogil
+    cdef int work_out_failed_tests(self, int signature) except -1 nogil
     cdef int work_out_beginnings(self, int signature, int symbol) except -1 nogil
     cdef int work_out_transition(
-        self, int state, int branch, int signature, uint64_t key
+        self, int state, int branch, int signature, int slot
     ) except RAISED nogil
     cdef int work_out_mother(self, int state, const Completion* completion) except RAISED nogil
     cdef int _charge_for(self, TermTable table, int number) except -1 nogil
@@ -68,7 +75,7 @@ cdef inline const ExpectedDaughter* expected_daughter(
     Automaton automaton, int state, int branch
 ) except NULL nogil:
     """Valid until the next call."""
-    if not automaton.tables.has_features:
+    if not automaton.tables.has_features or automaton.tables.prefixes[branch].symbol == LEFT_OUT:
         automaton.bare_expectation.symbol = automaton.tables.prefixes[branch].symbol
         return &automaton.bare_expectation
     cdef int slot = state_of(automaton, state).expectations + branch
@@ -85,6 +92,16 @@ cdef inline const int* beginnings_of(
     return &automaton.beginnings[automaton.first_beginning[signature]]
 
 
+cdef inline int passes_filter(Automaton automaton, int branch, int signature) except -1 nogil:
+    if automaton.tests is None:
+        return True
+    if automaton.first_failed[signature] == MISSING:
+        automaton.work_out_failed_tests(signature)
+    return passes(
+        automaton.tests, branch, &automaton.failed_tests[automaton.first_failed[signature]]
+    )
+
+
 cdef inline int transition(
     Automaton automaton, int state, int branch, int signature
 ) except RAISED nogil:
@@ -92,10 +109,15 @@ cdef inline int transition(
     automaton.score = 0
     if automaton.tables.prefixes[branch].clause == 0:
         return branch
-    cdef uint64_t key = pair_key(state_of(automaton, state).expectations + branch, signature)
-    cdef int known = map_get(&automaton.transitions, key)
+    if state != ROOT and not passes_filter(automaton, branch, signature):
+        return FAILED  # `beginnings` have passed it already
+    cdef int known = MISSING, slot = state_of(automaton, state).expectations + branch
+    if signature != LEFT_OUT:
+        known = find_transition(&automaton.transitions, slot, signature).result
+    elif <size_t>slot < automaton.without_daughter.size():
+        known = automaton.without_daughter[slot]
     if known == MISSING:
-        return automaton.work_out_transition(state, branch, signature, key)
+        return automaton.work_out_transition(state, branch, signature, slot)
     if known <= FIRST_SCORED:
         automaton.score = automaton.scored[FIRST_SCORED - known].score
         return automaton.scored[FIRST_SCORED - known].state

@@ -7,15 +7,16 @@ forgetting it all only costs time.
 
 cimport cython
 
+from tflex.engine.chart.transitions cimport (
+    Transition, add_signature, add_transition, clear_transitions, transition_bytes,
+)
 from tflex.engine.core.budget cimport charge, tick
 from tflex.engine.core.interning cimport Interned
-from tflex.engine.core.intmap cimport map_clear, map_reset, map_slot
-from tflex.engine.core.tables cimport LEFT_OUT, Prefix
+from tflex.engine.core.tables cimport Prefix
 from tflex.grammar.terms.cells cimport Cell
 
 cdef ExpectedDaughter UNKNOWN_DAUGHTER = ExpectedDaughter(0, MISSING, False)
-cdef size_t FIRST_TRANSITIONS = 1 << 12
-cdef size_t MOST_TRANSITIONS = 1 << 21  # failures pile up without adding to any chart
+cdef size_t MOST_TRANSITION_BYTES = 64 << 20  # failures pile up without adding to any chart
 
 
 @cython.final
@@ -25,6 +26,7 @@ cdef class Automaton:
         cdef int symbol, branch
         self.formalism, self.tables, self.budget = formalism, tables, formalism.budget
         self.signature_terms, self.state_terms = formalism.signatures, formalism.states
+        self.tests = formalism.value_tests()
         self.forget(0)
         if not tables.has_features:
             return
@@ -46,13 +48,16 @@ cdef class Automaton:
         self.states.clear()
         self.beginnings.clear()
         self.first_beginning.assign(tables.n_symbols if tables.has_features else 0, MISSING)
+        self.failed_tests.clear()
+        self.first_failed.assign(0 if self.tests is None else tables.n_symbols, MISSING)
         if tables.has_features:
             self.expectations.resize(tables.prefixes[ROOT].last_branch)
             self.expectations.resize(tables.n_prefixes, UNKNOWN_DAUGHTER)
         self.mothers.assign(tables.n_completions, MISSING)
         self.entry_signatures.clear()
         self.scored.clear()
-        map_reset(&self.transitions, FIRST_TRANSITIONS)
+        clear_transitions(&self.transitions, tables.n_symbols)
+        self.without_daughter.clear()
         self.parse = 0
         return 0
 
@@ -64,11 +69,13 @@ cdef class Automaton:
             + self.state_terms.bytes()
             + self.signature_terms.terms.size() * sizeof(Check)
             + (self.first_beginning.size() + self.beginnings.size()) * sizeof(int)
+            + (self.first_failed.size() + self.failed_tests.size()) * sizeof(int)
             + self.states.size() * sizeof(State)
             + (self.expectations.size() - self.tables.n_prefixes) * sizeof(ExpectedDaughter)
             + self.mothers.size() * sizeof(int)
             + self.scored.size() * sizeof(Scored)
-            + self.transitions.buckets.size() * sizeof(self.transitions.buckets[0])
+            + transition_bytes(&self.transitions)
+            + self.without_daughter.size() * sizeof(int)
         )
 
     cdef int charge_for_signature(self, int signature) except -1 nogil:
@@ -102,12 +109,21 @@ cdef class Automaton:
             self.states.push_back(State(prefix, expectations, mothers))
         return 0
 
+    cdef int work_out_failed_tests(self, int signature) except -1 nogil:
+        cdef size_t first = self.failed_tests.size()
+        self.failed_tests.resize(first + self.tests.size)
+        self.tests.failed_by_signature(signature, &self.failed_tests[first])
+        self.first_failed[signature] = first
+        return 0
+
     cdef int work_out_beginnings(self, int signature, int symbol) except -1 nogil:
         cdef int branch, first = self.beginnings.size()
         cdef const int* branches = self.tables.first_root_branch.data()
         cdef Check has = self.checks[signature]
         for branch in range(branches[symbol], branches[symbol + 1]):
-            if not has & self.expectations[branch].rules_out:
+            if has & self.expectations[branch].rules_out:
+                continue
+            if passes_filter(self, branch, signature):
                 self.beginnings.push_back(branch)
         if self.tables.symbols[symbol].is_category:
             for branch in range(branches[ANY], branches[ANY + 1]):
@@ -117,7 +133,7 @@ cdef class Automaton:
         return 0
 
     cdef int work_out_transition(
-        self, int state, int branch, int signature, uint64_t key
+        self, int state, int branch, int signature, int slot
     ) except RAISED nogil:
         tick(self.budget)
         cdef int result
@@ -127,20 +143,27 @@ cdef class Automaton:
             result = self.formalism.take_daughter(state, branch, signature)
         if self.states.size() < self.state_terms.terms.size():
             self.note_new_states()
-        if self.transitions.size >= MOST_TRANSITIONS:
-            map_clear(&self.transitions)
-        cdef int* slot = map_slot(&self.transitions, key)
-        slot[0] = result
+        cdef int known = result
         if result != FAILED and self.formalism.score != 0:
             self.score = self.formalism.score
             self.scored.push_back(Scored(result, self.score))
-            slot[0] = FIRST_SCORED - (<int>self.scored.size() - 1)
+            known = FIRST_SCORED - (<int>self.scored.size() - 1)
+        if signature == LEFT_OUT:
+            self.without_daughter.resize(self.expectations.size(), MISSING)
+            self.without_daughter[slot] = known
+            return result
+        if self.transitions.buckets.size() * sizeof(Transition) > MOST_TRANSITION_BYTES:
+            clear_transitions(&self.transitions, self.checks.size())
+        add_transition(&self.transitions, signature, Transition(slot, known))
         return result
 
     cdef int work_out_mother(self, int state, const Completion* completion) except RAISED nogil:
         cdef int signature = self.formalism.make_mother(state, completion)
-        if signature == <int>self.checks.size():
+        while signature >= <int>self.checks.size():  # a transition may have made some too
             self.checks.push_back(0)
             self.first_beginning.push_back(MISSING)
-            self.formalism.check_bits(signature, &self.checks.back())
+            add_signature(&self.transitions)
+            if self.tests is not None:
+                self.first_failed.push_back(MISSING)
+            self.formalism.check_bits(self.checks.size() - 1, &self.checks.back())
         return signature

@@ -47,7 +47,7 @@ cdef class Chart:
         self.automaton, self.tables, self.budget = automaton, automaton.tables, automaton.budget
         self.forest, self.packs = forest, True
         self.pruner = Pruner(automaton, forest, cutoff)
-        self.prediction = Prediction(self.tables)
+        self.prediction = Prediction(self.tables, automaton.tests)
         self.this_pass = Pass(True, NO_PRUNING)
         self.deepest = self.tables.n_symbols + MOST_TURNS
         self.node_of_signature.resize(self.tables.n_symbols)

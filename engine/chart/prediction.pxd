@@ -3,6 +3,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from tflex.engine.chart.passes cimport Shortlist
+from tflex.engine.chart.viability cimport Viability
 from tflex.engine.core.tables cimport Prefix, Tables, Word
 from tflex.engine.input.lattice cimport Lattice
 
@@ -26,6 +27,8 @@ cdef class Prediction:
     cdef const uint64_t* follows  # what can end there
     cdef const uint64_t* nullable
     cdef const uint64_t* possible  # as a next daughter: what begins there, or is empty
+    cdef Viability viability  # None without a rule filter
+    cdef const char* viable  # by branch, at the current vertex; NULL if that is not known
     cdef uint64_t visit
     cdef vector[Lookahead] lookaheads  # by prefix
     cdef vector[int] open_branches

@@ -5,6 +5,7 @@ from libc.stdint cimport UINT64_MAX
 from libc.string cimport memcpy, memset
 
 from tflex.engine.chart.passes cimport TERMINAL
+from tflex.engine.chart.viability cimport viable_at
 from tflex.engine.core.tables cimport ANY, Symbol, contains, symbol_set
 
 
@@ -16,8 +17,9 @@ cdef inline void add_all(uint64_t* target, const uint64_t* source, int size) noe
 
 @cython.final
 cdef class Prediction:
-    def __init__(self, Tables tables):
+    def __init__(self, Tables tables, tests):
         self.tables = tables
+        self.viability = None if tests is None else Viability(tables, tests)
         self.everything.assign(tables.set_size, UINT64_MAX)
         self.begins_union.resize(tables.set_size)
         self.follows_union.resize(tables.set_size)
@@ -36,6 +38,8 @@ cdef class Prediction:
         """Without `top_down`, any constituent may start and end anywhere, as fragments do."""
         self.top_down = top_down
         self.nullable = symbol_set(self.tables, self.tables.nullable)
+        if self.viability is not None and not self.is_open_ended:
+            self.viability.work_out(lattice)
         if top_down:
             self.expected_sets.assign(<size_t>(lattice.size + 1) * self.tables.set_size, 0)
             self.expect(0, self.tables.start)
@@ -44,6 +48,7 @@ cdef class Prediction:
     cdef void look_nowhere(self) noexcept nogil:
         """For empty constituents, which are built once for all vertices."""
         self.begins = self.follows = self.possible = self.everything.data()
+        self.viable = NULL
         self.visit += 1
         self.n_open = 0
 
@@ -53,6 +58,8 @@ cdef class Prediction:
         self.look_nowhere()
         if self.is_open_ended:
             return
+        if self.viability is not None:
+            self.viable = viable_at(self.viability, vertex)
         cdef bint is_one_word = edge >= 0 and lattice.next_leaving[edge] < 0
         if is_one_word and lattice.edges[edge].word >= 0 and self.shortlist is None:
             word = &self.tables.words[lattice.edges[edge].word]
@@ -111,9 +118,10 @@ cdef class Prediction:
         cdef int* open_branches = self.open_branches.data()
         cdef const Prefix* prefixes = self.tables.prefixes
         cdef const uint64_t* possible = self.possible
+        cdef const char* viable = self.viable
         for at in range(row.first_branch, row.last_branch):  # no `if`, which would be mispredicted
             open_branches[last] = at
-            last += contains(possible, prefixes[at].symbol)
+            last += contains(possible, prefixes[at].symbol) & (viable == NULL or viable[at] != 0)
         self.n_open = last
         cdef bint is_alive = first < last
         for at in range(row.first_completion, row.last_completion):

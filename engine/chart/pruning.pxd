@@ -35,6 +35,9 @@ cdef class Pruner:
     cdef int width
     cdef int skims  # how often it has narrowed this pass for the sake of a limit
     cdef vector[pair[double, int]] agenda  # a heap of scores and negated nodes
+    cdef vector[pair[double, int]] queue  # those that came in order, and so need no heap
+    cdef size_t n_dequeued
+    cdef double last_score  # of the node that was last taken
     cdef vector[Group] groups
     cdef uint64_t span
     cdef IntMap permitted
@@ -42,5 +45,6 @@ cdef class Pruner:
     cdef int begin(self, Pruning pruning, int skims) except -1 nogil
     cdef int skim(self) except -1 nogil
     cdef int offer(self, int node) except -1 nogil
+    cdef inline int _best_node(self) noexcept nogil
     cdef int take(self) except -1 nogil
     cdef bint permits(self, Link link, int start, int end) noexcept nogil

@@ -18,7 +18,7 @@ from tflex.engine.core.tables cimport LEAF
 cdef int FIRST_WIDTH = 8
 cdef int SKIMMING_WIDTH = 4
 cdef int MOST_ROUNDS = 4
-cdef int MOST_EDGES_TO_WIDEN = 60000
+cdef int MOST_EDGES_TO_WIDEN = 42000
 # With a network: the rounds that it prunes, how much wider each is, and their pruning in spans.
 cdef int NETWORK_ROUNDS = 3, NETWORK_WIDTH = 2
 cdef double WIDER = 3, NETWORK_SPAN_CUTOFF = 12
@@ -82,6 +82,8 @@ cdef class Pruner:
     cdef int begin(self, Pruning pruning, int skims) except -1 nogil:
         self.is_on, self.cutoff, self.width = pruning.width > 0, pruning.cutoff, pruning.width
         self.agenda.clear()
+        self.queue.clear()
+        self.n_dequeued = 0
         self.has_pruned, self.skims = False, 0
         self.span += 1
         while self.skims < skims:
@@ -99,23 +101,44 @@ cdef class Pruner:
     cdef int offer(self, int node) except -1 nogil:
         """The node has a new link. Until its span is scored, its score is the best so far."""
         cdef Node* row = &self.forest.nodes[node]
+        cdef pair[double, int] entry
         cdef double score = link_score(self.forest, row.first_link)
         if self.forest.links[row.first_link].next == NO_LINK or score > row.score:
             row.score = score
-            if not row.is_taken:
-                self.agenda.push_back(pair[double, int](score, -node))
+            if row.is_taken:
+                return 0
+            entry = pair[double, int](score, -node)
+            if score == self.last_score and (
+                self.n_dequeued == self.queue.size() or entry < self.queue.back()
+            ):
+                self.queue.push_back(entry)
+            else:
+                self.agenda.push_back(entry)
                 push_heap(self.agenda.begin(), self.agenda.end())
         return 0
+
+    cdef inline int _best_node(self) noexcept nogil:
+        cdef pair[double, int] best
+        if self.n_dequeued < self.queue.size() and (
+            self.agenda.empty() or self.agenda.front() < self.queue[self.n_dequeued]
+        ):
+            best = self.queue[self.n_dequeued]
+            self.n_dequeued += 1
+        elif self.agenda.empty():
+            return NO_NODE
+        else:
+            pop_heap(self.agenda.begin(), self.agenda.end())
+            best = self.agenda.back()
+            self.agenda.pop_back()
+        self.last_score = best.first
+        return -best.second
 
     cdef int take(self) except -1 nogil:
         """The best node that is left and worth building on; NO_NODE when the span is finished."""
         cdef Node* row
         cdef Group* group
         cdef int node, number
-        while not self.agenda.empty():
-            pop_heap(self.agenda.begin(), self.agenda.end())
-            node = -self.agenda.back().second
-            self.agenda.pop_back()
+        while (node := self._best_node()) != NO_NODE:
             row = &self.forest.nodes[node]
             if row.is_taken:
                 continue
@@ -136,6 +159,8 @@ cdef class Pruner:
                 return node
             self.has_pruned = True
         self.span += 1
+        self.queue.clear()
+        self.n_dequeued = 0
         return NO_NODE
 
     cdef bint permits(self, Link link, int start, int end) noexcept nogil:

@@ -59,6 +59,10 @@ cdef class Formalism:
         """
         raise NotImplementedError
 
+    def value_tests(self):
+        """For the rule filter: a `ValueTests`, or None to go without."""
+        return None
+
     def clash_finder(self):
         """For explanations: an object like `unification.flat.clashes.ClashFinder`."""
         raise NotImplementedError

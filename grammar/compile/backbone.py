@@ -108,6 +108,15 @@ def union(sets: Iterable[int]) -> int:
     return result
 
 
+def sparse_set(members: Iterable[int]) -> list[int]:
+    """The 32-bit words of a bit set that are not 0, each signed and after its index."""
+    words: dict[int, int] = {}
+    for member in members:
+        index, bit = divmod(member, 32)
+        words[index] = words.get(index, 0) | (1 if bit < 31 else -1) << bit
+    return [number for word in sorted(words.items()) for number in word]
+
+
 def _reversed(graph: list[set[int]]) -> list[set[int]]:
     result: list[set[int]] = [set() for _ in graph]
     for source, targets in enumerate(graph):

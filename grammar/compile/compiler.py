@@ -12,17 +12,14 @@ Whatever the engine unifies is a clause, a list of terms that share variables:
 from array import array
 from collections.abc import Iterable
 
-from tflex.grammar.compile.backbone import ANY, LEFT_OUT, Backbone, union
+from tflex.grammar.compile.backbone import ANY, LEFT_OUT, Backbone, sparse_set, union
 from tflex.grammar.compile.compiled import CompiledGrammar, OpenLexicon
 from tflex.grammar.compile.labels import label_tables, supertag_of
 from tflex.grammar.compile.prefixes import Prefix, is_plain
 from tflex.grammar.compile.quickcheck import QuickCheck
-from tflex.grammar.compile.signatures import (
-    Restriction,
-    Signatures,
-    refers_to_itself,
-    without_idle_variables,
-)
+from tflex.grammar.compile.restriction import Restriction
+from tflex.grammar.compile.rule_filter import filter_tables
+from tflex.grammar.compile.signatures import Signatures, refers_to_itself, without_idle_variables
 from tflex.grammar.compile.twins import Twins, find_twins, without_repeats
 from tflex.grammar.terms.cells import Vocabulary
 from tflex.grammar.terms.rules import INSERTED, Grammar, Rule
@@ -172,6 +169,9 @@ class _Compiler:
             self.cells += cells
         return offset
 
+    def _mother_clause(self, mother: Term, constraints: Constraints) -> int:
+        return self._clause([Items(()), mother], constraints)
+
     def _set(self, bits: int) -> int:
         return self.set_numbers.setdefault(bits | 1 << ANY, len(self.set_numbers))
 
@@ -204,7 +204,7 @@ class _Compiler:
                 if not is_plain(rule.mother):
                     key = (rule.mother, *rule.constraints.items())
                     if key not in clauses:
-                        clauses[key] = self._clause([Items(()), rule.mother], rule.constraints)
+                        clauses[key] = self._mother_clause(rule.mother, rule.constraints)
                     clause = clauses[key]
                 entries += [index + 1, backbone.mothers[index], clause]
         return list(by_word), {"words": words, "entries": entries}
@@ -241,7 +241,7 @@ class _Compiler:
             if len(branches) > 1:
                 branches.sort(key=lambda branch: branch.symbol)
             ended, first_mother = len(completions) // 3, len(mothers) // 2
-            mothers += _sparse_set(prefix.mothers)
+            mothers += sparse_set(prefix.mothers)
             rows += (
                 *(prefix.symbol, clause, prefix.keeps_history),
                 *(len(queue), len(queue) + len(branches)),
@@ -254,7 +254,10 @@ class _Compiler:
                 if self.has_features and (prefix.keeps_history or not is_plain(mother)):
                     clause = self._clause([prefix.environment(), mother], constraints)
                 completions += (index + 1, symbol, clause)
-        return {"prefixes": rows, "completions": completions, "mothers": mothers}
+        tables = {"prefixes": rows, "completions": completions, "mothers": mothers}
+        if self.grammar.filters_rules and self.has_features and ANY not in self.backbone.mothers:
+            tables |= filter_tables([p for p, _ in queue], self.vocabulary, self._mother_clause)
+        return tables
 
     def _rule_tables(self) -> dict[str, list[int]]:
         """Rules are numbered from 1, so that 0 can mean none."""
@@ -303,12 +306,3 @@ class _Compiler:
                 self._set(backbone.follows[symbol]) if symbol in lexical else -1,
             )
         return {"symbols": rows}
-
-
-def _sparse_set(symbols: set[int]) -> list[int]:
-    """The 32-bit words of a bit set that are not 0, each signed and after its index."""
-    words: dict[int, int] = {}
-    for symbol in symbols:
-        index, bit = divmod(symbol, 32)
-        words[index] = words.get(index, 0) | (1 if bit < 31 else -1) << bit
-    return [number for word in sorted(words.items()) for number in word]

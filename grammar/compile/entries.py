@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.grammar.compile.labels import label_of, supertag_of
-from tflex.grammar.compile.signatures import Restriction
+from tflex.grammar.compile.restriction import Restriction
 from tflex.grammar.compile.stencils import Stencil, WordWriter, blank
 from tflex.grammar.terms.cells import Vocabulary
 from tflex.grammar.terms.rules import Rule

@@ -10,17 +10,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TypeAlias
 
+from tflex.grammar.compile.restriction import Restriction
 from tflex.grammar.terms.rules import Grammar, Rule
 from tflex.grammar.terms.structures import (
     FOOT,
     OPTIONAL,
     Computed,
-    Fresh,
     Items,
     Record,
     Term,
     Variable,
-    map_parts,
     parts,
     variable_uses,
 )
@@ -31,7 +30,6 @@ Position: TypeAlias = tuple[str | None, str]
 # A value that is read meets patterns written in rules. One that is compared may meet another
 # constituent's value, so whatever stands in it is a pattern too.
 _LOCAL, _READ, _COMPARED = range(3)
-_CHANGING = frozenset([Record, Items, Computed, Fresh])  # under a restriction
 
 
 def position(record: Record, feature: str) -> Position:
@@ -89,39 +87,6 @@ class Signatures:
 
     def restriction(self) -> Restriction:
         return Restriction(None if self._keeps_all else list(self._levels), list(self.predicates))
-
-
-class Restriction:
-    """Strips rules of their local features. `tested` is None if there are none."""
-
-    def __init__(self, tested: list[Position] | None, predicates: list[str]) -> None:
-        self.arguments = (tested, predicates)  # as JSON can hold them
-        self._keeps_all = tested is None
-        self._predicates = frozenset(predicates)
-        #: The features that are tested in each category; under None, those tested in any.
-        self._tested: dict[str | None, set[str]] = {None: {name for _, name in tested or ()}}
-        self._tested_in_all = {name for category, name in tested or () if category is None}
-        for category, name in tested or ():
-            self._tested.setdefault(category, set(self._tested_in_all)).add(name)
-
-    def __call__(self, rule: Rule) -> Rule:
-        if self._keeps_all:
-            return rule
-        mother, *daughters = parts(self._restrict(Items((rule.mother, *rule.daughters))))
-        constraints = {name: self._restrict(term) for name, term in rule.constraints.items()}
-        return rule._replace(mother=mother, daughters=tuple(daughters), constraints=constraints)  # type: ignore[arg-type]
-
-    def _restrict(self, term: Term) -> Term:
-        if isinstance(term, Fresh) and not term.is_compared:
-            return "*"
-        if not isinstance(term, Record):
-            return map_parts(term, self._restrict) if type(term) in _CHANGING else term
-        category, features = term.category, term.features
-        if not term.soft and category not in self._predicates:
-            kept = self._tested.get(position(term, "")[0], self._tested_in_all)
-            features = tuple([pair for pair in features if pair[0] in kept])
-        restricted = [(n, self._restrict(v) if type(v) in _CHANGING else v) for n, v in features]
-        return Record(self._restrict(category), tuple(restricted), term.closed, term.soft)
 
 
 def _constant_positions(rules: Iterable[Rule]) -> set[Position]:

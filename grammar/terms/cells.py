@@ -91,6 +91,10 @@ class Vocabulary:
             _add(self.atom_numbers, self.atoms, key, key if is_late else value)
         return self.atom_numbers[key]
 
+    @property
+    def typed_list(self) -> str:
+        return str(self.atoms[1])
+
     def feature(self, name: str) -> int:
         if name not in self.feature_numbers:
             _add(self.feature_numbers, self.features, name, name)

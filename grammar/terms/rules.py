@@ -99,6 +99,8 @@ class Grammar:
     closed_feature: str = "*closed*"
     #: An atom that opens `(ATOM TYPE VALUE)`, a list that also passes for its type.
     typed_list: str = "*typed*"
+    #: Whether its charts are large enough to repay a rule filter, and a look-ahead with features.
+    filters_rules: bool = False
     #: The default for `--cutoff`.
     cutoff: float = 0.0
     #: How far the best-first agenda favours long constituents, from 0 to 1.

@@ -7,7 +7,7 @@ from libc.stdint cimport INT64_MAX
 from tflex.engine.core.budget cimport Budget
 from tflex.engine.core.formalism cimport FAILED, Check, ExpectedDaughter
 from tflex.engine.core.interning cimport Interned
-from tflex.engine.core.tables cimport ANY, GOAL, LEFT_OUT, ROOT, Completion, Prefix, Rule, Tables
+from tflex.engine.core.tables cimport ANY, GOAL, LEFT_OUT, ROOT, Prefix, Rule, Tables
 from tflex.engine.unification.flat.quickcheck cimport CheckStep, bits_of
 from tflex.engine.unification.flat.unifier cimport item, load_clause
 from tflex.grammar.terms.cells cimport (
@@ -16,6 +16,7 @@ from tflex.grammar.terms.cells cimport (
 
 from tflex.engine.unification.flat.rebuilding import FlatRebuilder, TandemReplayer
 from tflex.engine.unification.flat.replay import FlatReplayer
+from tflex.engine.unification.flat.value_tests import FlatValueTests
 
 cdef Cell TOP = reference(0)  # where a packed term has its root
 cdef size_t BARE_SIZE = 3  # of a record with nothing but a category
@@ -50,6 +51,11 @@ cdef class FlatFormalism(Formalism):
         rebuilder = FlatRebuilder(matcher)
         self.replayer = TandemReplayer(self.matcher, self.notation.show, rebuilder)
         return rebuilder
+
+    def value_tests(self):
+        if "filter_steps" in self.tables.arrays and self.heap.relaxable.empty():
+            return FlatValueTests(self.tables, self.signatures)
+        return None
 
     def clash_finder(self):
         from tflex.engine.unification.flat.clashes import ClashFinder  # which imports this module
@@ -99,10 +105,19 @@ cdef class FlatFormalism(Formalism):
         return self.take_daughter(ROOT, GOAL, signature) != FAILED and self.heap.relaxed.empty()
 
     cdef int make_mother(self, int state, const Completion* completion) except RAISED nogil:
+        cdef const Interned* term
+        if state >= self.tables.n_prefixes:
+            term = &self.states.terms[state - self.tables.n_prefixes]
+            if self._only_ends_a_rule(term.tag):
+                return <int>term.cells[0]
         if self._repeats_a_twin(state, completion.rule):
             return FAILED
         self.heap.terms.size = 0
-        cdef Cell mother = item(self.heap, self.load_with_state(completion.clause, state), 1)
+        return self._signature_of(completion, self.load_with_state(completion.clause, state))
+
+    cdef int _signature_of(self, const Completion* completion, Cell clause) except RAISED nogil:
+        """With the completion's clause loaded, and its variables bound."""
+        cdef Cell mother = item(self.heap, clause, 1)
         cdef int symbol = completion.symbol
         if symbol == ANY:
             symbol = self._symbol_of(mother)
@@ -142,13 +157,15 @@ cdef class FlatFormalism(Formalism):
         if state < self.tables.n_prefixes:
             return loaded
         cdef const Interned* term = &self.states.terms[state - self.tables.n_prefixes]
-        cdef Cell values = self.heap.load(term.cells, term.size)
-        cdef Cell variables = item(self.heap, loaded, 0)
+        self._bind(loaded, self.heap.load(term.cells, term.size))
+        return loaded
+
+    cdef inline void _bind(self, Cell clause, Cell values) noexcept nogil:
+        cdef Cell variables = item(self.heap, clause, 0)
         cdef Cell* cells = self.heap.terms.cells
         cdef size_t at, size = cells[values >> 1] >> 6
         for at in range(1, size + 1):
             cells[cells[(variables >> 1) + at] >> 1] = cells[(values >> 1) + at]
-        return loaded
 
     cdef int state_after(
         self, int state, int branch, int signature, Cell clause, Cell daughter
@@ -158,6 +175,8 @@ cdef class FlatFormalism(Formalism):
         if not self.matcher.match(item(self.heap, clause, 1), daughter):
             return FAILED
         self.score = self.heap.score
+        if self._only_ends_a_rule(branch):
+            return self._final_state(branch, item(self.heap, clause, 2))
         self.heap.copy_out(item(self.heap, clause, 2), -1)
         cdef Cell* values = self.heap.packed.cells
         cdef size_t size = self.heap.packed.size
@@ -169,6 +188,25 @@ cdef class FlatFormalism(Formalism):
         elif size == 1:
             return branch
         return self.tables.n_prefixes + self.states.intern(branch, values, size)
+
+    cdef inline bint _only_ends_a_rule(self, int branch) noexcept nogil:
+        cdef const Prefix* prefix = &self.tables.prefixes[branch]
+        return (
+            prefix.first_branch == prefix.last_branch
+            and prefix.first_completion + 1 == prefix.last_completion
+            and self.tables.completions[prefix.first_completion].clause != 0
+            and not prefix.keeps_history
+        )
+
+    cdef int _final_state(self, int branch, Cell values) except RAISED nogil:
+        """It holds the mother's signature, which saves storing the values only to load them."""
+        cdef const Completion* completion = (
+            self.tables.completions + self.tables.prefixes[branch].first_completion
+        )
+        cdef Cell clause = load_clause(self.heap, self.tables.cells, completion.clause)
+        self._bind(clause, values)
+        cdef Cell signature = <Cell>self._signature_of(completion, clause)
+        return self.tables.n_prefixes + self.states.intern(branch, &signature, 1)
 
     cdef int _symbol_of(self, Cell constituent) noexcept nogil:
         """Of a resolved value: LEFT_OUT, its category, ANY if that is open, or FAILED."""

@@ -3,6 +3,7 @@ from libcpp.vector cimport vector
 
 from tflex.engine.core.budget cimport Budget
 from tflex.engine.core.tables cimport Tables
+from tflex.engine.unification.flat.calls cimport PredicateCalls
 from tflex.engine.unification.flat.unifier cimport Heap
 from tflex.grammar.terms.cells cimport Cell
 
@@ -13,8 +14,7 @@ cdef class Matcher:
     cdef Budget budget
     cdef Heap heap
     cdef bint merges_roots, computes, has_predicates
-    cdef object workspace
-    cdef dict predicates  # by the cell of their name
+    cdef PredicateCalls calls
     cdef vector[char] is_predicate  # by atom
 
     cdef int match(self, Cell pattern, Cell daughter) except -1 nogil
@@ -26,4 +26,3 @@ cdef class Matcher:
     cdef int _leave_out(self, Cell pattern) except -1 nogil
     cdef Cell _empty(self) except 0 nogil
     cdef int _evaluate(self, Cell root) except -1 with gil
-    cdef int _call(self, Cell name, Cell arguments) except -1 with gil

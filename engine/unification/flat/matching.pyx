@@ -8,7 +8,6 @@ from tflex.grammar.terms.cells cimport (
 )
 
 from tflex.engine.core.options import relaxed_features
-from tflex.engine.unification.flat.workspace import Workspace
 
 
 @cython.final
@@ -25,11 +24,13 @@ cdef class Matcher:
         self.heap.relaxing_score = -options.repair_cost
         if relaxed := relaxed_features(compiled, options):
             self.heap.relaxable = [name in relaxed for name in tables.vocabulary.features]
-        self.workspace = Workspace(self.heap, tables.vocabulary)
-        self.predicates = {cell: predicates[name] for name, cell in compiled.predicates.items()}
-        self.has_predicates = bool(self.predicates)
-        self.is_predicate.resize(max(self.predicates, default=0) // 4 + 1)
-        for cell in self.predicates:
+        by_cell = {cell: predicates[name] for name, cell in compiled.predicates.items()}
+        # Relaxing does more than bind, and computed atoms are renumbered from time to time.
+        remembers = not relaxed and not self.computes
+        self.calls = PredicateCalls(self.heap, tables.vocabulary, by_cell, remembers)
+        self.has_predicates = bool(by_cell)
+        self.is_predicate.resize(max(by_cell, default=0) // 4 + 1)
+        for cell in by_cell:
             self.is_predicate[cell // 4] = True
 
     cdef int match(self, Cell pattern, Cell daughter) except -1 nogil:
@@ -101,7 +102,7 @@ cdef class Matcher:
         cdef Cell category = resolve(cells, place[0]) if place != NULL else ABSENT
         if kind_of(cells, category) == ATOM and category != ABSENT:
             if category >> 2 < self.is_predicate.size() and self.is_predicate[category >> 2]:
-                return self._call(category, pattern)
+                return self.calls.call(category, pattern)
         if category != ABSENT and self.is_optional(pattern):
             return True
         return self.heap.unify(pattern, self._empty(), False)
@@ -115,6 +116,3 @@ cdef class Matcher:
     cdef int _evaluate(self, Cell root) except -1 with gil:
         self.budget.check_clock()  # this step is far slower than the ones that tick
         return self.heap.evaluate(root, self.tables.vocabulary)
-
-    cdef int _call(self, Cell name, Cell arguments) except -1 with gil:
-        return bool(self.predicates[name](self.workspace, self.workspace.arguments(arguments)))

@@ -15,6 +15,12 @@ from tflex.grammar.terms.cells cimport (
     is_header, is_reference, kind_in, kind_of, reference, resolve, size_in,
 )
 
+cdef struct Copy:  # how far `copy_out` has come
+    Cell* cells
+    size_t size
+    Cell* references  # the end of a queue of the places in `cells` that still lead to the heap
+    Cell* moved  # the end of the heap's list
+
 # Closed records are matched without being merged, so nothing else would end a cycle of them.
 cdef size_t MOST_MATCHES = 1 << 20
 
@@ -330,25 +336,28 @@ cdef class Heap:
 
         The feature numbered `omitted`, if that is not negative, is left out everywhere.
         """
-        self.packed.size = self.moved.size = 0
+        self.packed.size = self.moved.size = self.pairs.size = 0
         make_room(&self.packed, self.terms.size)
         make_room(&self.moved, 2 * self.terms.size)
+        make_room(&self.pairs, self.terms.size)
         cdef Cell* cells = self.terms.cells
-        cdef Cell* copy = self.packed.cells
+        cdef Cell* unvisited = self.pairs.cells
+        cdef Cell* moved = self.moved.cells
+        cdef Copy copy = Copy(self.packed.cells, 0, unvisited, moved)
         cdef Cell cell
-        cdef size_t at = 0, size = move(cells, resolve(cells, root), copy, 0, omitted, &self.moved)
-        while at < size:
-            if is_reference(copy[at]):
-                cell = resolve(cells, copy[at])
-                if is_reference(cell):
-                    if kind_in(cells[cell >> 1]) != MOVED:
-                        size = move(cells, cell, copy, size, omitted, &self.moved)
-                    cell = reference(cells[cell >> 1] >> 6)
-                copy[at] = cell
-            at += 1
-        self.packed.size = size
-        for at in range(0, self.moved.size, 2):
-            cells[self.moved.cells[at]] = self.moved.cells[at + 1]
+        move(cells, resolve(cells, root), &copy, omitted)
+        while unvisited < copy.references:
+            cell = resolve(cells, copy.cells[unvisited[0]])
+            if is_reference(cell):
+                if kind_in(cells[cell >> 1]) != MOVED:
+                    move(cells, cell, &copy, omitted)
+                cell = reference(cells[cell >> 1] >> 6)
+            copy.cells[unvisited[0]] = cell
+            unvisited += 1
+        self.packed.size, self.moved.size = copy.size, copy.moved - moved
+        while moved < copy.moved:
+            cells[moved[0]] = moved[1]
+            moved += 2
         return 0
 
     cdef int evaluate(self, Cell root, vocabulary) except -1:
@@ -377,23 +386,29 @@ cdef class Heap:
         return 0
 
 
-cdef inline size_t move(
-    Cell* cells, Cell node, Cell* copy, size_t address, int omitted, Area* moved
-) noexcept nogil:
-    """Copy one node to `address`, leave that address in its header, and return the next."""
+cdef inline void move(Cell* cells, Cell node, Copy* copy, int omitted) noexcept nogil:
+    """Copy one node, and leave the copy's address in its header."""
     cdef Cell* source = cells + (node >> 1)
-    cdef size_t at, size = size_in(source[0]), end = address + 1
-    cdef Kind kind = kind_in(source[0])
-    if omitted >= 0 and (kind == OPEN or kind == CLOSED):
+    cdef Cell old = source[0]
+    cdef size_t at, size = size_in(old), address = copy.size
+    copy.moved[0], copy.moved[1] = node >> 1, old
+    copy.moved += 2
+    source[0] = header(MOVED, address)
+    copy.size += 1
+    if omitted >= 0 and (kind_in(old) == OPEN or kind_in(old) == CLOSED):
         for at in range(1, size, 2):
             if source[at] != <Cell>omitted << 2:
-                copy[end], copy[end + 1] = source[at], source[at + 1]
-                end += 2
-        copy[address] = header(kind, end - address - 1)
-    else:
-        for at in range(size + 1):
-            copy[address + at] = source[at]
-        end += size
-    push_pair(moved, node >> 1, source[0])
-    source[0] = header(MOVED, address)
-    return end
+                append(copy, source[at])
+                append(copy, source[at + 1])
+        copy.cells[address] = header(kind_in(old), copy.size - address - 1)
+        return
+    copy.cells[address] = old
+    for at in range(1, size + 1):
+        append(copy, source[at])
+
+
+cdef inline void append(Copy* copy, Cell cell) noexcept nogil:
+    copy.cells[copy.size] = cell
+    copy.references[0] = copy.size
+    copy.references += cell & 1  # no `if`, which would be mispredicted
+    copy.size += 1

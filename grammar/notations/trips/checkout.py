@@ -86,6 +86,7 @@ class _CheckoutReader:
             category_clash_score=2 * _CLASH_SCORE,
             clash_scores_by_category={"f::time": 3 * _CLASH_SCORE},
             typed_list=SENSE,
+            filters_rules=True,
             cutoff=_CUTOFF,
             length_boost=_LENGTH_BOOST,
             open_lexicon=data,

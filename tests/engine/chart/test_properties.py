@@ -15,7 +15,7 @@ from tflex.engine.core.tables import Tables
 from tflex.engine.listening import Listener
 from tflex.engine.parser import Engine
 from tflex.grammar.compile.compiler import compile_grammar
-from tflex.grammar.compile.signatures import Restriction
+from tflex.grammar.compile.restriction import Restriction
 from tflex.grammar.notations import notation_of, read_grammar
 from tflex.grammar.sources import read_sources
 

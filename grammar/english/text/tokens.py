@@ -80,6 +80,8 @@ class Token(NamedTuple):
 
 
 def token_of(form: str) -> Token:
+    if form.isalpha() and form.isascii():
+        return Token(form, form.lower())
     plain = _decoded(form)[0] if "&" in form else form
     if plain.endswith("(s)") and plain[0].isalpha():  # one or more
         plain = plain[:-3]
@@ -105,7 +107,13 @@ class Splitter:
         def of_text(text: str) -> tuple[Token, ...]:
             return tuple(chain.from_iterable(map(of_form, _TOKEN.findall(text))))
 
-        self._of_text, self._of_chunk = of_text, lru_cache(_MOST_FORMS)(of_text)
+        def of_chunk(chunk: str) -> tuple[Token, ...]:
+            word, mark = (chunk[:-1], chunk[-1]) if chunk[-1] in ",;" else (chunk, "")
+            if not (word.isalpha() and word.isascii()):
+                return of_text(chunk)
+            return of_form(word) + of_form(mark) if mark else of_form(word)
+
+        self._of_text, self._of_chunk = of_text, lru_cache(_MOST_FORMS)(of_chunk)
 
     def split(self, text: str) -> list[Token]:
         visible = text if text.isascii() else _INVISIBLE.sub("", text)

@@ -67,6 +67,11 @@ _ADVERBIAL_PARTICLES = ("back", "away", "apart", "forward")
 _OPENING_MARKS = frozenset('.?!:"\u201c')
 #: As a treebank has them when the text lacks the apostrophe.
 _BARE_CLITICS = {"nt": Tags("not", "PART", "Polarity=Neg"), "ve": Tags("have", "AUX", "present")}
+#: Their lemmas have a capital however they are typed, and whether they count as names or nouns.
+_CALENDAR = re.compile(
+    "(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day|January|February|March|April|May|June|July"
+    "|August|September|October|November|December"
+)
 _SIGNS = frozenset("%#@&*/")
 _DEGREES = {"comparative": "Degree=Cmp", "superlative": "Degree=Sup"}
 
@@ -110,6 +115,8 @@ class Tagger:
         if spelling in _BARE_CLITICS and not (chosen and category == "aux") and form.islower():
             return _BARE_CLITICS[spelling]
         candidates = self._candidates(form, relation)
+        if chosen and category == "name" and self._is_people(form):
+            return Tags(form[:-1], "PROPN", "Number=Plur")
         if chosen and size == 1:
             tags = self._of_entry(form, *chosen, relation)
             is_acronym = form.isupper() and not self._dictionary.look_up(spelling)
@@ -127,11 +134,21 @@ class Tagger:
         found = (tags for upos in fitting for tags in candidates if tags.upos == upos)
         return next(found, candidates[0])
 
+    def _is_people(self, form: str) -> bool:
+        """As "Iraqis" and "Italians" are: the plural of an adjective with a capital."""
+        if not (form.istitle() and form.endswith(("ans", "is"))):
+            return False
+        singular = self._dictionary.look_up(form[:-1].lower())
+        templates = [self._dictionary.template(e.template) for s in singular for e in s.entries]
+        return any(template.mother.category == "adj" for template in templates)
+
     def _tags_as_part(self, form: str, chosen: Tags, upos: str, relation: str) -> Tags:
         """The network draws the treebanks' finer lines, as between nouns and names."""
         if (chosen.upos, upos) == ("NOUN", "PROPN"):
             return Tags(_with_capitals_of(form, chosen.lemma), upos, chosen.feats)
         if (chosen.upos, upos) in (("AUX", "VERB"), ("VERB", "AUX")):
+            return chosen._replace(upos=upos)
+        if (chosen.upos, upos) == ("PROPN", "NOUN") and _CALENDAR.fullmatch(chosen.lemma or ""):
             return chosen._replace(upos=upos)
         if closed := CLOSED_CLASSES.get((token_of(form).spelling, upos)):
             return closed
@@ -176,6 +193,8 @@ class Tagger:
             kind = "Word" if spelling[0].isalpha() else "Combi"
             return Tags(spelling, upos, f"Degree=Pos|NumForm={kind}|NumType=Ord")
         if upos == "NOUN":
+            if slots.get("class") == "day" and _CALENDAR.fullmatch(lemma.title()):
+                lemma = lemma.title()
             is_plural = template.form == "plural" or template.name == "plural-noun"
             return Tags(lemma, upos, "Number=Plur" if is_plural else "Number=Sing")
         if upos == "NUM":

@@ -44,6 +44,21 @@ def test_tags_follow_the_analysis(english, text, word, tags):
     assert f"{best.lemmas[word]} {best.upos[word]} {best.feats[word]}" == tags
 
 
+@pytest.mark.parametrize(
+    ("text", "word", "lemma"),
+    [
+        ("flights on monday", 2, "Monday"),
+        ("we never fly on mondays", 4, "Monday"),
+        ("flights in june", 2, "June"),
+        ("it was a long march", 4, "march"),
+        ("we met the Palestinians", 3, "Palestinian"),
+        ("we met Louis", 2, "Louis"),
+    ],
+)
+def test_lemmas_of_names(english, text, word, lemma):
+    assert english.parse(text).best.lemmas[word] == lemma
+
+
 def test_tags_agree_with_a_treebank(english, shared):
     found = accuracy(english, shared / "treebanks" / "gum-spoken-dev.conllu", Counter())
     assert found["upos"] > 0.95 and found["lemma"] > 0.96 and found["feats"] > 0.88

@@ -211,7 +211,7 @@ def _read_delphin(path: Path) -> list[Source]:
         try:
             contents[file.name] = Path(file.name).read_bytes()
         except OSError as error:
-            place = f"{file.named_in}:{file.line}: cannot read " * (file.line > 0)
+            place = f"{file.named_in}:{file.line}: cannot read " if file.line else ""
             unreadable[f"{place}{file.name}: {error.strerror}"] = None
             return ""
         return Source(Path(file.name), contents[file.name], "").text()

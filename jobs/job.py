@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from tflex.engine.core.options import ParseOptions, check_count
 from tflex.errors import JobError, OptionError, QueryError, StoppedError
@@ -34,6 +34,14 @@ class Status:
     shards_failed: int
     utterances_total: int
     utterances_done: int
+
+
+class Running(TypedDict):
+    """Where a job runs, and whether it shows a bar. No row depends on these."""
+
+    workers: int | None
+    address: str | None
+    progress: bool
 
 
 class Job:
@@ -126,7 +134,7 @@ class Job:
         options: ParseOptions,
         retry: str | None,
         copier: Copier | None = None,
-        **how: Any,
+        **running: Unpack[Running],
     ) -> None:
         """`sources` are given when the inputs have just been read, and need no check."""
         folder = self._folder
@@ -146,7 +154,7 @@ class Job:
 
         compiled = cache.load(sources, options.insert, options.repair_cost)
         try:
-            drive(folder, todo, compiled, options, planned, copier=copier, **how)
+            drive(folder, todo, compiled, options, planned, copier=copier, **running)
         except JobError as error:
             raise StoppedError(str(error)) from None
 

@@ -17,7 +17,7 @@ from tflex.grammar import cache
 from tflex.grammar.sources import read_sources, report_problems
 from tflex.jobs import inputs
 from tflex.jobs.copying import Copier, CorpusPart, NewColumnsError, read_in_parts
-from tflex.jobs.job import Job, PathLike, check_workers
+from tflex.jobs.job import Job, PathLike, Running, check_workers
 from tflex.storage.corpus import PROSE_HINT, Corpus, file_sha256, find_files, take_in
 from tflex.storage.corpus_files import Found
 from tflex.storage.folder import GRAMMAR, SNAPSHOT, JobFolder, accessing, check_usable, driving
@@ -97,16 +97,16 @@ def run(
                 inputs.check_same(JobFolder.open(store), plan)
             job = Job(JobFolder(store, plan))
             job._folder.begin(plan, {SNAPSHOT: snapshot, GRAMMAR: inputs.archive(sources)})
-            how: dict[str, Any] = {"workers": workers, "address": address, "progress": progress}
+            running = Running(workers=workers, address=address, progress=progress)
             copier = Copier(job._folder, parts, stop)
             if is_whole:
                 snapshot.close()
             try:
-                job._finish(sources, parse_options, None, None if is_whole else copier, **how)
+                job._finish(sources, parse_options, None, None if is_whole else copier, **running)
             except NewColumnsError:
                 _tell([_NEW_COLUMNS], progress)
                 copier.copy_rest()
-                job._finish(sources, parse_options, None, **how)
+                job._finish(sources, parse_options, None, **running)
     return job
 
 

@@ -87,7 +87,7 @@ def _scores(words: Sequence[str], gold: Gold, names: list[str]) -> GivenScores:
         ]
         row[heads[word]] = 0
         head_rows.append(array("f", row))
-        relation_rows.append(array("f", [_WRONG_RELATION * bool(gold.relations)]) * _ROW_SIZE)
+        relation_rows.append(array("f", [_WRONG_RELATION if gold.relations else 0]) * _ROW_SIZE)
         if gold.relations and relations[word] in names:
             relation_rows[-1][names.index(relations[word])] = 0
     moved = list(_before_moves(heads, relations)) if gold.relations else []

@@ -31,7 +31,7 @@ def supertag_of(entry: Rule, features: Sequence[str]) -> int:
     for name, value in sorted(mother.features, key=str) if isinstance(mother, Record) else ():
         value = entry.resolved(value) if name in features or not features else ABSENT
         if isinstance(value, Choice):
-            value = "!" * value.negated + "/".join(sorted(map(str, value.atoms)))
+            value = ("!" if value.negated else "") + "/".join(sorted(map(str, value.atoms)))
         if isinstance(value, (str, int)) and value != ABSENT:
             words.append(f"{name}={value}")
     return label_of(" ".join(words))

@@ -3,7 +3,8 @@
 from functools import cache
 from typing import NamedTuple
 
-from tflex.grammar.compile.entries import Copy, EntryCompiler, GrowingTables, Stencil
+from tflex.grammar.compile.entries import Copy, EntryCompiler, GrowingTables
+from tflex.grammar.compile.stencils import Stencil
 from tflex.grammar.lexicon.lookup import Dictionary, Entry, LemmaEntries
 from tflex.grammar.lexicon.senses import spelling_of
 

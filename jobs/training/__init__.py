@@ -7,7 +7,6 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 from tqdm import tqdm
 
@@ -20,7 +19,7 @@ from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.grammar.notations import notation_of
 from tflex.grammar.sources import NO_MODEL, bundled_name, is_delphin, read_sources
 from tflex.grammar.trained import MAGIC, Model, applied, grammar_identity
-from tflex.jobs.job import PathLike, check_workers
+from tflex.jobs.job import PathLike, Running, check_workers
 from tflex.jobs.training.examples import Training as Training
 from tflex.jobs.training.examples import examples_of, sign_examples_of
 from tflex.storage.gold_profiles import read_gold_profile
@@ -69,7 +68,7 @@ def train(
     files = [] if is_typed else [list(read_treebank(path, encoding)) for path in paths]
     sensed = list(map(read_senses, _listed(senses)))
     sentences = [sentence for file in files for sentence in file]
-    how = {"workers": workers, "address": address, "progress": progress}
+    running = Running(workers=workers, address=address, progress=progress)
     blank = Model(grammar_identity(sources), bundled_name(sources), 0, {}, b"", {})
 
     def write(model: Model, report: Training, draft: Path) -> None:
@@ -80,9 +79,9 @@ def train(
         draft = stack.enter_context(_replacing(Path(out)))
         if not network:
             if is_typed:
-                model, report = _sign_model(blank, paths, compiled, options, epochs, how)
+                model, report = _sign_model(blank, paths, compiled, options, epochs, running)
             else:
-                model, report = _feature_model(blank, sentences, compiled, options, epochs, how)
+                model, report = _feature_model(blank, sentences, compiled, options, epochs, running)
             write(model, report, draft)
             return report
         from tflex.jobs.training import networks
@@ -90,17 +89,9 @@ def train(
         teachers = stack.enter_context(_replacing(Path(teacher_out))) if teacher_out else None
         folder = Path(checkpoints or stack.enter_context(tempfile.TemporaryDirectory("", "tflex-")))
         folder.mkdir(parents=True, exist_ok=True)
-        if compiled.gives_relations and all(s.heads and s.relations for s in sentences):
-            report, lessons = networks.closest_lessons(sentences, compiled, options, how)
-        else:  # brackets do not say which word is a head, so the ranked analyses have to
-            ranked = applied(
-                _feature_model(blank, sentences, compiled, options, None, how)[0], compiled
-            )
-            report, lessons = examples_of(sentences, ranked, options, how, as_lessons=True)
-        if not lessons:
-            raise CorpusError(f"there is nothing to train on. {report}")
+        report, lessons = _lessons(blank, sentences, compiled, options, running)
         material = networks.material(files, lessons, sensed, sources, wordnet)
-        for model in networks.models(blank, material, compiled, teacher, epochs, folder, how):
+        for model in networks.models(blank, material, compiled, teacher, epochs, folder, running):
             if written := teachers if model.network and model.network.encoder else draft:
                 write(model, report, written)
     return report
@@ -124,13 +115,38 @@ def _check_network_options(
         raise OptionError("teacher-out needs a teacher: the name of a pretrained encoder")
     if senses and not wordnet:
         raise OptionError("senses need wordnet: the folder of WordNet 3.0's database")
-    for module, extra in [("torch", "train")] * network + [("transformers", "accurate")] * bool(
-        teacher
-    ):
-        if not find_spec(module):
-            raise OptionError(
-                f'this needs {module}: run `pip install ".[{extra}]"` in a clone of TFLEX'
-            )
+    if network:
+        _check_installed("torch", "train")
+    if teacher:
+        _check_installed("transformers", "accurate")
+
+
+def _check_installed(module: str, extra: str) -> None:
+    if not find_spec(module):
+        raise OptionError(
+            f'this needs {module}: run `pip install ".[{extra}]"` in a clone of TFLEX'
+        )
+
+
+def _lessons(
+    blank: Model,
+    sentences: list[GoldSentence],
+    compiled: CompiledGrammar,
+    options: ParseOptions,
+    running: Running,
+) -> tuple[Training, dict[str, bytes]]:
+    """What a network is to learn from each sentence, by its place."""
+    from tflex.jobs.training.networks import closest_lessons
+
+    if compiled.gives_relations and all(s.heads and s.relations for s in sentences):
+        report, lessons = closest_lessons(sentences, compiled, options, running)
+    else:  # brackets do not say which word is a head, so the ranked analyses have to
+        model, _ = _feature_model(blank, sentences, compiled, options, None, running)
+        ranked = applied(model, compiled)
+        report, lessons = examples_of(sentences, ranked, options, running, as_lessons=True)
+    if not lessons:
+        raise CorpusError(f"there is nothing to train on. {report}")
+    return report, lessons
 
 
 def _feature_model(
@@ -139,13 +155,13 @@ def _feature_model(
     compiled: CompiledGrammar,
     options: ParseOptions,
     epochs: int | None,
-    how: dict[str, Any],
+    running: Running,
 ) -> tuple[Model, Training]:
-    report, examples = examples_of(sentences, *trainer.for_examples(compiled, options), how)
+    report, examples = examples_of(sentences, *trainer.for_examples(compiled, options), running)
     if not examples:
         raise CorpusError(f"there is nothing to train on. {report}")
     epochs = trainer.EPOCHS if epochs is None else epochs
-    with tqdm(total=epochs * len(examples), unit=" steps", disable=not how["progress"]) as bar:
+    with tqdm(total=epochs * len(examples), unit=" steps", disable=not running["progress"]) as bar:
         backbone, weights = trainer.learn(compiled, list(examples.values()), epochs, bar.update)
     return replace(blank, cutoff=trainer.DEFAULT_CUTOFF, backbone=backbone, weights=weights), report
 
@@ -156,15 +172,15 @@ def _sign_model(
     compiled: CompiledGrammar,
     options: ParseOptions,
     epochs: int | None,
-    how: dict[str, Any],
+    running: Running,
 ) -> tuple[Model, Training]:
     items = {f"{path}:{item.id}": item for path in profiles for item in read_gold_profile(path)}
-    report, examples = sign_examples_of(items, compiled, replace(options, beam=1), how)
+    report, examples = sign_examples_of(items, compiled, replace(options, beam=1), running)
     if not examples:
         raise CorpusError(f"there is nothing to train on. {report}")
     epochs = trainer.EPOCHS if epochs is None else epochs
     n_steps = sign_trainer.N_RANKERS * epochs * len(examples)
-    with tqdm(total=n_steps, unit=" steps", disable=not how["progress"]) as bar:
+    with tqdm(total=n_steps, unit=" steps", disable=not running["progress"]) as bar:
         arrays = sign_trainer.learn(
             notation_of(compiled), list(examples.values()), epochs, bar.update
         )

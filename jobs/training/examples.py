@@ -9,6 +9,7 @@ from typing import Any
 from tflex.engine.core.options import ParseOptions
 from tflex.engine.training import trainer
 from tflex.grammar.compile.compiled import CompiledGrammar
+from tflex.jobs.job import Running
 from tflex.jobs.todo import find_todo
 from tflex.storage import snapshot
 from tflex.storage.corpus import Corpus
@@ -63,21 +64,21 @@ def examples_of(
     sentences: list[GoldSentence],
     compiled: CompiledGrammar,
     options: ParseOptions,
-    how: dict[str, Any],
+    running: Running,
     as_lessons: bool = False,
 ) -> tuple[Training, dict[str, bytes]]:
     """By the sentence's place: its forest, or for a network its lesson."""
     annotated = [sentence for sentence in sentences if sentence.heads or sentence.brackets]
     bare = [sentence.place for sentence in sentences if not (sentence.heads or sentence.brackets)]
     utterances = (_utterance(*pair, as_lessons) for pair in enumerate(annotated, 1))
-    return _parsed(utterances, {"bare": bare} if bare else {}, compiled, options, how)
+    return _parsed(utterances, {"bare": bare} if bare else {}, compiled, options, running)
 
 
 def sign_examples_of(
     items: dict[str, GoldItem],
     compiled: CompiledGrammar,
     options: ParseOptions,
-    how: dict[str, Any],
+    running: Running,
 ) -> tuple[Training, dict[str, bytes]]:
     """The same for the items of gold profiles, which come by their places too."""
     chosen = [(place, item) for place, item in items.items() if item.derivation]
@@ -86,7 +87,9 @@ def sign_examples_of(
         snapshot.Utterance(position, place, item.text, [json.dumps(item.derivation)], None, None)
         for position, (place, item) in enumerate(chosen, 1)
     )
-    return _parsed(utterances, {"open": open_items} if open_items else {}, compiled, options, how)
+    return _parsed(
+        utterances, {"open": open_items} if open_items else {}, compiled, options, running
+    )
 
 
 def _parsed(
@@ -94,7 +97,7 @@ def _parsed(
     outcomes: dict[str, list[str]],
     compiled: CompiledGrammar,
     options: ParseOptions,
-    how: dict[str, Any],
+    running: Running,
 ) -> tuple[Training, dict[str, bytes]]:
     from tflex.jobs.driver import drive
 
@@ -107,7 +110,7 @@ def _parsed(
         with driving(folder.store):
             folder.begin(plan, {SNAPSHOT: copy})
             if (todo := find_todo(folder, planned)).n_utterances:
-                drive(folder, todo, compiled, options, planned, trains=True, **how)
+                drive(folder, todo, compiled, options, planned, trains=True, **running)
         for commit in folder.manifest().commits_in_order():
             rows, found = (
                 from_parquet(folder.store.read(commit.file_name(table))).to_pylist()

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from tflex.engine.core.options import ParseOptions
 from tflex.engine.parser import Engine
@@ -20,7 +19,7 @@ from tflex.grammar.lexicon.wordnet import WordNet
 from tflex.grammar.notations import notation_of
 from tflex.grammar.sources import VERBNET_FOLDER, WORDNET_FOLDER, Source
 from tflex.grammar.trained import Model
-from tflex.jobs.job import PathLike
+from tflex.jobs.job import PathLike, Running
 from tflex.jobs.machine import usable_cpus
 from tflex.jobs.training.examples import Training, examples_of
 from tflex.storage.senses import SensedSentence
@@ -34,7 +33,7 @@ def closest_lessons(
     sentences: list[GoldSentence],
     compiled: CompiledGrammar,
     options: ParseOptions,
-    how: dict[str, Any],
+    running: Running,
 ) -> tuple[Training, dict[str, bytes]]:
     """A sample goes first, to find which relations each variable in the rules can stand for."""
     uses = Counter(oracle.universal(name) for s in sentences for name in s.relations or ())
@@ -42,7 +41,7 @@ def closest_lessons(
     slots: dict[str, list[str]] = {}
     for some in (sentences[:: 1 + len(sentences) // _FIRST_SENTENCES], sentences):
         guided = oracle.for_oracle(compiled, options, relations, slots)
-        report, lessons = examples_of(some, *guided, how, as_lessons=True)
+        report, lessons = examples_of(some, *guided, running, as_lessons=True)
         slots = slots_of(map(Lesson.from_bytes, lessons.values()))
     return report, lessons
 
@@ -103,14 +102,14 @@ def models(
     teacher: str | None,
     epochs: int | None,
     checkpoints: Path,
-    how: dict[str, Any],
+    running: Running,
 ) -> Iterator[Model]:
     """The teacher's if there is one, and then the small network's."""
     uses = Counter(rule for s in material.sentences if s.lesson for rule in s.lesson.rules)
     blank = replace(blank, cutoff=DEFAULT_CUTOFF, backbone=trainer.backbone_of(compiled, uses))
     lexicon = Engine(notation_of(compiled), ParseOptions()).lexicon
-    n_threads = min(how["workers"] or usable_cpus(), usable_cpus())
+    n_threads = min(running["workers"] or usable_cpus(), usable_cpus())
     for header, arrays in networks(
-        material, lexicon, teacher, epochs or EPOCHS, checkpoints, n_threads, how["progress"]
+        material, lexicon, teacher, epochs or EPOCHS, checkpoints, n_threads, running["progress"]
     ):
         yield replace(blank, network=header, arrays=arrays)

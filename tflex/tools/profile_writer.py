@@ -64,7 +64,9 @@ def write_profile(job: Job, out: str) -> list[str]:
     for relation, names in _FIELDS.items():
         types[relation] = {name: _TYPES.get(name, ":integer") for name in names.split()}
     schema = {
-        relation: [tsdb.Field(name, kind, [":key"] * (name in _KEYS)) for name, kind in own.items()]
+        relation: [
+            tsdb.Field(name, kind, [":key"] if name in _KEYS else []) for name, kind in own.items()
+        ]
         for relation, own in types.items()
     }
     relations = {

@@ -111,7 +111,8 @@ class Candidates:
             phrase += " " + self.spellings[last]
             if (word := self._words.known(phrase)) is not NO_WORD:
                 self._in_phrases.update(range(at, last + 1))
-                yield from self._shapes(at, Candidate(last, word, _USERS_PHRASE * word.is_users))
+                score = _USERS_PHRASE if word.is_users else 0.0
+                yield from self._shapes(at, Candidate(last, word, score))
 
     def _shapes(self, at: int, usual: Candidate) -> Iterator[Candidate]:
         """Treebanks give a longer name one of three shapes, and the network knows which."""
@@ -145,7 +146,7 @@ class Candidates:
                 self._decimal_points.add(self.spellings.index("point", at))
             if is_longest or "point" not in spellings:
                 is_whole = "and" in spellings and is_longest and not _goes_on(self.spellings, end)
-                yield Candidate(end - 1, word, _AND_IN_A_NUMBER * is_whole)
+                yield Candidate(end - 1, word, _AND_IN_A_NUMBER if is_whole else 0.0)
 
     def _names(self, at: int) -> Iterator[Candidate]:
         """Runs of capitalized words."""

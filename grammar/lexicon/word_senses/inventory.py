@@ -66,13 +66,13 @@ class SenseInventory:
 class Priors:
     def __init__(self, supersenses: list[str]) -> None:
         self._numbers = {name: at for at, name in enumerate(supersenses)}
+        #: By part of speech, and by whether WordNet has the lemma.
         self._blank = {
             (part, is_known): array(
-                "f",
-                [_OUTSIDE * is_known if n.startswith(part) else _IMPOSSIBLE for n in supersenses],
+                "f", [own if name.startswith(part) else _IMPOSSIBLE for name in supersenses]
             )
             for part in {name.partition(".")[0] for name in supersenses}
-            for is_known in (False, True)
+            for is_known, own in ((False, 0.0), (True, _OUTSIDE))
         }
 
     def of(self, senses: Mapping[str, WordSense], part: str, left_out: str = "") -> "array[float]":

@@ -55,7 +55,7 @@ class _ModelReader:
         fields, size = line.split(), len(self.tags)
         if fields[0] in ("tags", "words", "hmm"):
             self.section = fields[0]
-            self.transitions = array("d", [-math.inf]) * (size**3 * (self.section == "hmm"))
+            self.transitions = array("d", [-math.inf]) * (size**3 if self.section == "hmm" else 0)
         elif self.section == "tags":
             self.tags[fields[1]] = float(fields[3])
         elif fields[0] == "state":

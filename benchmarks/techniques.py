@@ -1,10 +1,14 @@
-"""What each technique buys, by turning it off alone: python -m benchmarks.techniques DATA"""
+"""What each technique buys, by turning it off alone: python -m benchmarks.techniques DATA
+
+With a TRIPS checkout it also repeats Dzikovska and Rosé's comparison; `--paper` does only that.
+"""
 
 from __future__ import annotations
 
 import argparse
 import os
 import random
+import statistics
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -23,6 +27,11 @@ from tflex.grammar.sources import read_sources
 
 OPTIONS = ParseOptions(time_limit=1)
 REPEATS, ENOUGH_SECONDS = 5, 8
+#: As in the paper's test of packing: 39 utterances of up to 17 words, 16 of them with 6 or more.
+N_SHORT, N_LONG, LONG = 23, 16, range(6, 18)
+PAPER_SECONDS = 2
+#: With a beam of 0, interleaving would build the signs of only the analyses that are asked for.
+NO_BEAM = 2**31 - 1
 
 
 def engine(compiled: CompiledGrammar, **options: Any) -> Engine:
@@ -54,8 +63,8 @@ def without_cache(compiled: CompiledGrammar) -> Engine:
     return Engine(notation, OPTIONS)
 
 
-def without_packing(compiled: CompiledGrammar) -> Engine:
-    unpacked = engine(compiled)
+def without_packing(compiled: CompiledGrammar, **options: Any) -> Engine:
+    unpacked = engine(compiled, **options)
     unpacked.search.chart.packs = False
     return unpacked
 
@@ -70,6 +79,47 @@ SETTINGS: dict[str, Callable[[CompiledGrammar], Engine]] = {
     "cutoff": partial(engine, cutoff=0),
     "deferred semantics": partial(engine, semantics="interleaved"),
 }
+
+
+PAPER_SETTINGS: dict[str, Callable[..., Engine]] = {
+    "no packing": partial(without_packing, semantics="interleaved", beam=NO_BEAM),
+    "packing": partial(engine, semantics="interleaved", beam=NO_BEAM),
+    "packing, beam 3": partial(engine, semantics="interleaved"),
+    "deferred: packing": partial(engine, beam=0),
+    "deferred: packing, beam 3": engine,
+}
+
+
+def print_papers_comparison(trips: CompiledGrammar, spoken: list[str]) -> None:
+    """The paper's parser builds the semantics of all that it keeps, and has no cutoff."""
+    short = [text for text in spoken if len(text.split()) < LONG.start][:N_SHORT]
+    long = [text for text in spoken if len(text.split()) in LONG]
+    texts = short + long[:: len(long) // N_LONG][:N_LONG]
+    for title, cutoff in ("TRIPS without a cutoff", 0), ("TRIPS with its cutoff", None):
+        runs = {}
+        for name, make in PAPER_SETTINGS.items():
+            parser = make(trips, cutoff=cutoff, time_limit=PAPER_SECONDS)
+            for text in texts:
+                parser.read(text, None)
+            runs[name] = [parser.parse(text) for text in texts]
+        # A limit hides how slow a setting is, so those that all settings finish have a column.
+        finished = [
+            at for at in range(len(texts)) if not any(run[at].limit_hit for run in runs.values())
+        ]
+        rows = [
+            [
+                name,
+                statistics.mean(result.cpu_ms for result in run),
+                statistics.mean(result.cpu_ms for result in run[N_SHORT:]),
+                statistics.mean(run[at].cpu_ms for at in finished),
+                sum(result.limit_hit is not None for result in run),
+                sum(result.status == "complete" for result in run),
+            ]
+            for name, run in runs.items()
+        ]
+        header = [title, f"ms, all {len(texts)}", f"the {N_LONG} long ones"]
+        header += [f"the {len(finished)} that all finish", "hit a limit", "complete"]
+        print(tabulate(rows, header, "github", floatfmt=".1f"), end="\n\n")
 
 
 def measure(make: Callable[[], Engine], texts: list[str]) -> tuple[float, int, float]:
@@ -104,8 +154,16 @@ def main() -> None:
     options.add_argument("data", type=Path, help="with switchboard/ and grammars/")
     options.add_argument("--trips", type=Path, default=os.environ.get("TRIPS_HOME"))
     options.add_argument("--wordnet", type=Path, default=Path("/usr/share/wordnet"))
+    options.add_argument("--paper", action="store_true", help="only the paper's comparison")
     arguments = options.parse_args()
+    if arguments.paper and not arguments.trips:
+        options.error("--paper needs --trips, or TRIPS_HOME")
     spoken = (arguments.data / "switchboard" / "by-length.txt").read_text().splitlines()
+    if arguments.trips:
+        trips = read_sources(arguments.trips, arguments.wordnet)
+        print_papers_comparison(cache.load(trips), spoken)
+    if arguments.paper:
+        return
     alvey = arguments.data / "grammars" / "large" / "alvey.fcfg"
     suites = {
         "english": (read_sources("english", model="none"), spoken[::2]),
@@ -116,7 +174,7 @@ def main() -> None:
         ),
     }
     if arguments.trips:
-        suites["TRIPS"] = (read_sources(arguments.trips, arguments.wordnet), spoken[:120:4])
+        suites["TRIPS"] = (trips, spoken[:120:4])
     rows = [[name] for name in SETTINGS]
     for sources, texts in suites.values():
         compiled = cache.load(sources)

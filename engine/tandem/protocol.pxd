@@ -15,6 +15,7 @@ cdef class Tandem(SpanObserver):
     cdef Histories histories
     cdef size_t most_histories
     cdef bint is_stale  # the signs are those of another utterance
+    cdef int last_end  # the vertex that the chart had reached at the last post
     cdef vector[int] history_of_node
     cdef vector[pair[double, int]] ranked  # the span's constituents
     cdef vector[int] daughters  # a stack, for all the histories that are being numbered
@@ -23,6 +24,7 @@ cdef class Tandem(SpanObserver):
 
     cdef int begin_search(self) except -1
     cdef int forget(self) except -1
+    cdef int _number_best(self, int first_node) except -1 nogil
     cdef int _post(self) except -1 nogil
     cdef bint _is_full(self) noexcept nogil
     cdef int _history_of(self, int node, int depth, int* history) except -1 nogil

@@ -1,9 +1,9 @@
 """The syntactic parser's side of the protocol: which hypotheses it sends, and when.
 
-Each finished span sends the completion histories of its best constituents. Only failures come back,
+It sends the completion histories of the best constituents of each span. Only failures come back,
 and they narrow what is sent later. They do not revise the chart, or results would depend on when
-they arrive. For the same reason nothing waits for the backlog: what an analysis needs and the
-second thread has not built, the first builds.
+they arrive. Nothing waits for the backlog: what an analysis needs and the second thread has not
+built, the first builds.
 """
 
 cimport cython
@@ -52,6 +52,7 @@ cdef class Tandem(SpanObserver):
     cdef int begin_search(self) except -1:
         if self.is_stale or self._is_full():
             self.forget()
+        self.last_end = 0
         threads.ensure_running(self.semantic_parser)
         return 0
 
@@ -67,13 +68,20 @@ cdef class Tandem(SpanObserver):
         )
 
     cdef int span_finished(self, int first_node) except -1 nogil:
-        cdef int node, history
-        cdef size_t at
         if self.history_of_node.size() > <size_t>first_node:  # the chart has gone back
             self.history_of_node.resize(first_node)
         self.history_of_node.resize(self.forest.nodes.size(), NOT_ASKED)
-        if self.histories.has_failed.size() > self.most_histories:
-            return 0
+        if self.histories.has_failed.size() <= self.most_histories:
+            self._number_best(first_node)
+        # Waking a thread costs more than most signs do, so the post goes once for each word.
+        if self.forest.nodes.back().end != self.last_end:
+            self.last_end = self.forest.nodes.back().end
+            self._post()
+        return 0
+
+    cdef int _number_best(self, int first_node) except -1 nogil:
+        cdef int node, history
+        cdef size_t at
         self.ranked.clear()
         for node in range(first_node, <int>self.forest.nodes.size()):
             if self.forest.nodes[node].symbol > LEFT_OUT:
@@ -83,7 +91,7 @@ cdef class Tandem(SpanObserver):
         self.daughters.clear()
         for at in range(count):
             self._history_of(self.ranked[at].second, 0, &history)
-        return 0 if self.histories.unsent.empty() else self._post()
+        return 0
 
     cdef int _post(self) except -1 nogil:
         self.semantic_parser.mailbox.post(self.histories.unsent, self.failed)

@@ -3,6 +3,7 @@
 import atexit
 import os
 import weakref
+from contextlib import suppress
 from threading import Thread
 
 from tflex.engine.tandem.semantic_parser import SemanticParser
@@ -30,6 +31,9 @@ def close_with(owner: object, parser: SemanticParser) -> None:
 
 def _run(parser: SemanticParser) -> None:
     try:
+        # On Linux, a thread of this kind does not take the core from the one that wakes it.
+        with suppress(AttributeError, OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
         parser.run()
     finally:
         del _running[parser]

@@ -30,5 +30,5 @@ cdef class SemanticParser:
 
     cpdef pause(self)
     cdef int forget(self) except -1
-    cdef int _work(self) except -1 nogil
+    cdef int _work(self, bint has_unfinished) except -1 nogil
     cdef int _verify(self, const History* history) except -1 nogil

@@ -23,28 +23,32 @@ cdef class SemanticParser:
         self.rebuilder = rebuilder
 
     def run(self):
+        cdef bint has_unfinished = False
         try:
             while True:
                 try:
                     with nogil:
-                        self._work()
+                        self._work(has_unfinished)
                     return
                 except Exception:
                     # The history stays untried. If an analysis needs it, the first thread builds
                     # it and meets the same exception, just where deferred semantics would.
                     self.n_raised += 1
+                    has_unfinished = True
         finally:
             self.mailbox.leave()
 
-    cdef int _work(self) except -1 nogil:
+    cdef int _work(self, bint has_unfinished) except -1 nogil:
+        """Its state is this thread's only from one `wait` to the next."""
         cdef const History* history
         cdef double started
-        while self.mailbox.wait(self.received, self.n_read < self.received.size()):
+        while self.mailbox.wait(self.received, has_unfinished):
             started = thread_seconds()
             while self.n_read < self.received.size() and self.mailbox.may_work():
                 history = <const History*>&self.received[self.n_read]
                 self.n_read += sizeof(History) // sizeof(int) + history.n_daughters
                 self._verify(history)
+            has_unfinished = self.n_read < self.received.size()
             self.cpu_seconds += thread_seconds() - started
         return 0
 

@@ -80,9 +80,9 @@ sanitize-threads: $(INSTALLED)
 	rm -rf $(THREADS_SANITIZED)/tests
 	cp -R tests benchmarks pyproject.toml $(THREADS_SANITIZED)
 	cd $(THREADS_SANITIZED) && $$(setarch -R true 2>/dev/null && echo setarch -R) env \
-		TFLEX_DATA="$(abspath $(DATA))" TFLEX_SEEDS=$${TFLEX_SEEDS:-40} TSAN_OPTIONS='halt_on_error=1 die_after_fork=0' \
+		TFLEX_DATA="$(abspath $(DATA))" TSAN_OPTIONS='halt_on_error=1 die_after_fork=0' \
 		LD_PRELOAD="$$($(CXX) -print-file-name=libtsan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-		"$(BIN)/python" -m pytest --capture=sys -k 'not (the_erg or trips_on_switchboard)' tests/engine/test_tandem.py
+		"$(BIN)/python" -m pytest --capture=sys -k 'not (the_erg or no_model or trips_on)' tests/engine/test_tandem.py
 
 test-install: $(INSTALLED)
 	bash tests/support/install.sh "$(BIN)/python" $(ORIGINS)

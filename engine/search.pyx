@@ -136,6 +136,7 @@ cdef class Search:
             self._forget(0)  # it may have stopped between two of its tables
             self.chart.checkpoints.clear()
         if self.status == "error":
+            self._pause_tandem()
             self._note_work()
             self.n_parses = 0
             found.clear()
@@ -235,8 +236,7 @@ cdef class Search:
             self.chart.fill_after(this_pass, vertex)
         except LimitError as limit:
             self.limit_hit = limit.args[0]
-        finally:
-            self._pause_tandem()
+        self._pause_tandem()
         self._note_work()
         if self.limit_hit is None:
             self._take_best(self.chart.goal(), self.first_pruning, found)
@@ -303,7 +303,7 @@ cdef class Search:
                 return self._run(this_pass, self.chart.pruner.skims + 1)
         finally:
             self.budget.warns = False
-            self._pause_tandem()
+        self._pause_tandem()
         if self.chart.pruner.skims:
             self.limit_hit = self.limit_hit or "time"
         self._note_work()
@@ -327,7 +327,7 @@ cdef class Search:
         return goal
 
     cdef int _pause_tandem(self) except -1:
-        """The chart has stopped, and this thread takes the signs over."""
+        """The chart has stopped, and this thread takes the signs over. Ctrl-C goes past this."""
         if self.tandem is not None:
             self.tandem.semantic_parser.pause()
         return 0

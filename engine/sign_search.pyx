@@ -106,6 +106,7 @@ cdef class SignSearch:
         except MemoryError:
             self.limit_hit = "memory"
             self.formalism.forget(0)  # it may have stopped between two of its tables
+        self._pause_tandem()  # in case an error ended the chart
         self.chart_edges, self.chart_bytes = self.budget.edges, self.budget.bytes
         if found:
             self.status = "complete" if self.n_parses else "fragments"
@@ -177,9 +178,11 @@ cdef class SignSearch:
             self.budget.extend()
             self.chart.fall_back_on_words()
             self.kbest.reset(EVERY_WHOLE)  # interleaving may have ranked nodes that are now gone
-        finally:
-            if self.tandem is not None:
-                self.tandem.semantic_parser.pause()
+        return self._pause_tandem()
+
+    cdef int _pause_tandem(self) except -1:
+        if self.tandem is not None:
+            self.tandem.semantic_parser.pause()
         return 0
 
     cdef list _border_cues(self):

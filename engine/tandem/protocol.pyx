@@ -57,6 +57,7 @@ cdef class Tandem(SpanObserver):
         return 0
 
     cdef int forget(self) except -1:
+        self.semantic_parser.pause()
         self.is_stale = False
         self.history_of_node.clear()
         return self.semantic_parser.forget()

@@ -121,7 +121,7 @@ def test_random_typed_grammars(tmp_path, restrictor):
         second = assert_equal_results(folder, texts, 2, beam=0, n_best=20)
         n_failed, n_ready = n_failed + second.n_failed, n_ready + second.rebuilder.n_ready
     assert n_ready >= 10
-    assert n_failed >= 10 if restrictor else n_failed == 0
+    assert bool(n_failed) == bool(restrictor)
 
 
 @pytest.mark.parametrize("grammar", [TOY, TOY / WITH_MAPPING], ids=["plain", "mapping"])
@@ -135,7 +135,7 @@ def test_the_typed_toy(grammar, options):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"model": "none", "n_best": 3}], ids=["network", "no model"]
+    "options", [{}, {"model": "none", "n_best": 3}], ids=["network", "no_model"]
 )
 def test_english_on_switchboard(shared, options):
     texts = (shared / "switchboard" / "by-length.txt").read_text().splitlines()

@@ -492,9 +492,12 @@ cdef class Chart:
         if number < 0:
             return False
         cdef Bounds bounds = self.guide.kept[number]
+        # An entry's link holds its supertag's score, which the coarse pass has not seen.
+        cdef bint is_entry = link.left == NO_NODE and self.forest.nodes[link.right].symbol == LEAF
+        cdef double own_score = 0 if is_entry and self.shortlist is not None else link.score
         self.coarse_score = bounds.inside
         return self.guide.floor <= (
-            bounds.outside + self.tables.coarse_scores[link.rule] + link.score
+            bounds.outside + self.tables.coarse_scores[link.rule] + own_score
             + self.scorer.node_views[link.left].coarse_score
             + self.scorer.node_views[link.right].coarse_score
         )

@@ -51,6 +51,8 @@ class Replay(NamedTuple):
     failure: str | None
     #: Our logical form for it.
     terms: tuple[str, ...] = ()
+    #: Those of the other derivations that have the same tree.
+    other_forms: tuple[tuple[str, ...], ...] = ()
 
 
 def read_reference(path: Path) -> list[dict[str, Any]]:
@@ -104,36 +106,48 @@ class Replayer:
         for number, name in compiled.rule_names.items():
             self.rules.setdefault(name, []).append(number)
 
-    def replay(self, tree: Tree, text: str) -> Replay:
+    def replay(self, tree: Tree, text: str, is_fragment: bool = False) -> Replay:
         """Parse its words in their senses, with each rule allowed only where the tree has it.
 
         A tree does not show its words' frames, so several derivations may have it. Ours is the
         first that has the original's score, or else the best. Its logical form has no say.
         """
-        language, forms, words = self.lexicon.language, [], []
+        language, compiler = self.lexicon.language, self.lexicon.compiler
+        forms, words, in_all_senses = [], [], []
         for leaf in leaves(tree):
             # The original prints "do" as "do-", and nothing for some phrases.
             spelled = language.split(text[slice(*leaf["span"])])
             word = leaf["word"].removesuffix("-") or " ".join(token for _, token in spelled)
-            entries = [e for e in language.entries(word)[0] if _is_the_sense(e[0], leaf)]
-            if not entries:
+            entries = [(e, _is_the_sense(e, leaf)) for e, _ in language.entries(word)[0]]
+            if not any(is_meant for _, is_meant in entries):
                 return Replay(None, f"word {leaf['word']} {leaf['cat']} {leaf.get('lf')}")
             forms.append(leaf["word"])
-            words.append(self.lexicon.compiler.word(entries))
-        if not (found := self._derivations(tree, forms, words)):
+            words.append(compiler.word([entry for entry in entries if entry[1]]))
+            in_all_senses.append(compiler.word(entries))
+        if not (found := self._derivations(tree, forms, words, is_fragment)):
             phrase, start, end = next(
                 (phrase, start, end)
                 for phrase, start, end in _phrases(tree, 0)
                 if not self._derivations(phrase, forms[start:end], words[start:end])
             )
             return Replay(None, f"rule {phrase['rule']} over {' '.join(forms[start:end])}")
-        ours = next((d for d in found if _same_score(math.exp(d.score), tree["score"])), found[0])
-        _, terms = self.engine._describer.formalism.logical_form(
-            ours.meanings, lambda: self._layout(ours, tree, text)
-        )
-        return Replay(math.exp(ours.score), None, tuple(str(term.notation) for term in terms))
+        # Who wins a tie depends on who else is in it, so the other senses get their turn.
+        for winner in self._derivations(tree, forms, in_all_senses, is_fragment)[:1]:
+            if all(compiler.note_on(rule) for rule, *_ in winner.entry_uses()):
+                found.insert(0, winner)
+        found.sort(key=lambda one: not _same_score(math.exp(one.score), tree["score"]))
+        ours, *others = dict.fromkeys(self._terms(one, tree, text) for one in found)
+        return Replay(math.exp(found[0].score), None, ours, tuple(others))
 
-    def _derivations(self, tree: Tree, forms: list[str], words: list[int]) -> list[Derivation]:
+    def _terms(self, derivation: Derivation, tree: Tree, text: str) -> tuple[str, ...]:
+        _, terms = self.engine._describer.formalism.logical_form(
+            derivation.meanings, lambda: self._layout(derivation, tree, text)
+        )
+        return tuple(str(term.notation) for term in terms)
+
+    def _derivations(
+        self, tree: Tree, forms: list[str], words: list[int], is_fragment: bool = False
+    ) -> list[Derivation]:
         search = self.engine.search
         search.chart.pruner.allow_only(
             (number, start, end)
@@ -144,7 +158,9 @@ class Replayer:
         lattice = Lattice.of_words(forms, words)
         return [
             found
-            for found in search.spanning(lattice, tree["cat"].lower(), _MOST_DERIVATIONS)
+            for found in search.spanning(
+                lattice, tree["cat"].lower(), _MOST_DERIVATIONS, is_fragment
+            )
             if [self.rule_names.get(rule) for rule, _ in found.rules()] == wanted
         ]
 
@@ -214,6 +230,8 @@ class Forced(NamedTuple):
     ours: Replay
     theirs: list[str]
     is_same: bool
+    #: Whether any of our derivations with that tree has their form.
+    is_among_ours: bool
 
     @property
     def is_compared(self) -> bool:
@@ -225,9 +243,11 @@ def force_all(compiled: CompiledGrammar, reference: list[dict[str, Any]]) -> lis
     replayer, found = Replayer(compiled), []
     for row in reference:
         for tree in row.get("trees", []):
-            ours, theirs = replayer.replay(tree, row["text"]), terms_of(row, tree)
+            ours = replayer.replay(tree, row["text"], not row["complete"])
+            theirs = terms_of(row, tree)
             is_same = ours.score is not None and same_form(ours.terms, theirs)
-            found.append(Forced(row, tree, ours, theirs, is_same))
+            is_among_ours = is_same or any(same_form(form, theirs) for form in ours.other_forms)
+            found.append(Forced(row, tree, ours, theirs, is_same, is_among_ours))
     return found
 
 
@@ -267,17 +287,18 @@ def print_forced(forced: list[Forced]) -> None:
     for one in forced:
         by_utterance.setdefault(id(one.row), []).append(one)
     groups = {
-        "trees": [f.is_same for f in compared],
-        "trees that have terms": [f.is_same for f in compared if f.theirs or f.ours.terms],
-        "complete parses": [f.is_same for f in compared if f.row["complete"]],
-        "utterances, all their trees": [
-            all(f.is_same for f in trees)
-            for trees in by_utterance.values()
-            if all(f.is_compared for f in trees)
-        ],
+        "trees": [[f] for f in compared],
+        "trees that have terms": [[f] for f in compared if f.theirs or f.ours.terms],
+        "complete parses": [[f] for f in compared if f.row["complete"]],
+        "utterances": [fs for fs in by_utterance.values() if all(f.is_compared for f in fs)],
     }
-    rows = [[name, len(g), sum(g), f"{sum(g) / len(g):.1%}"] for name, g in groups.items()]
-    print(tabulate(rows, ["forced", "compared", "same logical form", ""], "github"), end="\n\n")
+    rows = []
+    for name, cases in groups.items():
+        same = sum(all(f.is_same for f in case) for case in cases)
+        among = sum(all(f.is_among_ours for f in case) for case in cases)
+        rows.append([name, len(cases), *[f"{n} ({n / len(cases):.1%})" for n in (same, among)]])
+    headers = ["forced", "compared", "the same form", "in any derivation of the tree"]
+    print(tabulate(rows, headers, "github"), end="\n\n")
 
 
 def print_difference(text: str, ours: Iterable[str], theirs: Iterable[str]) -> None:
@@ -323,7 +344,8 @@ def main() -> None:
         if one.ours.failure:
             print(f"not licensed: {one.ours.failure}")
         elif one.is_compared and not one.is_same:
-            print_difference(f"forced: {text}", one.ours.terms, one.theirs)
+            label = "forced, a tie" if one.is_among_ours else "forced"
+            print_difference(f"{label}: {text}", one.ours.terms, one.theirs)
     print_forced(forced)
     print_causes(compiled, forced, arguments.show)
 

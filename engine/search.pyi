@@ -22,7 +22,9 @@ class Search:
     chart_edges: int
     chart_bytes: int
     def __init__(self, formalism: Formalism, options: ParseOptions) -> None: ...
-    def spanning(self, lattice: Lattice, category: str, most: int) -> list[Derivation]: ...
+    def spanning(
+        self, lattice: Lattice, category: str, most: int, is_fragment: bool
+    ) -> list[Derivation]: ...
     def run(
         self,
         lattice: Lattice,

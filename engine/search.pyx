@@ -25,9 +25,8 @@ from tflex.engine.ranking.arcs cimport ArcScorer
 from tflex.engine.ranking.hypotheses cimport Hypotheses
 from tflex.engine.ranking.kbest cimport EVERY_WHOLE, SYNTACTIC, WHOLE, KBest
 from tflex.engine.ranking.ranker cimport Ranker
+from tflex.engine.ranking.ties cimport TieBreaker
 from tflex.engine.tandem.protocol cimport Tandem
-
-from operator import attrgetter
 
 from tflex.engine.chart.chart import EndlessRulesError
 from tflex.engine.chart.pruning import BACKBONE_CUTOFF, NO_PRUNING, first_pruning
@@ -60,6 +59,7 @@ cdef class Search:
     cdef KBest kbest
     cdef readonly Tandem tandem  # None unless that is how semantics is built
     cdef SpanObserver observer  # one of those two, unless semantics is deferred
+    cdef TieBreaker ties  # None unless the grammar comes from a best-first parser
     cdef CategoryNames names
     cdef int n_best
     cdef bint needs_pruning, inserts_categories
@@ -93,6 +93,8 @@ cdef class Search:
         if options.semantics == "tandem" and (rebuilder := formalism.rebuilder(options)):
             self.observer = self.tandem = Tandem(self.forest, rebuilder)
         self.kbest = KBest(self.forest, formalism.replayer, options.beam or options.n_best)
+        if compiled.length_boost and not (compiled.has_feature_model or compiled.network):
+            self.ties = TieBreaker(self.kbest, compiled.length_boost)
         self.names, self.n_best = CategoryNames(compiled.symbols), options.n_best
         if options.semantics == "interleaved" and self.tables.has_features:
             self.observer = self.kbest
@@ -142,9 +144,13 @@ cdef class Search:
             found.clear()
         return found
 
-    def spanning(self, Lattice lattice not None, str category, int most):
-        """Derivations of this category over the whole lattice, best first. For benchmarks."""
-        cdef int node, rank
+    def spanning(self, Lattice lattice not None, str category, int most, bint is_fragment):
+        """Derivations of this category over the whole lattice, best first. For benchmarks.
+
+        A fragment's ties are broken in another way, and its first derivation comes twice.
+        """
+        cdef vector[int] nodes
+        cdef int node, goal, rank
         cdef list found = []
         cdef Derivation derivation
         self.chart.checkpoints.clear()
@@ -152,17 +158,21 @@ cdef class Search:
         self._fill(False, self.first_pruning)
         for node in range(<int>self.forest.nodes.size()):
             row = self.forest.nodes[node]
-            if row.start != 0 or row.end != lattice.size or row.symbol < 0 or row.count == 0:
-                continue
-            rank, name = 0, self.names.category(row.symbol)
-            while name == category and rank < most and self.kbest.unpack(node, rank):
-                rank += 1
-                derivation = self._new_derivation()
-                derivation.steps, derivation.score = self.kbest.steps, self.kbest.score
-                derivation.meanings = self.formalism.replayer.meanings(derivation.steps)
-                if derivation.meanings is not None:
-                    found.append(derivation)
-        return sorted(found, key=attrgetter("score"), reverse=True)
+            if row.start == 0 and row.end == lattice.size and row.symbol >= 0 and row.count > 0:
+                if self.names.category(row.symbol) == category:
+                    nodes.push_back(node)
+        goal = add_goal(self.forest, nodes, NULL)
+        for rank in range(-1 if is_fragment else 0, most if goal >= 0 else -1):
+            if rank < 0:
+                self.ties.unpack_fragment(goal, lattice)
+            elif not self._unpack(goal, rank):
+                break
+            derivation = self._new_derivation()
+            derivation.steps, derivation.score = self.kbest.steps, self.kbest.score
+            derivation.meanings = self.formalism.replayer.meanings(derivation.steps)
+            if derivation.meanings is not None:
+                found.append(derivation)
+        return found
 
     cdef int _begin(self, Lattice lattice, Hypotheses hypotheses, WordScores scores) except -1:
         cdef size_t at
@@ -367,7 +377,7 @@ cdef class Search:
         # Restore the edge limit: if every analysis fails its replay, the search runs again.
         self.budget.most_edges = most_edges
         try:
-            while len(found) < self.n_best and self.kbest.unpack(self.goal, len(found)):
+            while len(found) < self.n_best and self._unpack(self.goal, len(found)):
                 derivation = self._new_derivation()
                 derivation.steps, derivation.score = self.kbest.steps, self.kbest.score
                 derivation.meanings = self.formalism.replayer.meanings(derivation.steps)
@@ -380,6 +390,12 @@ cdef class Search:
         except LimitError as limit:
             self.limit_hit = limit.args[0]
         return True
+
+    cdef int _unpack(self, int node, int rank) except -1:
+        """As `KBest.unpack`, but ties are broken as the grammar's own parser would."""
+        if self.ties is None or self.kbest.unpacking == EVERY_WHOLE:
+            return self.kbest.unpack(node, rank)
+        return self.ties.unpack(node, rank, self.chart.lattice)
 
     cdef int _take_fragments(self, Lattice lattice, list found) except -1:
         cdef vector[int] pieces
@@ -411,7 +427,10 @@ cdef class Search:
                 whole.steps.push_back(Step(LEAF, ~piece, 0))
                 whole.score += edge.score
                 continue
-            self.kbest.unpack(piece, 0)
+            if self.ties is None:
+                self.kbest.unpack(piece, 0)
+            else:
+                self.ties.unpack_fragment(piece, lattice)
             if self.tables.may_fail_replay and not self._holds():
                 self.forest.nodes[piece].end = 0  # `best_fragments` takes no empty piece
                 return None

@@ -109,7 +109,10 @@ class WordDefinitions:
             self.add(Lexeme(morphology.as_words(short), None, {}, marked, place))
 
     def add(self, lexeme: Lexeme) -> None:
-        """Index a lexeme's forms. Its senses may inflect differently."""
+        """Index a lexeme's forms. Its senses may inflect differently.
+
+        Entries come in the order in which the original queues them, which settles its ties.
+        """
         groups: dict[str, tuple[list[Any], list[Sense]]] = {}
         for sense in lexeme.senses:
             template = self.templates.get(sense.template)
@@ -120,7 +123,9 @@ class WordDefinitions:
                 or [":forms", [morphology.DEFAULT_PARADIGMS.get(sense.category, "-none")]]
             )
             groups.setdefault(str(morph), (morph, []))[1].append(sense)
-        for morph, senses in groups.values():
+        for morph, senses in reversed(groups.values()):
+            if len(groups) == 1:
+                senses.reverse()
             for form, words in morphology.word_forms(lexeme.words, morph):
                 found = (form, lexeme._replace(senses=senses))
                 self.forms.setdefault(" ".join(words), []).append(found)
@@ -131,14 +136,14 @@ class WordDefinitions:
 
     def entries(self, text: str) -> Iterator[Entry]:
         """The entries of a word, or of several with spaces between them."""
-        if number := number_entry(text):
-            yield Entry("number", number[1], number[0], text, text)
         for form, lexeme in self.forms.get(text, []):
             for sense in lexeme.senses:
                 try:
                     yield self.entry(text.split(), form, lexeme, sense)
                 except UNREADABLE:
                     continue  # `check` has counted it
+        if number := number_entry(text):
+            yield Entry("number", number[1], number[0], text, text)
 
     def check(self) -> Iterator[Entry]:
         """Build one entry of every sense, and note in `problems` those that fail."""

@@ -14,7 +14,7 @@ HEADERS := $(shell find engine -name '*.hpp')
 SANITIZED := build/sanitize/lib
 THREADS_SANITIZED := build/sanitize-threads/lib
 
-.PHONY: install demo test test-with-ray test-without-ray lint sanitize sanitize-threads test-install model benchmark soak clean
+.PHONY: install demo test test-with-ray test-without-ray lint sanitize sanitize-threads test-install model language-model benchmark soak clean
 
 install: $(INSTALLED)
 
@@ -94,6 +94,11 @@ model: $(INSTALLED)
 		--senses "$(DATA)/senses/semcor-train.tsv" --senses "$(DATA)/senses/streusle-train.vis" \
 		--wordnet "$(WORDNET)" --verbnet "$(DATA)/verbnet" --teacher FacebookAI/roberta-base \
 		--teacher-out grammar/english/models/accurate.model --out grammar/english/english.model
+
+language-model: $(INSTALLED)
+	"$(BIN)/python" -m tflex.jobs.training.language_model "$(DATA)"/treebanks/*-train.conllu \
+		--senses "$(DATA)/senses/semcor-train.tsv" --encoder FacebookAI/roberta-base \
+		--out grammar/english/speech.lm
 
 soak: $(INSTALLED)
 	"$(BIN)/python" -m tests.support.soak

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import re
 import statistics
 import tempfile
 from pathlib import Path
@@ -14,14 +15,15 @@ from tabulate import tabulate
 import tflex
 
 N_FOR_TUNING = 30
+SPLIT_OFF = re.compile(
+    r" (?=(n't|'(s|re|ve|d|ll|m)?)( |$))|(?<=\b[gw][oa]n) (?=na\b)|(?<=\bgot) (?=ta\b)"
+)
 QUERY = "select text, chosen_path, wall_ms, coalesce(error, limit_hit) from utterances"
 
 
 def words_of(text: str) -> list[str]:
-    """The parser splits off clitics, and people hyphenate as they like."""
-    for clitic in ("n't", "'s", "'re", "'ve", "'d", "'ll", "'m"):
-        text = f"{text} ".replace(f" {clitic} ", f"{clitic} ")
-    return text.replace("-", " ").split()
+    """For all sides alike: the parser splits off clitics, and people hyphenate as they like."""
+    return SPLIT_OFF.sub("", text).replace("-", " ").split()
 
 
 def word_error_rate(said: list[str], heard: list[str]) -> float:
@@ -37,7 +39,8 @@ def measure(folder: Path, rows: list[dict[str, str]]) -> list[float]:
         )
     said, recognised = ([row[name] for row in rows] for name in ("said", "recognised"))
     rates = [word_error_rate(said, list(heard)) for heard in (recognised, best, chosen)]
-    return [*rates, statistics.mean(times), sum(map(bool, faults))]
+    n_words = sum(len(words_of(text)) for text in said)
+    return [n_words, *rates, statistics.mean(times), sum(map(bool, faults))]
 
 
 def main() -> None:
@@ -48,7 +51,8 @@ def main() -> None:
         rows = list(csv.DictReader(file, delimiter="\t"))
     parts = {"for tuning": rows[:N_FOR_TUNING], "held out": rows[N_FOR_TUNING:]}
     table = [[name, *measure(folder, part)] for name, part in parts.items()]
-    heads = ["lattices", "recogniser %", "text %", "chosen_path %", "mean ms", "errors or limits"]
+    heads = ["lattices", "words", "recogniser %", "text %", "chosen_path %"]
+    heads += ["mean ms", "errors or limits"]
     print(tabulate(table, heads, "github", floatfmt=".1f"))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import random
 import statistics
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from time import thread_time
@@ -74,7 +75,7 @@ def print_lists(texts: list[str]) -> None:
     dice, others = random.Random(0), " ".join(texts).split()
     sentences = dice.sample([t.split() for t in texts if 10 < len(t.split()) <= 25], N_LISTS)
     lists = [n_best_list(words, others, dice) for words in sentences]
-    parser, together, apart, same = tflex.Parser(), 0.0, 0.0, 0
+    parser, together, apart, right = tflex.Parser(), 0.0, 0.0, Counter[str]()
     for listed in lists:
         for text in listed:  # or whichever went first would pay for the new words
             parser._engine.read(text, None)
@@ -83,11 +84,13 @@ def print_lists(texts: list[str]) -> None:
         together += (middle := thread_time()) - started
         results = [(parser.parse(text), score) for text, score in listed.items()]
         apart += thread_time() - middle
-        best = max(results, key=lambda pair: _merit(*pair))[0].best
-        same += (joint.best and joint.best.tree) == (best and best.tree)
+        said = results[0][0]
+        right["the list's own scores"] += joint.text == said.text
+        right["with the parser's, one by one"] += max(results, key=lambda p: _merit(*p))[0] is said
+        right["together"] += joint.words == said.words
     print(f"{LIST_SIZE}-best lists: {together / N_LISTS * 1e3:.1f} ms together,", end=" ")
-    print(f"{apart / N_LISTS * 1e3:.1f} ms one by one ({apart / together:.1f} times);", end=" ")
-    print(f"the same best analysis for {same} of {N_LISTS}.")
+    print(f"{apart / N_LISTS * 1e3:.1f} ms one by one ({apart / together:.1f} times).")
+    print(tabulate(right.items(), ["chosen by", f"what was said, of {N_LISTS}"], "github"))
 
 
 def _merit(result: tflex.Result, heard: float) -> tuple[bool, float]:

@@ -2,23 +2,27 @@
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from time import perf_counter
+from typing import NamedTuple, Self
 
 from tflex.engine.input import speech
+from tflex.engine.input.consensus import least_risk
 from tflex.engine.input.graph_lattice import MOST_EDGES, MOST_VERTICES, GraphLattices, TooLargeError
 from tflex.engine.input.paths import best_paths, likely_arcs
+from tflex.engine.input.rescoring import Rescored, rescored_paths, rescored_texts
 from tflex.engine.input.speech import Arc, Link
 from tflex.engine.input.text import Input
+from tflex.engine.network.language_model import LanguageModel
 from tflex.engine.output.results import Analysis, Result
 from tflex.engine.parser import Engine
 from tflex.engine.ranking.hypotheses import Hypotheses
 from tflex.grammar.lexicon.interface import EndlessLexiconError
 from tflex.grammar.lexicon.leaves import LexicalEdge
+from tflex.grammar.sources import Source
+from tflex.grammar.trained import Model
 
 _MOST_PATHS = 40  # that are parsed one by one
-#: People say things that the grammar lacks, so a path that was clearly heard must not lose by more.
-_MOST_PARSER_COST = 15.0
 _NEXT_TO_NOTHING = 1e-30
 _TOO_LARGE = (
     f"a lattice over the limit of {MOST_EDGES} edges or {MOST_VERTICES} vertices;"
@@ -26,14 +30,54 @@ _TOO_LARGE = (
 )
 
 
+class _Weights(NamedTuple):
+    """Of what we know of a path, beside the recogniser's score."""
+
+    language: float
+    parser: float
+    #: The cost of having no complete analysis, and the range of the parser's score that counts.
+    incomplete: float
+    least: float = -math.inf
+    most: float = math.inf
+
+    def times(self, unit: float) -> Self:
+        language, parser, incomplete = (unit * weight for weight in self[:3])
+        return self._replace(language=language, parser=parser, incomplete=incomplete)
+
+    def parsers_part(self, result: Result) -> float:
+        if not result.words and self.incomplete < math.inf:
+            return 0  # silence needs no analysis
+        own = max(self.least, min(result.best.score, self.most)) if result.best else self.least
+        return self.parser * own - (0 if result.status == "complete" else self.incomplete)
+
+
+class _Tried(NamedTuple):
+    text: str
+    score: float
+    result: Result
+    #: Its complete analyses, each with the score that it would give the path.
+    analyses: list[tuple[float, Analysis]]
+
+
+_PLAIN = _Weights(language=0, parser=1, incomplete=math.inf)
+# The rest are for a recogniser whose language model has the weight 1, and were fitted on real
+# lattices. People say things that the grammar lacks, so a path that was clearly heard loses little.
+_WITH_LANGUAGE_MODEL = _Weights(language=0.6, parser=0.22, incomplete=2, least=-15, most=0)
+#: The share of a lattice's own language model that gives way to ours.
+_REPLACED = 0.3
+#: What makes the logarithm of a probability of a path's score; how far behind a path has a say.
+_SHARPNESS, _RIVALS_MARGIN = 0.65, 5.0
+
+
 class Listener:
-    """Adds the parser's scores to the recogniser's. Fragments are those of the best path."""
+    """Adds the parser's scores to the recogniser's."""
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self._scale = engine, engine.options.acoustic_scale
         self._last_prefix = ""
         self._last_rows: list[LexicalEdge] = []
         self._last_graphs: GraphLattices | None = None
+        self._model: LanguageModel | None = None
 
     @property
     def _graphs(self) -> GraphLattices:
@@ -47,10 +91,14 @@ class Listener:
         edges: Iterable[Link | tuple[Hashable, Hashable, str, float]],
         first: Hashable | None = None,
         last: Hashable | None = None,
+        language_weight: float = 1,
     ) -> Result:
+        """`language_weight` is what the recogniser has multiplied its language model by."""
         with self._engine.turn() as turn:
             links = [e if isinstance(e, Link) else speech.checked_link(e) for e in edges]
             arcs = self._scaled_arcs(links, first, last)
+            if model := self._language_model():
+                return turn.timed(self._parse_rescored_paths(arcs, model, language_weight))
             if self._engine.network:
                 return turn.timed(self._parse_best_paths(arcs))
             return turn.timed(self._parse_all_paths(arcs))
@@ -64,32 +112,70 @@ class Listener:
         return likely_arcs(speech.of_lattice(links, first, last, scales))
 
     def _parse_best_paths(self, arcs: list[Arc]) -> Result:
-        """A network reads one sequence of words, so they take turns until no later one can win."""
-        has_posteriors = any(arc.posterior != 1 for arc in arcs)
-        floor = -_MOST_PARSER_COST if has_posteriors else -math.inf
-        wanted, tried = self._engine.options.n_best, list[tuple[float, Result]]()
-        for text, score in best_paths(arcs):
-            # The parser's score is the logarithm of a probability, so it can only lower a path's.
-            if sum(total >= score for total, _ in tried) >= wanted:
+        paths = best_paths(arcs)
+        best = [Rescored(text, heard, heard) for text, heard in islice(paths, _MOST_PATHS)]
+        chosen = self._gathered(self._take_turns(best, _PLAIN), best[0].text)
+        following = next(paths, None)
+        if following is None or following[1] <= _total(chosen) or chosen.limit_hit == "time":
+            return chosen
+        joint = self._parse_all_paths(arcs)  # scores that tell paths apart so little need it
+        worse, better = sorted([joint, chosen], key=_total)
+        return _in_place_of(worse, better, best[0].text)
+
+    def _parse_rescored_paths(self, arcs: list[Arc], model: LanguageModel, unit: float) -> Result:
+        first, weights = next(best_paths(arcs)), _WITH_LANGUAGE_MODEL.times(unit)
+        paths = rescored_paths(arcs, model, weights.language, _REPLACED, self._engine.deadline)
+        paths = paths[:_MOST_PATHS] or rescored_texts([first], model, weights.language)
+        # Only where the recogniser gives posteriors are its scores known to be probabilities.
+        margin = unit * _RIVALS_MARGIN if any(arc.posterior != 1 for arc in arcs) else 0
+        tried = self._take_turns(paths, weights, margin)
+        if margin and perf_counter() < self._engine.deadline:
+            rivals = [path for path in tried if path.score >= tried[0].score - margin]
+            safest = least_risk([(path.text, path.score * _SHARPNESS / unit) for path in rivals])
+            tried.insert(0, tried.pop(safest))
+        return self._gathered(tried, first[0])
+
+    def _language_model(self) -> LanguageModel | None:
+        file = self._engine.network and self._engine.lexicon.language_model_file
+        if file and self._model is None:
+            self._model = LanguageModel(Model.read(Source(file, file.read_bytes(), "")).arrays)
+        return self._model
+
+    def _take_turns(
+        self, paths: Sequence[Rescored], weights: _Weights, margin: float = 0
+    ) -> list[_Tried]:
+        """A network reads one sequence of words, so the paths are parsed one by one, until no
+        later one can come within the margin of those wanted. The best is returned first.
+        """
+        wanted, tried = self._engine.options.n_best, list[_Tried]()
+        for text, heard, score in paths:
+            if sum(path.score - margin >= score for path in tried) >= wanted:
                 break
-            if len(tried) == _MOST_PATHS:
-                if not has_posteriors:  # scores that tell paths apart so little need the grammar
-                    tried.append((_total(joint := self._parse_all_paths(arcs)), joint))
-                break
-            result = self._parse_path(text, score)
-            tried.append((max(_total(result), score + floor), result))
+            result = self._parse_path(text, 0)
+            score += weights.parsers_part(result)
+            analyses = [
+                (score + weights.parser * (analysis.score - result.analyses[0].score), analysis)
+                for analysis in result.analyses
+                if result.status == "complete"
+            ]
+            tried.append(_Tried(text, score, result, analyses))
+            for analysis in result.analyses:
+                analysis.score += heard
             if perf_counter() > self._engine.deadline:
                 result.limit_hit = "time"
                 break
-        text, (_, chosen) = tried[0][1].text, max(tried, key=lambda pair: pair[0])
-        for _, other in tried:
-            _in_place_of(None if other is chosen else other, chosen, text)
+        return sorted(tried, key=lambda path: -path.score)
+
+    def _gathered(self, tried: list[_Tried], text: str) -> Result:
+        """The first one's result, with the work done on all and the best analyses of all."""
+        chosen, *others = [path.result for path in tried]
+        for other in [None, *others]:
+            _in_place_of(other, chosen, text)
         if chosen.status == "complete":
-            behind = [
-                r for _, r in tried if r is not chosen and -math.inf < _total(r) <= _total(chosen)
-            ]
-            chosen.analyses = _best_analyses([chosen, *behind], wanted)
-        return chosen
+            first, *rest = [pair for path in tried for pair in path.analyses]
+            ranked = [first, *sorted(rest, key=lambda pair: -pair[0])]
+            chosen.analyses = [analysis for _, analysis in ranked[: self._engine.options.n_best]]
+        return _in_place_of(None, chosen, text)
 
     def _parse_all_paths(self, arcs: list[Arc]) -> Result:
         text, score = next(best_paths(arcs))
@@ -129,9 +215,11 @@ class Listener:
         return sorted(found, key=lambda analysis: -analysis.score)[: self._engine.options.n_best]
 
     def parse_n_best(self, hypotheses: Iterable[tuple[str, float]]) -> Result:
-        """One forest scores them all, and then the best are parsed alone."""
+        """Without a network, one forest scores them all, and then the best are parsed alone."""
         with self._engine.turn() as turn:
             listed = [(text, score * self._scale) for text, score in speech.ranked(hypotheses)]
+            if self._engine.network:
+                return turn.timed(self._parse_best_hypotheses(listed))
             try:
                 joint, ranking = self._order(listed)
             except TooLargeError:
@@ -148,6 +236,13 @@ class Listener:
             best = max(complete, key=_total)
             best.analyses = _best_analyses(complete, wanted)
             return turn.timed(_in_place_of(joint, best, listed[0][0]))
+
+    def _parse_best_hypotheses(self, listed: list[tuple[str, float]]) -> Result:
+        paths, weights = [Rescored(text, heard, heard) for text, heard in listed], _PLAIN
+        if model := self._language_model():
+            weights = _WITH_LANGUAGE_MODEL
+            paths = rescored_texts(listed, model, weights.language)
+        return self._gathered(self._take_turns(paths, weights), listed[0][0])
 
     def _order(self, listed: list[tuple[str, float]]) -> tuple[Result | None, list[int] | None]:
         """The work on the shared forest, and the hypotheses that it has analyses of, best first.

@@ -16,7 +16,7 @@ from tflex.errors import GrammarError
 from tflex.grammar.compile.compiled import CompiledGrammar, NetworkHeader
 from tflex.grammar.sources import OWN_FOLDER, OWN_MODEL, Source, bundled_name, is_rules
 
-#: Version 2 is written only for a network and 3 for a typed grammar, so that older releases still
+#: Version 2 is written only for a network and 3 for other arrays, so that older releases still
 #: read the others.
 FORMAT_VERSION = 3
 MAGIC = b"TFLEXMDL"
@@ -38,7 +38,7 @@ class Model:
     weights: bytes
     #: What it was trained on, for people to read.
     notes: dict[str, Any]
-    #: In place of the weights: a network and its arrays, or the arrays of `typed/models.py`.
+    #: Or else: a network's arrays, a language model's, or those of `typed/models.py`.
     network: NetworkHeader | None = None
     arrays: Mapping[str, bytes | memoryview] = field(default_factory=dict)
 

@@ -135,7 +135,8 @@ class Worker:
             if "hypotheses" in heard:
                 return self._listener.parse_n_best(heard["hypotheses"])
             links = [Link(*link) for link in heard["links"]]
-            return self._listener.parse_lattice(links, heard["first"], heard["last"])
+            weight = heard.get("language_weight", 1)
+            return self._listener.parse_lattice(links, heard["first"], heard["last"], weight)
         except CorpusError as error:
             return error_result(utterance, f"{place}: {error}")
 

@@ -17,7 +17,7 @@ def best_paths(arcs: Sequence[Arc]) -> Iterator[tuple[str, float]]:
     >>> list(best_paths(arcs))
     [('a', -2.0), ('b', -4.0)]
     """
-    ahead, last = _best_scores_ahead(arcs), max(arc.end for arc in arcs)
+    ahead, last = best_scores_ahead(arcs), max(arc.end for arc in arcs)
     leaving: dict[int, list[tuple[float, Arc]]] = defaultdict(list)
     for arc in arcs:
         leaving[arc.start].append((ahead[arc.start] - (arc.score + ahead[arc.end]), arc))
@@ -40,7 +40,7 @@ def likely_arcs(arcs: list[Arc]) -> list[Arc]:
     """Without those that the recogniser gives next to no posterior. The best path stays."""
     if all(arc.posterior >= _LEAST_POSTERIOR for arc in arcs):
         return arcs
-    ahead, vertex, kept = _best_scores_ahead(arcs), 0, []
+    ahead, vertex, kept = best_scores_ahead(arcs), 0, []
     for arc in arcs:
         is_on_best = arc.start == vertex and arc.score + ahead[arc.end] == ahead[vertex]
         if is_on_best:
@@ -50,7 +50,7 @@ def likely_arcs(arcs: list[Arc]) -> list[Arc]:
     return trimmed(kept, 0, vertex)
 
 
-def _best_scores_ahead(arcs: Sequence[Arc]) -> dict[int, float]:
+def best_scores_ahead(arcs: Sequence[Arc]) -> dict[int, float]:
     """From each vertex to the end. The arcs are in the order of their starts."""
     ahead = {max(arc.end for arc in arcs): 0.0}
     for arc in reversed(arcs):

@@ -25,6 +25,8 @@ class Arc(NamedTuple):
     #: A bit for each hypothesis that has it.
     paths: int = ON_ALL
     posterior: float = 1.0
+    #: The part of the score that is the recogniser's language model's.
+    language: float = 0.0
 
 
 class Link(NamedTuple):
@@ -71,6 +73,7 @@ def of_lattice(
             scales[0] * acoustic + scales[1] * language,
             ON_ALL,
             posterior,
+            scales[1] * language,
         )
         for start, end, text, acoustic, language, posterior in links
     ]

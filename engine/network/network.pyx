@@ -13,27 +13,12 @@ from libcpp.vector cimport vector
 
 from tflex.engine.core.intmap cimport MISSING, IntMap, map_empty, map_slot, pair_key
 from tflex.engine.core.tables cimport Tables
+from tflex.engine.network.kernels cimport Dense, Kernels, Rows, kernels_for
 from tflex.engine.network.scores cimport MOST_RELATIONS, PASSED_OVER, WITHIN_PHRASE, WordScores
 
 from tflex.engine.network import inputs
 from tflex.engine.network.pretrained import encoder_named
 from tflex.errors import GrammarError
-
-cdef extern from "kernels.hpp" namespace "kernels" nogil:
-    cdef cppclass Dense:
-        int n_inputs, n_outputs
-        void load(const int8_t*, const float*, const float*, int, int) except +
-
-    ctypedef struct Rows:
-        float* values
-        int stride
-
-    ctypedef struct Kernels:
-        void (*multiply)(const Dense&, Rows, int, Rows, bint) noexcept nogil
-        void (*lstm_step)(const float*, float*, float*, int) noexcept nogil
-        void (*dot_products)(const float*, Rows, int, int, float*) noexcept nogil
-
-    Kernels kernels_for(bint)
 
 cdef enum:
     # The parts of a word's projection:

@@ -3,6 +3,7 @@
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from tflex.grammar.lexicon import attachment
@@ -44,6 +45,8 @@ class Lexicon(ABC):
     neighbour: Any = None
     #: Whether a word's entries hold its place in the text, so that a graph's path is read again.
     reads_whole_texts = False
+    #: A model of its language, which helps a network to choose among a recogniser's paths.
+    language_model_file: Path | None = None
     #: The lemmas whose classes the user has given, which no sense in context overrules.
     users_lemmas: Collection[str] = ()
     #: The relations within a leaf that need not lead to its head; `spread_over_tokens` decides.

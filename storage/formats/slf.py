@@ -66,15 +66,17 @@ class _Lattice:
             problem = f"the header says L={self.header['L']}, and there are {len(self.links)} links"
             raise _MalformedError(self.line, problem)
         links = [self._link(line, link) for line, link in self.links]
+        weight = self._number(self.header, "lmscale", self.line, 1)
         if all("p" in link and "l" not in link for _, link in self.links):
-            links = _with_language_from_posteriors(links)
+            links, weight = _with_language_from_posteriors(links), _LANGUAGE_WEIGHT
         first = self.header.get("start")
         starts = {link.start for link in links} - {link.end for link in links}
         if first is None and len(starts) == 1:
             (first,) = starts
         if first and (word := _word(self.nodes.get(first, {}))):
             links, first = [_Link("start", first, word), *links], "start"
-        return {"links": links, "first": first, "last": self.header.get("end")}
+        ends = {"first": first, "last": self.header.get("end")}
+        return {"links": links, **ends, "language_weight": weight if weight > 0 else 1}
 
     def _link(self, line: int, link: Fields) -> _Link:
         for name in "SE":

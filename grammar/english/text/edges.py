@@ -9,6 +9,7 @@ before it.
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from tflex.grammar.english.tagging.tagger import Tagger
 from tflex.grammar.english.text.candidates import LONGEST_NAME, Candidates
@@ -33,6 +34,7 @@ _LONGEST_HEARD_STUTTER = 2  # in a graph of words, where each further word multi
 
 class EnglishLexicon(Lexicon):
     neighbour = token_of("the")
+    language_model_file = Path(__file__).parents[1] / "speech.lm"
 
     def __init__(self, words: TemplateWords) -> None:
         self.words, self._tagger = words, Tagger(words)

@@ -2,12 +2,16 @@
 
 import csv
 import itertools
+import math
 import random
 
 import pytest
+from nltk import edit_distance
 
 import tflex
 from benchmarks.lattices import word_error_rate
+from tflex.engine.input import rescoring
+from tflex.engine.input.consensus import word_errors
 from tflex.engine.input.paths import best_paths, likely_arcs
 from tflex.engine.input.speech import Link, of_lattice
 
@@ -43,18 +47,87 @@ def test_the_best_paths_are_all_texts_at_their_best_and_pruning_keeps_the_first(
     assert len(pruned) < len(arcs)
 
 
-def test_with_a_network_a_lattice_gives_the_best_of_its_paths_as_texts():
+@pytest.mark.parametrize("has_language_model", [True, False])
+def test_with_a_network_a_lattice_and_a_list_give_the_best_of_their_paths(has_language_model):
     parser, rng = tflex.Parser(), random.Random(0)
+    if not has_language_model:
+        parser._engine.lexicon.language_model_file = None
+
+    def merit(path):
+        text, heard = path
+        result = parser.parse(text)
+        if has_language_model:
+            return documented_merit(parser, text) + heard
+        return result.best.score + heard if result.status == "complete" else -math.inf
+
     words = [["we", "he", "wee"], ["need", "needs", "knead"], ["a", "", "and"], ["truck", "trucks"]]
-    for _ in range(10):
+    for _ in range(5):
         slots = [[(word, -4 * rng.random()) for word in slot] for slot in words]
-        totals = [
-            result.best.score + sum(score for _, score in path)
+        listed = [
+            (" ".join(word for word, _ in path if word), sum(score for _, score in path))
             for path in itertools.product(*slots)
-            if (result := parser.parse(" ".join(word for word, _ in path))).status == "complete"
         ]
+        text, heard = max(listed, key=merit)
         edges = [(at, at + 1, *word) for at, slot in enumerate(slots) for word in slot]
-        assert parser.parse_lattice(edges).best.score == pytest.approx(max(totals))
+        for result in parser.parse_lattice(edges), parser.parse_n_best(listed):
+            assert result.chosen_path == text
+            assert result.best.score == pytest.approx(parser.parse(text).best.score + heard)
+            assert result.text == max(listed, key=lambda hypothesis: hypothesis[1])[0]
+
+
+def documented_merit(parser, text):
+    model, result = parser._listener._language_model(), parser.parse(text)
+    (path,) = rescoring.rescored_texts([(text, 0)], model, 0.6)
+    own = 0.22 * min(0, max(-15, result.best.score))
+    return path.score + own - (0 if result.status == "complete" else 2)
+
+
+def test_the_language_model_decides_between_grammatical_paths_unless_one_was_clearly_heard():
+    parser = tflex.Parser(n_best=3)
+    near = parser.parse_n_best([("I read a good buck", 0), ("I read a good book", -1)])
+    assert (near.text, near.chosen_path) == ("I read a good buck", "I read a good book")
+    assert near.analyses[0].words[-1] == "book"
+    clear = parser.parse_n_best([("the of xyz the", 0), ("I read a good book", -40)])
+    assert (clear.chosen_path, clear.status) == ("the of xyz the", "fragments")
+    assert parser.parse_lattice([(0, 1, "", 0), (0, 1, "yes", -2)]).chosen_path == ""
+
+
+def test_a_sentence_is_found_among_thousands_of_paths_that_score_alike():
+    slots = "eye/aye/i wood/would/wad lick/like/lake two/too/to sea/see/c ewe/yew/you a_gain/again"
+    edges = [
+        (at, at + 1, word.replace("_", " "), 0)
+        for at, slot in enumerate(f"{slots} necks/next/nixed weak/wick/week".split())
+        for word in slot.split("/")
+    ]
+    assert (
+        tflex.Parser().parse_lattice(edges).chosen_path == "i would like to see you again next week"
+    )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_wide_beam_rescores_a_graph_as_its_paths_are_rescored(seed, monkeypatch):
+    monkeypatch.setattr(rescoring, "_BEAM", 1000)
+    arcs, model = random_arcs(random.Random(seed)), tflex.Parser()._listener._language_model()
+    found = rescoring.rescored_paths(arcs, model, 0.5, 0, math.inf)
+    expected = rescoring.rescored_texts(list(best_paths(arcs)), model, 0.5)
+    assert [path.text for path in found] == [path.text for path in expected]
+    assert [path[1:] for path in found] == [pytest.approx(path[1:]) for path in expected]
+
+
+def test_word_errors_are_nltks_edit_distance():
+    rng = random.Random(0)
+    for _ in range(500):
+        said, heard = (rng.choices("abc", k=rng.randrange(8)) for _ in range(2))
+        assert word_errors(said, heard) == edit_distance(said, heard)
+
+
+def test_with_posteriors_the_path_that_most_agree_with_is_chosen():
+    parser = tflex.Parser()
+    wanted = {"you sing": 0, "we ran": -0.2, "we left": -0.3, "they ran": -0.3, "i ran": -0.3}
+    own = {text: documented_merit(parser, text) for text in wanted}
+    for posterior, path in (1, "you sing"), (0.2, "we ran"):
+        links = [Link(0, 1, text, wanted[text] - own[text], 0, posterior) for text in wanted]
+        assert parser._listener.parse_lattice(links).chosen_path == path
 
 
 def test_scores_that_cannot_be_added_are_refused():

@@ -221,6 +221,11 @@ def _core(term: Term) -> Term:
     return term.items[1] if isinstance(term, Items) and is_sense else term
 
 
+def _are_one_word(w: Workspace, first: Value, second: Value) -> bool:
+    words = [[w.atom(word) for word in w.items(sense)[2:]] for sense in (first, second)]
+    return words[0] == words[1]
+
+
 def _atoms(term: Term) -> frozenset[Any]:
     """The values that a feature of a vector allows; none if it allows nearly all."""
     if isinstance(term, Choice):
@@ -266,7 +271,7 @@ class _OntologyPredicates:
         elif first != second:
             w.charge(math.log(0.96))
         for name, own in (("in2", second), ("in1", first)):
-            if own == common and w.kind(a[name]) != ITEMS:
+            if own == common and (w.kind(a[name]) != ITEMS or _are_one_word(w, a["in1"], a["in2"])):
                 return w.unify(a["out"], a[name])
         return _gives(w, a["out"], Choice(frozenset([common])))
 

@@ -9,9 +9,9 @@ from tflex.grammar.lexicon.wordnet import WordNet
 from tflex.grammar.sources import Source
 
 _PARTS = {"noun": "n", "verb": "v", "adj": "adj", "adv": "adv"}
-_UNMAPPED = {"noun": "any-sem", "verb": "situation-root", "adj": "property-val", "adv": "predicate"}
+UNMAPPED = {"noun": "any-sem", "verb": "situation-root", "adj": "property-val", "adv": "predicate"}
 _SUBSTANCES = 27  # the lexicographer file of mass nouns
-_SENSES_KEPT = 4
+_TYPES_KEPT = 2
 _ENDINGS = {
     "n": "s: ses:s xes:x zes:z ches:ch shes:sh men:man ies:y",
     "v": "s: ies:y es:e es: ed:e ed: ing:e ing:",
@@ -51,6 +51,12 @@ def senses(wordnet: Any, category: str, word: str) -> Iterator[tuple[str, str, l
             yield lemma, ending, lemmas[lemma].split()
 
 
+def _first_senses(types: list[str]) -> list[str]:
+    """The types of the first two senses, and the second type if those have the same."""
+    later = [name for name in types[_TYPES_KEPT:] if name not in types[:_TYPES_KEPT]]
+    return types[:_TYPES_KEPT] + later[: _TYPES_KEPT - len(set(types[:_TYPES_KEPT]))]
+
+
 class _Mapper:
     def __init__(self, wordnet: WordNet, mapped: dict[str, str], stoplist: set[str]) -> None:
         self.wordnet, self.mapped, self.stoplist = wordnet, mapped, stoplist
@@ -60,7 +66,7 @@ class _Mapper:
         lemmas = {}
         for lemma, offsets in self.wordnet.index[part].items():
             found = [self._sense(part, lemma, at) for at in offsets if "_" not in lemma]
-            if kept := list(dict.fromkeys(filter(None, found)))[:_SENSES_KEPT]:
+            if kept := _first_senses(list(filter(None, found))):
                 lemmas[lemma] = " ".join(kept)
         return lemmas, {form: " ".join(of) for form, of in self.wordnet.lemmas_of[part].items()}
 
@@ -82,5 +88,5 @@ class _Mapper:
         synset = self.wordnet.synsets[part][offset]
         if self.wordnet.sense_keys(synset).get(lemma) in self.stoplist or synset.linked("@i"):
             return None
-        name = self._type(part, offset) or f"ont::{_UNMAPPED[part]}"
+        name = self._type(part, offset) or f"ont::{UNMAPPED[part]}"
         return f"+{name}" if synset.file == _SUBSTANCES else name

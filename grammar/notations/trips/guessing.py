@@ -20,9 +20,10 @@ _SENSES_USED = 2
 _CLOSED = {"art", "pro", "quan", "conj", "prep", "infinitival-to", "part", "number", "number-unit"}
 _CLOSED |= {"punc", "neg", "ordinal", "fp"}
 #: Common words of open classes, whose entries in the lexicon the original takes to be complete.
-_COMMON = """again bad early easy far good great hard here just late maybe near never new now old
-    only other own real self sometime then there thing things today tomorrow tonight very
-    while why yes yesterday march august""".split()
+_COMMON = {"again", "august", "bad", "early", "easy", "far", "good", "great", "hard", "here"}
+_COMMON |= {"just", "late", "march", "maybe", "near", "never", "new", "now", "old", "only", "other"}
+_COMMON |= {"own", "real", "self", "sometime", "then", "there", "thing", "things", "today"}
+_COMMON |= {"tomorrow", "tonight", "very", "while", "why", "yes", "yesterday"}
 _UNMAPPED = {f"ont::{name}" for name in wordnet.UNMAPPED.values()}
 _VAGUE = _UNMAPPED | {"ont::phys-object", "ont::abstract-object", "ont::referential-sem"}
 _VAGUE |= {"ont::speech-act", "ont::any-time-object"}

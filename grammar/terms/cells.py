@@ -65,6 +65,8 @@ class Vocabulary:
         self.feature_numbers = {name: n for n, name in enumerate(self.features)}
         self._name_numbers = {"?": 0}
         self._lasting_atoms = LAST_ATOM
+        #: Later features are numbered as parsing meets them, so their order must not show.
+        self.n_compiled_features = LAST_ATOM
         self._ranges: dict[Choice, Ranges] = {}
         self._choices: dict[Ranges, Term] = {}
         self._number_types(subtypes or {})
@@ -132,7 +134,7 @@ class Vocabulary:
         self.atom_numbers = {}  # built on demand: few grammars encode anything while parsing
         self.feature_numbers = {name: n for n, name in enumerate(self.features)}
         self._name_numbers = {name: n for n, name in enumerate(self.names)}
-        self._lasting_atoms = len(self.atoms)
+        self._lasting_atoms, self.n_compiled_features = len(self.atoms), len(self.features)
         return self
 
     def encode(

@@ -38,6 +38,17 @@ def test_readings_are_counted_as_far_as_the_beam_or_n_best():
         assert (result.n_parses, len(set(trees(result)))) == counts
 
 
+@GRAMMARS
+@pytest.mark.parametrize("limits", [{}, {"chart_limit": 25}], ids=str)
+def test_interleaving_builds_more_signs_for_the_same_analyses(grammar, limits):
+    deferred, interleaved = (
+        list(tflex.Parser(grammar, semantics=mode, n_best=5, **limits).parse_many(TEXTS))
+        for mode in ("deferred", "interleaved")
+    )
+    assert [summary(r)[:4] for r in interleaved] == [summary(r)[:4] for r in deferred]
+    assert sum(r.chart_bytes for r in interleaved) > sum(r.chart_bytes for r in deferred)
+
+
 def test_a_spanning_only_rule_builds_no_fragment(tmp_path):
     free = edited_toy(tmp_path / "toy", {"ace/config.tdl": "spanning-only-rules := ."})
     results = [tflex.Parser(grammar).parse("the dog zzz") for grammar in (TOY, free)]

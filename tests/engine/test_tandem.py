@@ -29,6 +29,9 @@ from tflex.engine.tandem import threads
 from tflex.grammar.compile.compiler import compile_grammar
 from tflex.grammar.notations.delphin.lexicon import DelphinLexicon
 from tflex.grammar.notations.nltk.notation import NltkNotation
+from tflex.grammar.notations.trips.logical_form.nodes import Nodes
+from tflex.grammar.terms.cells import Vocabulary
+from tflex.grammar.terms.structures import Record
 
 MODES = ("deferred", "tandem")
 SENTENCE = "Kim saw the dog with a telescope in the park"
@@ -188,6 +191,15 @@ def test_predicates_and_gathered_forms_in_trips_notation(tmp_path):
     texts = ["the porter pushes 3 carts", "which cart the ox pushes", "twelve oxen nap"]
     texts += ["the ox leans on the cart", "the ox pushes the hay wagons", "the pony; naps"]
     assert assert_equal_results(write_folder(tmp_path, FILES), texts, 6, n_best=3).n_verified
+
+
+def test_roles_keep_their_order_whichever_thread_names_them_first():
+    roles = (("mod1", "a"), ("assoc-with1", "b"), ("mod1", "c"))
+    for first in ("mod1", "assoc-with1"):
+        vocabulary = Vocabulary.from_json(Vocabulary().to_json())
+        vocabulary.feature(first)
+        nodes = Nodes(vocabulary, (vocabulary.encode(Record("&", roles, closed=True)), b""))
+        assert [nodes.value(cell) for _, cell in nodes.pairs(1)] == ["b", "a", "c"]
 
 
 @pytest.mark.skipif("TRIPS_HOME" not in os.environ, reason="needs a TRIPS checkout in TRIPS_HOME")

@@ -90,3 +90,16 @@ def test_a_job_resumes_from_its_own_copy_of_the_grammar(profile, tmp_path, monke
     shutil.rmtree(grammar)
     monkeypatch.setenv("TFLEX_CACHE", str(tmp_path / "empty"))  # so that the copy is compiled
     assert rows_of(tflex.Job.open(job.path).resume()) == expected
+
+
+@pytest.mark.parametrize("grammar", [TOY / WITH_MAPPING, "english"], ids=["typed", "flat"])
+def test_a_job_in_tandem_has_the_rows_of_deferred_semantics(call, write, tmp_path, grammar):
+    corpus, rows = write("corpus.txt", "\n".join(TEXTS * 4)), {}
+    columns = "status, n_parses, tree, semantics, score, chart_edges, chart_bytes, limit_hit, error"
+    for mode in ("deferred", "tandem"):
+        options = ["--grammar", grammar, "--workers", 1, "--semantics", mode]
+        assert call("run", corpus, "--out", tmp_path / mode, *options).returncode == 0
+        job = tflex.Job.open(tmp_path / mode)
+        rows[mode] = job.sql(f"select {columns} from utterances order by position").fetchall()
+    assert rows["tandem"] == rows["deferred"]
+    assert rows["tandem"][0][0] == "complete"

@@ -3,6 +3,8 @@
 A logical form is a small part of them, and decoding the rest would take several times as long.
 """
 
+from bisect import bisect_left
+from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 from tflex.grammar.notation import PackedMeaning
@@ -53,7 +55,9 @@ class Nodes:
         if self.kind(cell) != CLOSED:
             return []
         contents, names = self._contents(cell), self._features
-        return [(names[contents[at] >> 2], contents[at + 1]) for at in range(2, len(contents), 2)]
+        pairs = [(names[contents[at] >> 2], contents[at + 1]) for at in range(2, len(contents), 2)]
+        first_late = bisect_left(contents[2::2], self._vocabulary.n_compiled_features << 2)
+        return pairs[:first_late] + sorted(pairs[first_late:], key=itemgetter(0))
 
     def get(self, cell: Cell, feature: str, default: Cell = EMPTY) -> Cell:
         """A feature's first value in a constituent."""

@@ -69,6 +69,7 @@ cdef class Chart:
     cdef inline int _add_word(self, int edge) except -1 nogil
     cdef inline int _add_entry(self, int entry, Link link, int word) except -1 nogil
     cdef inline int _next_node(self) except -1 nogil
+    cdef inline int _try_step(self, Link link) except -1 nogil
     cdef inline int _finish_span(self) except -1 nogil
     cdef inline int _use_constituent(self, int node, int symbol, int signature) except -1 nogil
     cdef inline int _begin_rules(self, int node, int symbol, int signature) except -1 nogil

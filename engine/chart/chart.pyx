@@ -8,7 +8,7 @@ cimport cython
 
 from tflex.engine.chart.automaton cimport (
     State, beginnings_of, completes_goal, entry_signature, expected_daughter, mother_signature,
-    state_of, symbol_of, transition,
+    passes_filter, state_of, symbol_of, transition,
 )
 from tflex.engine.chart.forest cimport (
     NO_LINK, NO_NODE, PARTIAL, Node, add_goal, attach, new_link, new_node, release_link,
@@ -16,6 +16,7 @@ from tflex.engine.chart.forest cimport (
 from tflex.engine.chart.guide cimport Bounds, number_in
 from tflex.engine.chart.passes cimport NOTHING, TERMINAL, Listed, NodeView, Outcome, fits, note_view
 from tflex.engine.chart.prediction cimport Lookahead, expected_at, leads_to, lookahead_of
+from tflex.engine.chart.pruning cimport A_STEP
 from tflex.engine.core.budget cimport charge, tick
 from tflex.engine.core.formalism cimport FAILED, ExpectedDaughter
 from tflex.engine.core.intmap cimport (
@@ -98,7 +99,9 @@ cdef class Chart:
         self.forest.keeps_links = this_pass.keeps_links
         self.automaton.begin_parse()
         self.agenda.clear()
-        self.pruner.begin(this_pass.pruning, skims)
+        self.pruner.begin(
+            this_pass.pruning, skims, self.scorer is None and not this_pass.keeps_links
+        )
         self.pending.assign(self.lattice.size + 1, NO_LINK)
         return 0
 
@@ -217,6 +220,10 @@ cdef class Chart:
                 self._add_word(edge)
                 edge += 1
             at, self.pending[start] = self.pending[start], NO_LINK
+            if self.pruner.postpones and at != NO_LINK:
+                self.pruner.postpone(at)
+                self._finish_span()
+                continue
             while at != NO_LINK:
                 link = self.forest.links[at]
                 release_link(self.forest, at)
@@ -260,14 +267,29 @@ cdef class Chart:
 
     cdef inline int _next_node(self) except -1 nogil:
         """The next node of this span to build on, or NO_NODE."""
+        cdef int node
         if self.pruner.is_on:
-            return self.pruner.take()
+            while (node := self.pruner.take()) == A_STEP:
+                self._try_step(self.pruner.step)
+            return node
         if self.agenda.empty():
             return NO_NODE
         # Depth first, so that rules that never end reach the guard before they fill the memory.
-        cdef int node = self.agenda.back()
+        node = self.agenda.back()
         self.agenda.pop_back()
         return node
+
+    cdef inline int _try_step(self, Link link) except -1 nogil:
+        """A link that was postponed, and has its branch in place of a rule."""
+        cdef const Node* nodes = self.forest.nodes.data()
+        cdef int signature = nodes[link.right].key
+        if nodes[link.right].symbol == LEAF:
+            signature = self.tables.words[self.lattice.edges[signature].word].terminal
+        cdef int state = transition(self.automaton, nodes[link.left].key, link.rule, signature)
+        if state == FAILED:
+            return 0
+        link.score = self.automaton.score
+        return self._advance(&link, state)
 
     cdef inline int _finish_span(self) except -1 nogil:
         cdef int symbol, key, node = self._next_node()
@@ -340,6 +362,7 @@ cdef class Chart:
         self, int vertex, int at, int node, int signature
     ) except -1 nogil:
         cdef Check has = self.automaton.checks[signature]
+        cdef bint postpones = self.pruner.postpones and vertex != EMPTY_PARTIALS
         cdef int state
         cdef const Waiting* entry  # nothing starts to wait during this loop
         cdef Link link
@@ -356,6 +379,11 @@ cdef class Chart:
             if not lookahead_of(self.prediction, entry.branch).is_alive:
                 continue
             if self.scorer_prunes and not self._may_complete(entry.branch, entry.node, node):
+                continue
+            if postpones:
+                if passes_filter(self.automaton, entry.branch, signature):
+                    link = Link(entry.node, node, entry.branch, 0, self.pending[entry.start])
+                    self.pending[entry.start] = new_link(self.forest, link)
                 continue
             state = transition(
                 self.automaton, self.forest.nodes[entry.node].key, entry.branch, signature

@@ -24,6 +24,7 @@ HOT = (
     "flat/formalism",
     "flat/value_tests",
     "flat/calls",
+    "terms/coding",
     "learning",
     "network/",
     "typed/",

@@ -2,7 +2,7 @@
 
 
 cdef class ValueTests:
-    """Both methods add to `failed`. Like the quick check, they may miss a failure."""
+    """Both methods fill `failed`, which comes empty. They may miss a failure."""
 
     cdef void failed_by_signature(self, int signature, uint32_t* failed) noexcept nogil:
         pass

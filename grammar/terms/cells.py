@@ -67,7 +67,7 @@ class Vocabulary:
         self._lasting_atoms = LAST_ATOM
         #: Later features are numbered as parsing meets them, so their order must not show.
         self.n_compiled_features = LAST_ATOM
-        self._ranges: dict[Choice, Ranges] = {}
+        self.known_ranges: dict[Choice, Ranges] = {}
         self._choices: dict[Ranges, Term] = {}
         self._number_types(subtypes or {})
 
@@ -107,7 +107,7 @@ class Vocabulary:
         for value in self.atoms[self._lasting_atoms :]:
             del self.atom_numbers[value]
         del self.atoms[self._lasting_atoms :]
-        self._ranges, self._choices = {}, {}
+        self.known_ranges, self._choices = {}, {}
 
     @property
     def computed_atoms(self) -> int:
@@ -173,7 +173,7 @@ class Vocabulary:
 
     def ranges(self, choice: Choice) -> Ranges:
         """The atoms that `choice` allows, as ranges that do not touch."""
-        if (known := self._ranges.get(choice)) is not None:
+        if (known := self.known_ranges.get(choice)) is not None:
             return known
         merged: list[tuple[int, int]] = []
         for first in sorted(map(self.atom, sorted(choice.atoms, key=str))):
@@ -183,7 +183,7 @@ class Vocabulary:
             else:
                 merged.append((first, last))
         self._make_room()
-        return self._ranges.setdefault(
+        return self.known_ranges.setdefault(
             choice, tuple(_complement(merged) if choice.negated else merged)
         )
 
@@ -203,8 +203,8 @@ class Vocabulary:
         return term
 
     def _make_room(self) -> None:
-        if len(self._ranges) + len(self._choices) > _MOST_CHOICES:
-            self._ranges, self._choices = {}, {}
+        if len(self.known_ranges) + len(self._choices) > _MOST_CHOICES:
+            self.known_ranges, self._choices = {}, {}
 
 
 def _add(numbers: dict[Any, int], values: list[Any], key: Any, value: Any) -> None:

@@ -33,7 +33,7 @@ cdef class Encoder:
     """For one term. Variables keep names only if `named`; `given` has cells for some."""
 
     cdef object vocabulary, constraints
-    cdef dict atom_numbers, feature_numbers, last_subtype, variables
+    cdef dict atom_numbers, feature_numbers, last_subtype, known_ranges, variables
     cdef bint named, implicit_subtypes
     cdef vector[Cell] cells
 
@@ -41,7 +41,7 @@ cdef class Encoder:
         self.vocabulary, self.constraints, self.named = vocabulary, constraints, named
         self.atom_numbers = vocabulary.atom_numbers
         self.feature_numbers = vocabulary.feature_numbers
-        self.last_subtype = vocabulary.last_subtype
+        self.last_subtype, self.known_ranges = vocabulary.last_subtype, vocabulary.known_ranges
         self.implicit_subtypes = vocabulary.implicit_subtypes
         self.variables = dict(given) if given else {}
 
@@ -66,12 +66,13 @@ cdef class Encoder:
         return self.vocabulary.atom(value) if number is None else number
 
     cdef Cell _structure(self, term) except? 2:
-        if isinstance(term, Variable):
-            return self._variable(term.name)
+        cdef tuple fields = <tuple>term  # faster than by their names
+        if type(term) is Variable or type(term) is Cycle:
+            return self._variable(fields[0])
         if type(term) is Record:
-            return self._record(term.category, tuple(term.features), term.closed, term.soft)
+            return self._record(fields[0], tuple(fields[1]), fields[2], fields[3])
         if type(term) is Choice:
-            return self._choice(self.vocabulary.ranges(term))
+            return self._choice(self.known_ranges.get(term) or self.vocabulary.ranges(term))
         if type(term) is Items:
             return self._node(ITEMS, tuple(term.items), 0)
         if type(term) is Fresh:

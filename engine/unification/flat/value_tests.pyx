@@ -2,6 +2,8 @@
 
 cimport cython
 from libc.stdint cimport uint32_t
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
 
 from tflex.engine.core.interning cimport TermTable
 from tflex.engine.core.tables cimport SetBlock, Tables
@@ -28,6 +30,9 @@ cdef class FlatValueTests(ValueTests):
     cdef TermTable signatures
     cdef const FilterStep* steps
     cdef const Interval* intervals
+    # A closed constituent lacks most features, so its tests start from one that has none.
+    cdef vector[uint32_t] failed_by_bare
+    cdef vector[int] first_steps  # by feature, among the steps from the empty path
 
     def __init__(self, Tables tables, TermTable signatures):
         self.tables, self.signatures = tables, signatures
@@ -38,16 +43,44 @@ cdef class FlatValueTests(ValueTests):
         self.blocks = <const SetBlock*>tables.array("filter_blocks")
         self.n_rules = tables.n_rows("filter_rules", sizeof(FilterRule))
         self.size = self.steps[tables.n_rows("filter_steps", sizeof(FilterStep)) - 1].block + 1
+        cdef Cell bare = header(CLOSED, 0)
+        cdef int at = self.steps[0].first_step, last = self.steps[0].last_step
+        self.failed_by_bare.resize(self.size)
+        self._test_record(self.steps, &bare, reference(0), self.failed_by_bare.data())
+        for feature in range(len(tables.vocabulary.features) + 1):
+            while at < last and self.steps[at].feature >> 2 < feature:
+                at += 1
+            self.first_steps.push_back(at)
 
     cdef void failed_by_signature(self, int signature, uint32_t* failed) noexcept nogil:
         cdef int number = signature - self.tables.n_symbols
         if number >= 0:
-            self._test_record(self.steps, self.signatures.terms[number].cells, reference(0), failed)
+            self._test_constituent(self.signatures.terms[number].cells, reference(0), failed)
 
     cdef void failed_by_mother(self, int clause, uint32_t* failed) noexcept nogil:
         cdef const Cell* cells = self.tables.cells + clause
         if clause != 0 and is_reference(cells[2]):  # the second item of the clause's list
-            self._test_record(self.steps, cells, cells[2], failed)
+            self._test_constituent(cells, cells[2], failed)
+
+    cdef void _test_constituent(
+        self, const Cell* cells, Cell record, uint32_t* failed
+    ) noexcept nogil:
+        cdef const Cell* node = cells + (record >> 1)
+        cdef const FilterStep* step
+        cdef Cell at, feature, size = node[0] >> 6
+        cdef int number
+        if kind_in(node[0]) != CLOSED:
+            self._test_record(self.steps, cells, record, failed)
+            return
+        memcpy(failed, self.failed_by_bare.data(), self.size * sizeof(uint32_t))
+        for at in range(1, size, 2):
+            feature = node[at] >> 2
+            if feature + 1 >= self.first_steps.size() or (at > 1 and node[at] == node[at - 2]):
+                continue
+            for number in range(self.first_steps[feature], self.first_steps[feature + 1]):
+                step = &self.steps[number]
+                failed[step.block] ^= self.intervals[step.first_interval].failed
+                self._test_value(step, cells, node[at + 1], failed)
 
     cdef void _test_record(
         self, const FilterStep* parent, const Cell* cells, Cell record, uint32_t* failed
@@ -64,11 +97,16 @@ cdef class FlatValueTests(ValueTests):
             while feature < end and feature[0] < step.feature:
                 feature += 2
             if feature < end and feature[0] == step.feature:
-                failed[step.block] |= self._failed_by_value(step, cells, feature[1])
-                if step.first_step < step.last_step and is_reference(feature[1]):
-                    self._test_record(step, cells, feature[1], failed)
+                self._test_value(step, cells, feature[1], failed)
             elif kind == CLOSED:  # ABSENT is the first atom
                 failed[step.block] |= self.intervals[step.first_interval].failed
+
+    cdef inline void _test_value(
+        self, const FilterStep* step, const Cell* cells, Cell value, uint32_t* failed
+    ) noexcept nogil:
+        failed[step.block] |= self._failed_by_value(step, cells, value)
+        if step.first_step < step.last_step and is_reference(value):
+            self._test_record(step, cells, value, failed)
 
     cdef inline uint32_t _failed_by_value(
         self, const FilterStep* step, const Cell* cells, Cell value

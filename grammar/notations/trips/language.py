@@ -14,7 +14,7 @@ from tflex.grammar.notations.trips.predicates import predicates
 from tflex.grammar.notations.trips.senses import DEFAULT_SCORE
 from tflex.grammar.notations.trips.terms import Hierarchies, TermReader
 from tflex.grammar.terms.rules import Rule
-from tflex.grammar.terms.structures import Fresh, Record, Term, Variable
+from tflex.grammar.terms.structures import Fresh, Record, Variable
 
 _TOKEN = re.compile(r"n't|'(?:m|s|t|d|ll|re|ve)\b|o'[^\W\d_]+|\d+|[^\W\d_][^\W_]*?(?=n't|\b|_)|\S")
 _SKIP_SCORE = math.log(0.95)
@@ -94,10 +94,7 @@ class Language:
         given = {"headcat": entry.category, "var": "?var@entry"} | entry.features
         if is_variable(given["var"]):
             terms.constraints[given["var"]] = Fresh()
-        pairs: list[tuple[str, Term]] = [
-            (name, terms.value(value, "lexical lf" if name == "lf" else name))
-            for name, value in given.items()
-        ]
+        pairs = terms.entry_features(given)
         if "gap" not in given and entry.category != "word":
             pairs.append(("gap", Variable("?gap@entry")))
         mother = Record(entry.category, tuple(pairs), True)

@@ -12,7 +12,7 @@ from tflex.grammar.terms.cells import Vocabulary
 
 
 class TripsNotation(FlatNotation):
-    cache_bytes = 192 << 20  # its structures are some twenty times larger than others'
+    cache_bytes = 48 << 20  # its structures are large, but few of them come twice
     read = staticmethod(checkout.read)
     show = staticmethod(printing.show)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from tflex.grammar.notations.trips.lisp import (
@@ -58,8 +57,10 @@ class Ontology:
         self.features: set[str] = {"f::kr-type"}
         self.definitions: dict[str, dict[str, Any]] = {}
         self._kind_defaults: dict[str, dict[str, Any]] = {}
-        self._implications: dict[tuple[str, str], Vector] = {}
+        self._implications: dict[str, dict[str, Vector]] = {}  # by feature and value
         self._types: dict[str, Type] = {}
+        self._lineages: dict[str, list[str]] = {}
+        self._sense_forms: dict[tuple[str, str], list[Any]] = {}
         for form in forms:
             self.define(form)
 
@@ -79,7 +80,8 @@ class Ontology:
             self._add_values(arguments.get(":values", []), name.replace("::", "::any-"))
         elif keyword == "define-feature-rule":
             feature, value = arguments[":feature"]
-            self._implications[feature, value] = Vector.read(arguments[":implies"], "")
+            implied = Vector.read(arguments[":implies"], "")
+            self._implications.setdefault(feature, {})[value] = implied
         else:
             self._kind_defaults[name] = features(arguments.get(":defaults", []))
 
@@ -89,13 +91,19 @@ class Ontology:
                 self.parents.setdefault(value, parent)
                 self._add_values(below, value)
 
-    def lineage(self, name: Any) -> Iterator[str]:
-        """The type, its parent, and so on."""
-        for _ in range(len(self.parents) + 1):  # a type that is its own ancestor must not hang us
-            if not isinstance(name, str):
-                return
-            yield name
-            name = self.parents.get(name)
+    def lineage(self, name: Any) -> list[str]:
+        """The type, its parent, and so on. Not before all types are defined."""
+        if not isinstance(name, str):
+            return []
+        if name not in self.parents:
+            return [name]
+        if name not in self._lineages:
+            names = [name]
+            # A type that is its own ancestor must not hang us.
+            while (parent := self.parents.get(names[-1])) and parent not in names:
+                names.append(parent)
+            self._lineages[name] = names
+        return self._lineages[name]
 
     def is_a(self, name: Any, other: Any) -> bool:
         return name == other or other in self.lineage(name)
@@ -164,11 +172,19 @@ class Ontology:
         of_kind = self._kind_defaults.get(vector.kind, {}) if isinstance(vector.kind, str) else {}
         return vector._replace(defaults=of_kind | defaults.required)
 
+    def sense_form(self, name: str, own: dict[str, Any]) -> list[Any]:
+        """The whole vector of a word's sense, which has this type and these values of its own."""
+        key = (name, str(own))
+        if key not in self._sense_forms:
+            vector = self.merge(Vector("?!type", own, {}), self.type(name).vector)
+            self._sense_forms[key] = self.completed(vector).as_form()
+        return self._sense_forms[key]
+
     def _implied(self, vector: Vector) -> Vector:
         for feature, value in list(vector.required.items()):
-            for general in self.lineage(value):
-                if (feature, general) in self._implications:
-                    vector = self.merge(vector, self._implications[feature, general], True)
+            if implications := self._implications.get(feature):
+                for general in filter(implications.__contains__, self.lineage(value)):
+                    vector = self.merge(vector, implications[general], True)
         return vector
 
 

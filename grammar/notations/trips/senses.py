@@ -99,8 +99,8 @@ def describe(
         roles = dict(found.roles)
         if sense.figure_of and "ont::figure" in ontology.type(sense.figure_of).roles:
             roles["ont::figure"] = ontology.type(sense.figure_of).roles["ont::figure"]
-        vector = ontology.merge(Vector("?!type", sense.semantics, {}), found.vector)
-        own = {"lf": [":*", sense.type, sense.lemma], "sem": ontology.completed(vector).as_form()}
+        vector = ontology.sense_form(sense.type, sense.semantics)
+        own = {"lf": [":*", sense.type, sense.lemma], "sem": vector}
         if "ont::result" in roles:
             own["result"] = _restriction(roles["ont::result"], "result")
         if found.coercions:
@@ -114,7 +114,11 @@ def describe(
         given,
         own,
     ]
-    return {name: value for layer in layers for name, value in layer.items() if name != "morph"}
+    described: dict[str, Any] = {}
+    for layer in layers:
+        described |= layer
+    described.pop("morph", None)
+    return described
 
 
 def _coercion(ontology: Ontology, result: str, operator: str) -> list[Any]:

@@ -65,6 +65,12 @@ cdef class TermReader:
         cdef list found = self._features(pairs)
         return new_tuple(Record, (self.value(category), tuple(found), True, False))
 
+    def entry_features(self, dict forms):
+        return [
+            (name, self.value(form, "lexical lf" if name == "lf" else name))
+            for name, form in forms.items()
+        ]
+
     cdef list _features(self, pairs):
         cdef list found = []
         for pair in pairs:
@@ -157,7 +163,7 @@ cdef class TermReader:
 
 
 cdef inline bint is_variable(form) except -1:
-    return isinstance(form, str) and (<str>form).startswith("?")
+    return isinstance(form, str) and len(<str>form) > 0 and (<str>form)[0] == "?"
 
 
 cdef inline bint is_restricted(form) except -1:

@@ -231,3 +231,24 @@ def test_every_predicate_is_shown_to_hold_and_to_fail():
     built_in = set(predicates(ontology=None, hierarchies=None))
     assert {case.predicate for case in CASES if case.roles is not FAILS} == built_in
     assert {case.predicate for case in CASES if case.roles is FAILS} == built_in
+
+
+def test_a_call_is_made_once_and_its_effect_is_remembered(tmp_path, monkeypatch):
+    """The rules differ, so the automaton cannot answer for the second."""
+    case = next(case for case in CASES if case.predicate == "class-least-upper-bound")
+    case = case._replace(arguments="(in1 ont::person) (in2 ont::beast) (out ?out)")
+    grammar = f"\n(augment-grammar '((headfeatures) {rule(1, case)} {rule(2, case)}))"
+    calls = []
+
+    def counting(ontology, hierarchies):
+        found = predicates(ontology, hierarchies)
+        real = found[case.predicate]
+        return found | {case.predicate: lambda w, a: calls.append(a) or real(w, a)}
+
+    monkeypatch.setattr("tflex.grammar.notations.trips.language.predicates", counting)
+    parser = tflex.Parser(write_folder(tmp_path, FILES, adverbial=grammar))
+    first, n_calls = parser.parse("the 1").best, len(calls)
+    second = parser.parse("the 2").best
+    assert len(calls) == n_calls > 0
+    assert (second.semantics, second.score) == (first.semantics, first.score)
+    assert ":out creature" in second.semantics and math.exp(second.score) < 0.99

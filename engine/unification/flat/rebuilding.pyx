@@ -78,8 +78,7 @@ cdef class TandemReplayer(FlatReplayer):
 
     cdef list meanings(self, vector[Step]& steps):
         cdef int at = 0
-        if not self._number(steps):
-            return None
+        self._number(steps)
         self.outermost.clear()
         while <size_t>at < steps.size():
             self.outermost.push_back(at)
@@ -93,12 +92,15 @@ cdef class TandemReplayer(FlatReplayer):
             self.outermost.pop_back()
             if self._is_built(at):
                 self.rebuilder.load(self.histories[at], self)
+            # No sooner than in turn, since a step before it may raise an exception.
+            elif verdict_on(self.rebuilder, self.histories[at]) == FAILS:
+                return None
             elif not self.take_step(steps[at]):
                 return None
         return self.meanings_on_heap()
 
     cdef int _number(self, vector[Step]& steps) except -1:
-        """Give each constituent its history; False if the semantic parser has seen one fail."""
+        """Give each constituent its history."""
         cdef int at, first
         self.histories.assign(steps.size(), ANY_WORD)
         self.finished.clear()
@@ -111,10 +113,8 @@ cdef class TandemReplayer(FlatReplayer):
                 self.finished.resize(first)
                 self.rebuilder.n_needed += 1
                 self.rebuilder.n_ready += self._is_built(at)
-                if verdict_on(self.rebuilder, self.histories[at]) == FAILS:
-                    return False
             self.finished.push_back(self.histories[at])
-        return True
+        return 0
 
     cdef bint _is_built(self, int step) noexcept:
         cdef int history = self.histories[step]

@@ -34,6 +34,8 @@ cdef class TieBreaker:
 
     cdef int unpack(self, int node, int rank, Lattice lattice) except -1
     cdef int unpack_fragment(self, int node, Lattice lattice) except -1
+    cdef bint _displaces(self, int second, int first) noexcept
+    cdef float _cost(self, int item) noexcept
     cdef int _begin(self, Lattice lattice) except -1
     cdef Extremes _extremes(self, int node, int rule, int depth) except *
     cdef int _insert(self, Extremes* extremes, int item) except -1

@@ -21,6 +21,7 @@ cdef enum:
 cdef double SAME_SCORE = 1e-7  # sums in another order differ by less, though links hold floats
 cdef double CHARACTERS_A_WORD = 6
 cdef float BOOST_AT_END = 0.1
+cdef float LONGEST_WAIT = 0.01  # in priority; anything from 0.005 to 0.03 does about as well
 cdef int DEEPEST = 10000  # keeps the recursion within a thread's stack
 
 
@@ -44,12 +45,16 @@ cdef class TieBreaker:
     cdef int unpack(self, int node, int rank, Lattice lattice) except -1:
         """As `KBest.unpack`, from rank 0 up. The winner changes places with the first."""
         cdef Extremes best
+        cdef int winner
         if not self.kbest.unpack(node, rank):
             return False
         if rank == 0:
             self._begin(lattice)
             best = self._extremes(node, 0, 0)
-            self._write_steps(best.items[1 if best.size > 1 else 0], self.winner)
+            winner = best.items[0]
+            if best.size > 1 and self._displaces(best.items[1], winner):
+                winner = best.items[1]
+            self._write_steps(winner, self.winner)
             self.kbest.steps = self.winner
         elif are_same(self.kbest.steps, self.winner):
             self.kbest.unpack(node, 0)
@@ -59,16 +64,40 @@ cdef class TieBreaker:
         """Of equally good fragments the original takes the newest, whatever its signature."""
         cdef const Node* nodes = self.forest.nodes.data()
         cdef Extremes best
-        cdef int rival, item, newest = NO_ITEM
+        cdef int rival, item, winner = NO_ITEM
         self._begin(lattice)
         for rival in range(<int>self.forest.nodes.size()):
             if are_rivals(&nodes[node], &nodes[rival]):
                 best = self._extremes(rival, 0, 0)
-                item = best.items[best.size - 1]
-                if newest == NO_ITEM or self._comes_before(newest, item):
-                    newest = item
+                for item in best.items[:best.size]:
+                    if winner == NO_ITEM or self._cost(item) < self._cost(winner) or (
+                        self._cost(item) == self._cost(winner) and self._comes_before(winner, item)
+                    ):
+                        winner = item
         self.kbest.score = nodes[node].score
-        return self._write_steps(newest, self.kbest.steps)
+        return self._write_steps(winner, self.kbest.steps)
+
+    cdef bint _displaces(self, int second, int first) noexcept:
+        """Whether the second is as cheap, and comes soon enough to be the next that is found.
+
+        Priorities rise with length, so the first may finish while the second waits far down.
+        Then some worse analysis nearly always comes between them.
+        """
+        cdef Item top = self.items[self.items[first].right]
+        cdef float lowest = INFINITY
+        if self._cost(second) > self._cost(first):
+            return False
+        while first != second:
+            if first > second:
+                first = self.items[first].cause
+            else:
+                lowest = min(lowest, self.items[second].priority)
+                second = self.items[second].cause
+        return self._priority(top.node, top.probability) - lowest <= LONGEST_WAIT
+
+    cdef float _cost(self, int item) noexcept:
+        """What the original compares in the end. Rounding may tell equal scores apart."""
+        return <float>1 / self.items[item].probability
 
     cdef int _begin(self, Lattice lattice) except -1:
         cdef size_t at

@@ -7,6 +7,7 @@ the empty list, and a Lisp string keeps its opening quotation mark.
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -103,6 +104,7 @@ def _atom(token: str) -> str | int | float:
     return f"{package}::{name}" if package in ("ont", "f") and name not in "+-" else name
 
 
+@lru_cache(maxsize=4096)
 def printed(name: str) -> str:
     """A symbol as TRIPS prints it in a logical form.
 

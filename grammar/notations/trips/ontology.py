@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from tflex.grammar.notations.trips.lisp import (
@@ -107,6 +108,11 @@ class Ontology:
 
     def is_a(self, name: Any, other: Any) -> bool:
         return name == other or other in self.lineage(name)
+
+    def common_type(self, names: Collection[Any]) -> str:
+        """The nearest that is above them all."""
+        above = self.lineage(next(iter(names)))
+        return next((kind for kind in above if all(self.is_a(n, kind) for n in names)), ROOT)
 
     def type(self, name: str) -> Type:
         if name not in self._types:

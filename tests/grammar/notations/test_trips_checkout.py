@@ -7,7 +7,13 @@ from pathlib import Path
 import pytest
 
 import tflex
-from benchmarks.trips_reference import Replayer, read_reference
+from benchmarks.trips_reference import (
+    OTHER_FORM,
+    SAME,
+    cause_of_difference,
+    force_all,
+    read_reference,
+)
 from tflex.grammar import cache
 from tflex.grammar.sources import read_sources
 
@@ -28,11 +34,33 @@ def test_no_rule_and_few_words_are_left_out(parser):
     assert len(parser.problems) < 100
 
 
-def test_the_original_parsers_derivations_are_licensed(shared):
-    replayer = Replayer(cache.load(read_sources(CHECKOUT, WORDNET)))
-    rows = read_reference(shared / "trips" / "reference.jsonl")
-    scores = [replayer.replay(t, row["text"]).score for row in rows for t in row.get("trees", [])]
-    assert sum(score is not None for score in scores) >= 0.95 * len(scores) > 0
+@pytest.fixture(scope="module")
+def forced(shared):
+    compiled = cache.load(read_sources(CHECKOUT, WORDNET))
+    return force_all(compiled, read_reference(shared / "trips" / "reference.jsonl"))
+
+
+def test_the_original_parsers_derivations_are_licensed(forced):
+    assert sum(one.ours.score is not None for one in forced) >= 0.95 * len(forced) > 0
+
+
+def test_its_derivations_get_its_logical_forms(forced):
+    compared = [one for one in forced if one.is_compared and one.theirs]
+    assert sum(one.is_same for one in compared) >= 0.95 * len(compared) > 0
+
+
+def test_our_best_analysis_is_mostly_its_own(parser, forced):
+    short = [one for one in forced if one.row["complete"] and len(one.row["text"].split()) <= 5]
+    causes = [cause_of_difference(one, parser.parse(one.row["text"]).best) for one in short]
+    assert causes.count(SAME) > len(causes) / 2
+    assert causes.count(OTHER_FORM) <= 1
+
+
+def test_the_documented_notation(call):
+    page = (Path(__file__).parents[3] / "docs" / "trips.md").read_text()
+    shown = re.search(r"```lisp\n(;; (.*?)\n.*?)```", page, re.S)
+    options = ["--grammar", CHECKOUT, "--wordnet", WORDNET, "--format", "trips"]
+    assert call("parse", *options, shown[2]).stdout == shown[1] + "\n"
 
 
 def test_a_logical_form_with_a_word_from_wordnet(parser):

@@ -17,11 +17,11 @@ from tflex.grammar.terms.logical_form import LogicalTerm
 
 class LogicalForms:
     def __init__(self, ontology: Ontology) -> None:
-        self._modifier_roles = ModifierRoles(ontology)
+        self._ontology, self._modifier_roles = ontology, ModifierRoles(ontology)
 
     def terms(
         self, vocabulary: Vocabulary, constituents: PackedMeaning, layout: Layout
     ) -> list[LogicalTerm]:
-        entities = find_entities(Nodes(vocabulary, constituents), layout.extents)
+        entities = find_entities(Nodes(vocabulary, constituents, self._ontology), layout.extents)
         self._modifier_roles.assign(entities)
         return write_terms(entities, boundaries(layout))

@@ -89,28 +89,29 @@ class _Finder:
 
     def _add_inside(self, description: Cell, step: int) -> None:
         nodes = self.nodes
-        for feature in ("class", "constraint"):
-            for inner in self._implicit_in(nodes.get(description, feature), set()):
-                if not (name := self._claim(inner)):
-                    continue
-                status = nodes.value(nodes.get(inner, "status")) or "*pro*"
-                if status == "f":
-                    self.entities[name] = self._proposition(inner, "prop", step)
-                else:
-                    word, vector = nodes.value(nodes.get(inner, "lex")), nodes.get(inner, "sem")
-                    self.entities[name] = self._thing(inner, status, word, vector, step)
-                self._add_inside(inner, step)
+        for inner in self._implicit_in(description):
+            if not (name := self._claim(inner)):
+                continue
+            status = nodes.value(nodes.get(inner, "status")) or "*pro*"
+            if status == "f":
+                self.entities[name] = self._proposition(inner, "prop", step)
+            else:
+                word, vector = nodes.value(nodes.get(inner, "lex")), nodes.get(inner, "sem")
+                self.entities[name] = self._thing(inner, status, word, vector, step)
+            self._add_inside(inner, step)
 
-    def _implicit_in(self, cell: Cell, entered: set[Cell]) -> Iterator[Cell]:
-        nodes, kind = self.nodes, self.nodes.kind(cell)
-        if kind not in (CLOSED, ITEMS) or cell in entered:
-            return
-        entered.add(cell)
-        if nodes.category(cell) in _IMPLICIT:
-            yield cell
-            return
-        for part in nodes.items(cell) or [value for _, value in nodes.pairs(cell)]:
-            yield from self._implicit_in(part, entered)
+    def _implicit_in(self, description: Cell) -> Iterator[Cell]:
+        nodes, entered = self.nodes, set[Cell]()
+        waiting = [nodes.get(description, feature) for feature in ("constraint", "class")]
+        while waiting:
+            cell = waiting.pop()
+            if nodes.kind(cell) not in (CLOSED, ITEMS) or cell in entered:
+                continue
+            entered.add(cell)
+            if nodes.category(cell) in _IMPLICIT:
+                yield cell
+            else:
+                waiting += reversed(nodes.parts(cell))
 
     def _proposition(self, description: Cell, category: Value, step: int) -> Entity:
         """Its tense, modality and aspect are roles like the others."""
@@ -125,8 +126,8 @@ class _Finder:
         nodes, roles = self.nodes, self._roles(description, "constraint")
         added: tuple[str, Value] = ("", None)
         if status in _NAMES:
-            added = ("name-of", word if isinstance(word, list) else [word] if word else None)
-            added = added if word else ("name-of", self._input(step))
+            words = word or self._input(step)
+            added = ("name-of", words if isinstance(words, list) else [words])
         elif status == "ont::number":
             added = ("number", nodes.value(nodes.get(description, "val")))
         elif status == "ont::pro" and all(role != "proform" for role, _ in roles):
@@ -156,7 +157,8 @@ class _Finder:
         for name, cell in nodes.pairs(conjunction):
             role: Value = name
             if name == ROLE:
-                role, cell = nodes.value(nodes.items(cell)[0]), nodes.items(cell)[1]
+                variable, cell = nodes.items(cell)
+                role = nodes.value(variable)
             value = nodes.value(cell)
             if isinstance(role, str) and role not in _SYNTACTIC_ROLES and value is not None:
                 pair = (role.rpartition(":")[2], value)

@@ -8,7 +8,8 @@ from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 from tflex.grammar.notation import PackedMeaning
-from tflex.grammar.terms.cells import CATEGORY, CHOICE, CLOSED, FRESH, ITEMS, Vocabulary
+from tflex.grammar.notations.trips.ontology import Ontology
+from tflex.grammar.terms.cells import CHOICE, CLOSED, FRESH, ITEMS, Vocabulary
 from tflex.grammar.terms.structures import Choice
 
 #: An atom or a reference to a node; see `cells`.
@@ -30,7 +31,10 @@ Value: TypeAlias = "str | float | Name | list[Value] | Choice | None"
 
 
 class Nodes:
-    def __init__(self, vocabulary: Vocabulary, constituents: PackedMeaning) -> None:
+    def __init__(
+        self, vocabulary: Vocabulary, constituents: PackedMeaning, ontology: Ontology
+    ) -> None:
+        self._ontology = ontology
         self._cells, self._steps = (memoryview(part).cast("I") for part in constituents)
         self._atoms, self._features = vocabulary.atoms, vocabulary.features
         self._vocabulary, self._feature_numbers = vocabulary, vocabulary.feature_numbers
@@ -45,6 +49,11 @@ class Nodes:
     def _contents(self, cell: Cell) -> list[Cell]:
         first = (cell >> 1) + 1
         return self._cells[first : first + (self._cells[first - 1] >> 6)].tolist()
+
+    def parts(self, cell: Cell) -> list[Cell]:
+        """The constituents and lists directly inside one of these."""
+        inside = self._contents(cell)
+        return [part for part in inside if part & 1 and self.kind(part) in (CLOSED, ITEMS)]
 
     def items(self, cell: Cell) -> list[Cell]:
         """None but a list has any."""
@@ -63,14 +72,16 @@ class Nodes:
         """A feature's first value in a constituent."""
         if self.kind(cell) != CLOSED or feature not in self._feature_numbers:
             return default
-        first, wanted = (cell >> 1) + 1, self._feature_numbers[feature] << 2
-        features = self._cells[first : first + (self._cells[first - 1] >> 6) : 2].tolist()
-        return (
-            self._cells[first + 2 * features.index(wanted) + 1] if wanted in features else default
-        )
+        cells, first, wanted = self._cells, (cell >> 1) + 1, self._feature_numbers[feature] << 2
+        features = cells[first : first + (cells[first - 1] >> 6) : 2]
+        at = bisect_left(features, wanted)
+        if at < len(features) and features[at] == wanted:
+            return cells[first + 2 * at + 1]
+        return default
 
     def category(self, cell: Cell) -> Value:
-        return self.value(self.get(cell, CATEGORY))
+        """Of a constituent, which holds it as its first feature."""
+        return self.value(self._cells[(cell >> 1) + 2]) if self.kind(cell) == CLOSED else None
 
     def value(self, cell: Cell) -> Value:
         """A constituent stands for its variable."""
@@ -87,6 +98,11 @@ class Nodes:
 
     def _choice(self, bounds: list[int]) -> Value:
         found = self._vocabulary.choice(tuple(zip(bounds[::2], bounds[1::2], strict=True)))
-        if isinstance(found, Choice):
-            return None if found.negated else found
-        return str(found)
+        if not isinstance(found, Choice):
+            return str(found)
+        if found.negated:
+            return None
+        if found.atoms <= self._ontology.definitions.keys():
+            # What is left of a type without some subtypes is still that type to the original.
+            return self._ontology.common_type(found.atoms)
+        return found

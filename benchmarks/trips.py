@@ -4,10 +4,7 @@ from __future__ import annotations
 
 import argparse
 import gc
-import math
-import re
 import statistics
-from collections import Counter
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -18,9 +15,9 @@ from tqdm import tqdm
 
 import tflex
 from benchmarks.trips_against import compare
-from benchmarks.trips_reference import Replayer, read_reference
+from benchmarks.trips_reference import read_reference
 from tflex.engine.core.options import ParseOptions
-from tflex.engine.output.results import Analysis, Result
+from tflex.engine.output.results import Result
 from tflex.engine.parser import Engine
 from tflex.grammar import cache
 from tflex.grammar.compile.compiled import CompiledGrammar
@@ -114,61 +111,6 @@ def print_packing(compiled: CompiledGrammar, texts: list[str]) -> None:
     )
 
 
-def our_links(analysis: Analysis) -> Counter[tuple[str | None, ...]]:
-    """Each term's type, and each role between two terms with both types."""
-    types = {term.id: term.type for term in analysis.terms}
-    links = [
-        (t.type, role, types[v]) for t in analysis.terms for role, v, is_term in t.roles if is_term
-    ]
-    return Counter([*[(kind,) for kind in types.values()], *links])
-
-
-def their_links(terms: list[str]) -> Counter[tuple[str | None, ...]]:
-    types, roles = {}, []
-    for term in [term.lower().replace("ont::", "") for term in terms]:
-        head = re.match(r"\(\S+ (\S+) (?:\(:\* )?([^\s()]+)", term)
-        if head:
-            types[head[1]] = head[2]
-            for role, values in re.findall(r" :([\w-]+) (v\d+|\((?:v\d+ ?)+\))", term):
-                roles += [(head[2], role, value) for value in values.strip("()").split()]
-    links = [
-        (kind, re.sub(r"^mod(s|\d)$", "mod", r), types[v]) for kind, r, v in roles if v in types
-    ]
-    return Counter([*[(kind,) for kind in types.values()], *links])
-
-
-def print_agreement(reference: list[dict[str, Any]], results: list[Result]) -> None:
-    both = [
-        (r, x.best)
-        for r, x in zip(reference, results, strict=True)
-        if r["complete"] and x.n_parses and x.best
-    ]
-    as_good = sum(math.exp(best.score) > r["trees"][0]["score"] - 1e-5 for r, best in both)
-    forms = [(their_links(r["terms"]), our_links(best)) for r, best in both]
-    shared = sum((theirs & ours).total() for theirs, ours in forms)
-    print(f"Both complete: {len(both)}. Our best scores at least as well: {as_good}.")
-    print(f"Same types and roles: {sum(theirs == ours for theirs, ours in forms)};", end=" ")
-    print(f"F1 over them: {2 * shared / sum(a.total() + b.total() for a, b in forms):.2f}.")
-    print(f"Slowest: {max(r.cpu_ms for r in results):,.0f} ms;", end=" ")
-    print(f"limits hit: {sum(bool(r.limit_hit) for r in results)}.\n")
-
-
-def print_replay(compiled: CompiledGrammar, reference: list[dict[str, Any]]) -> None:
-    replayer = Replayer(compiled)
-    replays = [
-        [(t, replayer.replay(t, r["text"])) for t in r["trees"]]
-        for r in reference
-        if r.get("trees")
-    ]
-    trees = [pair for pairs in replays for pair in pairs]
-    licensed = [(tree, replay.score) for tree, replay in trees if replay.score]
-    same = sum(math.isclose(score, tree["score"], rel_tol=1e-4) for tree, score in licensed)
-    whole = sum(all(replay.score for _, replay in pairs) for pairs in replays)
-    print(f"Reference trees licensed: {len(licensed)} of {len(trees)}, {same} with the same score.")
-    print(f"Utterances with all their trees licensed: {whole} of {len(replays)}.")
-    print(*sorted(f"  {replay.failure}" for _, replay in trees if replay.failure), "", sep="\n")
-
-
 def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("checkout", type=Path)
@@ -188,7 +130,6 @@ def main() -> None:
     parser = tflex.Parser(arguments.checkout, wordnet=arguments.wordnet)
     print(f"Loaded from the cache in {perf_counter() - started:.2f} s:", end=" ")
     print(f"{len(compiled.rule_names)} rules, {len(parser.problems)} problems.")
-    print_replay(compiled, reference)
 
     runs = {
         ORIGINAL: [(r["complete"], r["seconds"] * 1000, len(r["text"].split())) for r in reference]
@@ -197,7 +138,8 @@ def main() -> None:
         results = parse_all(Engine(notation_of(compiled), setting), texts, name)
         runs[name] = outcomes(results)
         if name == DEFAULT:
-            print_agreement(reference, results)
+            print(f"Slowest: {max(r.cpu_ms for r in results):,.0f} ms;", end=" ")
+            print(f"limits hit: {sum(bool(r.limit_hit) for r in results)}.\n")
     print_coverage(runs)
     plot(runs, arguments.plot)
     print_packing(compiled, [text for text in texts if len(text.split()) <= 10][::2])

@@ -52,7 +52,7 @@ class Nodes:
 
     def parts(self, cell: Cell) -> list[Cell]:
         """The constituents and lists directly inside one of these."""
-        inside = self._contents(cell)
+        inside = self.items(cell) or [value for _, value in self.pairs(cell)]
         return [part for part in inside if part & 1 and self.kind(part) in (CLOSED, ITEMS)]
 
     def items(self, cell: Cell) -> list[Cell]:

@@ -108,10 +108,13 @@ class AceConfig:
     def _take(self, file: Mention, including: tuple[str, ...]) -> None:
         if file.name in including:
             raise GrammarError(f"{self._shown(file.named_in)}:{file.line}: includes itself")
-        is_types = False
+        is_types = is_instances = False
         for line, words in self._statements(file):
             if words[0] in (":begin", ":end"):
                 is_types = words == [":begin", ":type"]
+                is_instances = words == [":begin", ":instance"]
+            elif is_instances:
+                continue  # they are there for `quickcheck-instance`
             elif words[0] == ":include" and len(words) == 2:
                 included = Mention(beside(file.name, words[1], ".tdl"), file.name, line)
                 if is_types:

@@ -260,7 +260,11 @@ def _read_grammar(grammar: str | os.PathLike[str]) -> list[Source]:
             if file.suffix.lower() in SUFFIXES and not file.name.startswith(".")
         )
         if not files and any(path.glob("*.tdl")):
-            raise GrammarError(f"{path}: has TDL files, but no configuration; {_NAME_THE_CONFIG}")
+            below = [c for depth in (1, 2) for c in path.glob("*/" * depth + "ace/config.tdl")]
+            hint = f"; below it are {', '.join(map(str, sorted(below)))}" if below else ""
+            raise GrammarError(
+                f"{path}: has TDL files, but no configuration; {_NAME_THE_CONFIG}{hint}"
+            )
         if not files:
             return _read_checkout(path)
         sources = [Source(file, file.read_bytes(), file.name) for file in files]

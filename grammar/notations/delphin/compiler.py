@@ -9,18 +9,19 @@ from tflex.errors import GrammarError
 from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.grammar.compile.signs import FIRST_RULE, NamedRule, without_backbone
 from tflex.grammar.notations.delphin import spelling, tagger, tokenizer, vpm
-from tflex.grammar.notations.delphin.definitions import (
+from tflex.grammar.notations.delphin.files import GrammarFiles
+from tflex.grammar.notations.delphin.grammar import DelphinGrammar
+from tflex.grammar.notations.delphin.mapping import Mapper
+from tflex.grammar.notations.delphin.settings import path_of, settings_of, unused_settings
+from tflex.grammar.notations.delphin.tdl.definitions import (
     IDIOM_RULE,
     MAPPING_STATUSES,
     STRING,
     Definition,
     Definitions,
 )
-from tflex.grammar.notations.delphin.expansion import Expander
-from tflex.grammar.notations.delphin.files import GrammarFiles
-from tflex.grammar.notations.delphin.grammar import DelphinGrammar
-from tflex.grammar.notations.delphin.mapping import Mapper
-from tflex.grammar.notations.delphin.settings import path_of, settings_of, unused_settings
+from tflex.grammar.notations.delphin.tdl.expansion import Expander
+from tflex.grammar.notations.delphin.tdl.roots import with_alternatives
 from tflex.grammar.sources import Source
 
 _OTHER_RULES = (*MAPPING_STATUSES, IDIOM_RULE)
@@ -66,7 +67,9 @@ class _Compiler:
                 (self._stored(rule), arity, rule.status == "lex-rule", rule.name in spanning)
                 for rule, (arity, _) in zip(self.rules, shapes, strict=True)
             ],
-            "roots": self._by_name(self.roots),
+            "roots": self._by_name(
+                [each for root in self.roots for each in with_alternatives(root, expander)]
+            ),
             "non-idiom-roots": self._by_name(self.non_idiom_roots),
             **{status: self._by_name(definitions.with_status(status)) for status in _OTHER_RULES},
             "n_generic": len(definitions.with_status("generic-lex-entry")),
@@ -119,12 +122,13 @@ class _Compiler:
         return names
 
     def _named(self, key: str, status: str) -> list[Definition]:
-        found = []
-        for name in self.config.values(key):
-            if definition := self.definitions.instances.get((status, name.lower())):
-                found.append(definition)
-            else:
-                self.files.fault(self.config.place(key), f"the instance {name} is not defined")
+        """Those that are defined. It is a fault only if none is."""
+        instances = self.definitions.instances
+        named = {name: instances.get((status, name.lower())) for name in self.config.values(key)}
+        found = [definition for definition in named.values() if definition]
+        for name in [name for name, definition in named.items() if not definition]:
+            note = self.files.leave_out if found else self.files.fault
+            note(self.config.place(key), f"the instance {name} is not defined")
         return found
 
     def _put(self, graph: bytes) -> int:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from tflex.grammar.lexicon.interface import EndlessLexiconError
 
 if TYPE_CHECKING:
-    from tflex.grammar.notations.delphin.definitions import Definitions
+    from tflex.grammar.notations.delphin.tdl.definitions import Definitions
 
 _ELEMENT = re.compile(r"\\(.)|([!?].)|(.)")
 _MOST_STEMS = 5000

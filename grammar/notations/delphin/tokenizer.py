@@ -1,5 +1,6 @@
 """REPP, the rewriting and splitting of a text that a grammar asks for, through PyDelphin."""
 
+import logging
 import re
 import warnings
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from tflex.grammar.ace_config import beside
 from tflex.grammar.lexicon.interface import EndlessLexiconError
 from tflex.grammar.notations.delphin.files import GrammarFiles
 
+_LOGGER = logging.getLogger("delphin.repp")
 _MAIN = ""
 _ENDLESS = "the tokenizer's rules never end"
 _LEAST_ROOM, _ROOM_FOR_A_CHARACTER = 1000, 20
@@ -84,8 +86,17 @@ def _fault_in(text: str) -> str | None:
 def _loaded(texts: dict[str, str], name: str = _MAIN) -> Any:
     text, others = texts.get(name, ""), {key: texts[key] for key in texts if key != name}
     modules = {called: _loaded(others, called) for called in _CALL.findall(text)}
-    with warnings.catch_warnings(action="ignore"):
-        return REPP.from_string(text, modules=modules, active=texts)
+    # It both warns and logs where it reads a pattern as Perl would.
+    _LOGGER.addFilter(_is_error)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return REPP.from_string(text, modules=modules, active=texts)
+    finally:
+        _LOGGER.removeFilter(_is_error)
+
+
+def _is_error(record: logging.LogRecord) -> bool:
+    return record.levelno >= logging.ERROR
 
 
 class Tokenizer:

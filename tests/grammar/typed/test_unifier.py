@@ -9,9 +9,9 @@ import pytest
 import tflex
 from tests.support import typed_reference as reference
 from tests.support.random_types import SEEDS, RandomGrammar
-from tflex.grammar.notations.delphin.definitions import Definitions
-from tflex.grammar.notations.delphin.expansion import Expander
 from tflex.grammar.notations.delphin.files import GrammarFiles
+from tflex.grammar.notations.delphin.tdl.definitions import Definitions
+from tflex.grammar.notations.delphin.tdl.expansion import Expander
 from tflex.grammar.sources import read_sources
 from tflex.grammar.typed.copying import Copier
 from tflex.grammar.typed.quickcheck import QuickCheck

@@ -3,7 +3,6 @@
 import re
 import tempfile
 import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ from delphin.exceptions import PyDelphinException
 from tflex.grammar.ace_config import Mention, beside
 from tflex.grammar.notations.delphin.files import GrammarFiles
 from tflex.grammar.notations.delphin.mapping_rules import PATTERN_MARK
+from tflex.grammar.notations.delphin.tdl.dialect import as_written, standardized
 
 TYPE, IDIOM_RULE = "type", "idiom-rule"
 MAPPING_STATUSES = ("token-mapping-rule", "lexical-filtering-rule")
@@ -22,6 +22,9 @@ _STATUSES = (TYPE, *_SIGN_STATUSES, *MAPPING_STATUSES)
 #: What a statement says of a node: it has this feature, type or string, or is that other node.
 FEATURE, NAMED, STRING, SAME = range(4)
 Statement = tuple[int, int, Any]
+TOP = "*top*"
+#: A symbol such as 'this, which is a string to ACE and a type to PyDelphin.
+_MAY_BE_MISREAD = re.compile(r"(?m)^[^;\"\n]*[A-Z<,]\s+'[^\s']+\s*[],>]")
 _ESCAPE = re.compile(r"\\(.)")
 
 
@@ -56,6 +59,7 @@ class Definitions:
         self.instances: dict[tuple[str, str], Definition] = {}
         self.letter_sets: dict[str, str] = {}
         self._addenda: list[Definition] = []
+        self._replaced: dict[str, list[tuple[Definition, Definition]]] = {}  # by the later's file
         self._lists = {
             kind: config.value(f"{kind}-type", kind).lower()
             for kind in ("list", "null", "diff-list")
@@ -65,6 +69,10 @@ class Definitions:
         for file in config.files("idiom-rules"):
             self._read(file, IDIOM_RULE, ())
         files.stop_at_faults()
+        for (old, new), *others in self._replaced.values():
+            cause = f"{old.name} is defined again at {self.place(new)}"
+            names = ", ".join(dict.fromkeys(other.name for other, _ in others))
+            files.leave_out(self.place(old), cause + f"; in that file also {names}" * bool(others))
         for addendum in self._addenda:
             if owner := self._table(addendum).get(self._key(addendum)):
                 owner.parts += addendum.parts
@@ -106,24 +114,18 @@ class Definitions:
             elif isinstance(found, tdl.TypeDefinition):
                 self._add(found, statuses[-1], Part(file.name, line))
 
-    def _events(self, file: Mention) -> Iterator[tuple[str, Any, int]]:
-        line, text = 1, self.files.read(file)
-        # PyDelphin reads only from disk, and a job holds its own copy of the grammar.
-        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-            Path(folder, "file.tdl").write_text(text, "utf-8")
-            try:
-                for event, found, line in tdl.iterparse(Path(folder, "file.tdl")):
-                    yield event, found, line
-            except (PyDelphinException, AssertionError, IndexError, TypeError) as error:
-                cause = getattr(error, "message", None) or "TDL's syntax does not allow this"
-                if "end of input" in cause:
-                    line = text.rstrip().count("\n") + 1
-                place = self.files.place(file.name, getattr(error, "lineno", None) or line)
-                self.files.fault(place, cause)
+    def _events(self, file: Mention) -> list[tuple[str, Any, int]]:
+        text = self.files.read(file)
+        events, fault = ([], (0, "")) if _MAY_BE_MISREAD.search(text) else _parsed(text)
+        if fault:
+            events, fault = _parsed(standardized(text, self.files.config.value("top-type", TOP)))
+        if fault:
+            self.files.fault(self.files.place(file.name, fault[0]), fault[1])
+        return events
 
     def _add(self, found: Any, status: str, part: Part) -> None:
         _Describer(part.statements, self._lists).describe(0, found.conjunction)
-        definition = Definition(str(found.identifier).lower(), status, [part])
+        definition = Definition(as_written(str(found.identifier)).lower(), status, [part])
         if isinstance(found, tdl.LexicalRuleDefinition):
             definition.affix = (found.affix_type, found.patterns)
             if status != "lex-rule":
@@ -134,9 +136,26 @@ class Definitions:
             return
         table, key = self._table(definition), self._key(definition)
         if key in table:
-            cause = f"{definition.name} is defined again at {self.place(definition)}"
-            self.files.leave_out(self.place(table[key]), cause)
+            self._replaced.setdefault(part.file, []).append((table[key], definition))
         table[key] = definition
+
+
+def _parsed(text: str) -> tuple[list[tuple[str, Any, int]], tuple[int, str] | None]:
+    """PyDelphin's events, up to the line and the cause of any fault."""
+    events: list[tuple[str, Any, int]] = []
+    # PyDelphin reads only from disk, and a job holds its own copy of the grammar.
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        Path(folder, "file.tdl").write_text(text, "utf-8")
+        try:
+            for event in tdl.iterparse(Path(folder, "file.tdl")):
+                events.append(event)
+        except (PyDelphinException, AssertionError, IndexError, TypeError) as error:
+            cause = getattr(error, "message", None) or "TDL's syntax does not allow this"
+            line = events[-1][2] if events else 1
+            if "end of input" in cause:
+                line = text.rstrip().count("\n") + 1
+            return events, (getattr(error, "lineno", None) or line, cause)
+    return events, None
 
 
 class _Describer:
@@ -146,9 +165,10 @@ class _Describer:
 
     def describe(self, node: int, term: Any) -> None:
         if isinstance(term, tdl.TypeIdentifier):
-            self.say((node, NAMED, term.lower()))
+            self.say((node, NAMED, as_written(str(term)).lower()))
         elif isinstance(term, tdl.String):
-            self.say((node, STRING, _ESCAPE.sub(r"\1", str(term))))
+            if node:  # or it is documentation, in an old style
+                self.say((node, STRING, _ESCAPE.sub(r"\1", str(term))))
         elif isinstance(term, tdl.Conjunction):
             for conjunct in term.terms:
                 self.describe(node, conjunct)
@@ -171,6 +191,6 @@ class _Describer:
         elif isinstance(avm, tdl.ConsList) and not values:
             self.say((node, NAMED, self.lists["null" if values is None else "list"]))
         for feature, value in (values or {}).items():
-            self.say((node, FEATURE, feature))
+            self.say((node, FEATURE, as_written(feature)))
             self.n_nodes += 1
             self.describe(self.n_nodes - 1, value)

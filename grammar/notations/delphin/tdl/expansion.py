@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 from itertools import accumulate, chain
 
-from tflex.grammar.notations.delphin.definitions import (
+from tflex.grammar.notations.delphin.tdl.definitions import (
     FEATURE,
     NAMED,
     SAME,
     STRING,
+    TOP,
     Definition,
     Definitions,
     Part,
@@ -29,7 +30,7 @@ class _FollowsFaultError(Exception):
 class Expander:
     def __init__(self, definitions: Definitions, instances: list[Definition]) -> None:
         self.definitions, self.files = definitions, definitions.files
-        self.top = self.files.config.value("top-type", "*top*").lower()
+        self.top = self.files.config.value("top-type", TOP).lower()
         self.defined = {self.top: Definition(self.top, "type", [])} | definitions.types
         self._check_types([*definitions.types.values(), *instances])
         self._close_hierarchy()
@@ -60,6 +61,13 @@ class Expander:
         self.unifier.clear()
         root = self.unifier.new()
         return root if self._describe(self.unifier, root, definition) else None
+
+    def is_consistent(self, definition: Definition) -> bool:
+        """Notes no fault."""
+        self.unifier.clear()
+        root = self.unifier.new()
+        holds = self.unifier.describe(root, self.statements(definition))
+        return holds and bool(self.copier.graph(root))
 
     def graph(self, definition: Definition) -> bytes:
         root = self.instance(definition)

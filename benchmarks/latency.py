@@ -37,9 +37,16 @@ def sign_counts(parser: tflex.Parser) -> tuple[int, int]:
     return 0, 0
 
 
+def compile_words(parser: tflex.Parser, texts: list[str]) -> None:
+    """That takes the same time in every mode."""
+    with parser._engine.turn():
+        for text in texts:
+            parser._engine.read(text, None)
+
+
 def last_word(parser: tflex.Parser, text: str, pause: float) -> LastWord:
     utterance, (*earlier, last) = parser.incremental(), text.split()
-    parser._engine.read(text, None)  # compiling a new word takes the same time in every mode
+    compile_words(parser, [text])
     for word in earlier:
         utterance.add(word)
         sleep(pause)
@@ -71,8 +78,7 @@ def whole_row(options: dict[str, Any], texts: list[str]) -> list[str]:
     cells = []
     for mode in SEMANTICS:
         parser = tflex.Parser(semantics=mode, **options)
-        for text in texts:
-            parser._engine.read(text, None)
+        compile_words(parser, texts)
         results = [parser.parse(text) for text in texts]
         wall, cpu = (statistics.mean(getattr(r, n) for r in results) for n in ("wall_ms", "cpu_ms"))
         cells.append(f"{wall:.2f} / {cpu:.2f}")

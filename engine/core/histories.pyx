@@ -18,6 +18,8 @@ cdef class Histories:
 
     cdef int number(self, int rule, const int* daughters, int n_daughters) except -1 nogil:
         """A new one becomes a message, unless a daughter is known to fail."""
+        if n_daughters == 0:
+            daughters = &rule  # `memcmp` takes no NULL, even to compare nothing
         cdef int at, number = self.numbers.intern(rule, <const Cell*>daughters, n_daughters)
         if <size_t>number < self.has_failed.size():
             return number

@@ -233,6 +233,16 @@ def test_signs_of_earlier_words_serve_the_last_but_no_other_utterance(grammar, m
     assert semantic_parser(alone).rebuilder.n_ready == 0
 
 
+@pytest.mark.parametrize("grammar", ["english", TOY / WITH_MAPPING], ids=["flat", "typed"])
+def test_an_analysis_may_describe_itself_while_the_second_thread_works(grammar):
+    def descriptions(mode):
+        utterance = tflex.Parser(grammar, semantics=mode).incremental()
+        analyses = (utterance.add(word).best for word in f"{SENTENCE} in Zed's yurts".split())
+        return [(a.constituents(), a.heads, a.lemmas, a.feats, a.senses) for a in analyses]
+
+    assert descriptions("tandem") == descriptions("deferred")
+
+
 def test_lattices_and_lists():
     edges = [(0, 1, "Kim", 0), (1, 2, "sleep", 0), (1, 2, "sleeps", -1), (0, 2, "dogs", -9)]
     for grammar in ("english", TOY):

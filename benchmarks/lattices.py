@@ -18,7 +18,7 @@ N_FOR_TUNING = 30
 SPLIT_OFF = re.compile(
     r" (?=(n't|'(s|re|ve|d|ll|m)?)( |$))|(?<=\b[gw][oa]n) (?=na\b)|(?<=\bgot) (?=ta\b)"
 )
-QUERY = "select text, chosen_path, wall_ms, coalesce(error, limit_hit) from utterances"
+QUERY = "select text, chosen_path, wall_ms, cpu_ms, coalesce(error, limit_hit) from utterances"
 
 
 def words_of(text: str) -> list[str]:
@@ -34,13 +34,13 @@ def word_error_rate(said: list[str], heard: list[str]) -> float:
 def measure(folder: Path, rows: list[dict[str, str]]) -> list[float]:
     with tempfile.TemporaryDirectory() as scratch:
         job = tflex.run([folder / row["file"] for row in rows], Path(scratch, "job"), workers=1)
-        best, chosen, times, faults = zip(
+        best, chosen, times, cpu, faults = zip(
             *job.sql(f"{QUERY} order by position").fetchall(), strict=True
         )
     said, recognised = ([row[name] for row in rows] for name in ("said", "recognised"))
     rates = [word_error_rate(said, list(heard)) for heard in (recognised, best, chosen)]
     n_words = sum(len(words_of(text)) for text in said)
-    return [n_words, *rates, statistics.mean(times), sum(map(bool, faults))]
+    return [n_words, *rates, *map(statistics.mean, (times, cpu)), sum(map(bool, faults))]
 
 
 def main() -> None:
@@ -52,7 +52,7 @@ def main() -> None:
     parts = {"for tuning": rows[:N_FOR_TUNING], "held out": rows[N_FOR_TUNING:]}
     table = [[name, *measure(folder, part)] for name, part in parts.items()]
     heads = ["lattices", "words", "recogniser %", "text %", "chosen_path %"]
-    heads += ["mean ms", "errors or limits"]
+    heads += ["mean ms", "CPU ms", "errors or limits"]
     print(tabulate(table, heads, "github", floatfmt=".1f"))
 
 

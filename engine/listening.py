@@ -22,7 +22,8 @@ from tflex.grammar.lexicon.leaves import LexicalEdge
 from tflex.grammar.sources import Source
 from tflex.grammar.trained import Model
 
-_MOST_PATHS = 40  # that are parsed one by one
+#: That are parsed one by one: as the recogniser ranks them, and once a language model has.
+_MOST_PATHS, _MOST_RESCORED = 40, 24
 _NEXT_TO_NOTHING = 1e-30
 _TOO_LARGE = (
     f"a lattice over the limit of {MOST_EDGES} edges or {MOST_VERTICES} vertices;"
@@ -66,7 +67,7 @@ _WITH_LANGUAGE_MODEL = _Weights(language=0.6, parser=0.22, incomplete=2, least=-
 #: The share of a lattice's own language model that gives way to ours.
 _REPLACED = 0.3
 #: What makes the logarithm of a probability of a path's score; how far behind a path has a say.
-_SHARPNESS, _RIVALS_MARGIN = 0.65, 5.0
+_SHARPNESS, _RIVALS_MARGIN = 0.65, 4.0
 
 
 class Listener:
@@ -125,7 +126,7 @@ class Listener:
     def _parse_rescored_paths(self, arcs: list[Arc], model: LanguageModel, unit: float) -> Result:
         first, weights = next(best_paths(arcs)), _WITH_LANGUAGE_MODEL.times(unit)
         paths = rescored_paths(arcs, model, weights.language, _REPLACED, self._engine.deadline)
-        paths = paths[:_MOST_PATHS] or rescored_texts([first], model, weights.language)
+        paths = paths[:_MOST_RESCORED] or rescored_texts([first], model, weights.language)
         # Only where the recogniser gives posteriors are its scores known to be probabilities.
         margin = unit * _RIVALS_MARGIN if any(arc.posterior != 1 for arc in arcs) else 0
         tried = self._take_turns(paths, weights, margin)

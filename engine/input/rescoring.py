@@ -11,9 +11,9 @@ from tflex.engine.input.paths import best_scores_ahead
 from tflex.engine.input.speech import Arc
 
 #: Prefixes that go on from a vertex, and from all of them.
-_BEAM, _MOST_PREFIXES = 16, 20_000
+_BEAM, _MOST_PREFIXES = 12, 20_000
 #: How far behind the recogniser's best a path may be, by the language model's own logarithms.
-_WITHIN_REACH = 25.0
+_WITHIN_REACH = 18.0
 
 
 class WordModel(Protocol):

@@ -30,6 +30,7 @@ from tflex.grammar.compile.compiler import compile_grammar
 from tflex.grammar.notations.delphin.lexicon import DelphinLexicon
 from tflex.grammar.notations.nltk.notation import NltkNotation
 from tflex.grammar.notations.trips.logical_form.nodes import Nodes
+from tflex.grammar.notations.trips.ontology import Ontology
 from tflex.grammar.terms.cells import Vocabulary
 from tflex.grammar.terms.structures import Record
 
@@ -198,7 +199,8 @@ def test_roles_keep_their_order_whichever_thread_names_them_first():
     for first in ("mod1", "assoc-with1"):
         vocabulary = Vocabulary.from_json(Vocabulary().to_json())
         vocabulary.feature(first)
-        nodes = Nodes(vocabulary, (vocabulary.encode(Record("&", roles, closed=True)), b""))
+        cells = vocabulary.encode(Record("&", roles, closed=True))
+        nodes = Nodes(vocabulary, (cells, b""), Ontology([]))
         assert [nodes.value(cell) for _, cell in nodes.pairs(1)] == ["b", "a", "c"]
 
 

@@ -78,8 +78,8 @@ class Layers(nn.Module):
     def loss(self, rows: Tensor, is_word: Tensor) -> Tensor:
         """By sentence and place. `is_word` is true where a word or the end is to be predicted."""
         sampled = torch.multinomial(self.noise, 2 * _SAMPLES, replacement=True)
-        others, times = sampled.unique(return_counts=True)
-        distinct, places = torch.cat([rows.flatten(), others]).unique(return_inverse=True)
+        others, times = torch.unique(sampled, return_counts=True)
+        distinct, places = torch.unique(torch.cat([rows.flatten(), others]), return_inverse=True)
         vectors, biases = self.words(distinct)
         own, drawn = places[: rows.numel()].view(rows.shape), places[rows.numel() :]
         states = self.lstm(dropout(embedding(own[:, :-1], vectors), _DROPOUT, self.training))[0]
@@ -90,7 +90,8 @@ class Layers(nn.Module):
         wrong = torch.addmm(biases[drawn] + weights, wanted, vectors[drawn].T)
         wrong = wrong.masked_fill(targets[:, None] == drawn, -1e4)
         log_sums = torch.logaddexp(right, wrong.logsumexp(1))
-        return (log_sums - right + _SUM_PENALTY * log_sums**2).mean()
+        losses: Tensor = log_sums - right + _SUM_PENALTY * log_sums**2
+        return losses.mean()
 
 
 class LanguageModelTrainer:

@@ -32,8 +32,8 @@ def with_alternatives(root: Definition, expander: Expander) -> Iterator[Definiti
         features = {own[-1] for own in paths if own and own[:-1] == path}
         bare = _changed(root, paths, path, features, expander.top)
         top = expander.instance(bare)
-        node = None if top is None else expander.unifier.follow(top, path)
-        if node is None or not 0 < (stated := expander.unifier.type_of(node)) < types.n_types:
+        end = None if top is None else expander.unifier.follow(top, path)
+        if end is None or not 0 < (stated := expander.unifier.type_of(end)) < types.n_types:
             continue
         for other in _without_some(features, stated, expander):
             lacking = {

@@ -14,6 +14,9 @@ from tflex.grammar.ace_config import beside
 from tflex.grammar.lexicon.interface import EndlessLexiconError
 from tflex.grammar.notations.delphin.files import GrammarFiles
 
+# Importing PyDelphin's REPP makes V1 everyone's default, and then NLTK cannot be imported.
+regex.DEFAULT_VERSION = regex.V0
+
 _LOGGER = logging.getLogger("delphin.repp")
 _MAIN = ""
 _ENDLESS = "the tokenizer's rules never end"
@@ -73,7 +76,7 @@ def _checked(files: GrammarFiles, lines: list[tuple[str, str]]) -> str:
 def _fault_in(text: str) -> str | None:
     try:
         repp = _loaded({_MAIN: text})
-        regex.compile(repp.tokenize_pattern or "")
+        regex.compile(repp.tokenize_pattern or "", regex.V1)
     except (PyDelphinException, regex.error, IndexError, ValueError) as error:
         return f"not REPP: {error}"
     for rule in [rule for rule in repp.operations if hasattr(rule, "replacement")]:
@@ -88,11 +91,13 @@ def _loaded(texts: dict[str, str], name: str = _MAIN) -> Any:
     modules = {called: _loaded(others, called) for called in _CALL.findall(text)}
     # It both warns and logs where it reads a pattern as Perl would.
     _LOGGER.addFilter(_is_error)
+    default, regex.DEFAULT_VERSION = regex.DEFAULT_VERSION, regex.V1
     try:
         with warnings.catch_warnings(action="ignore"):
             return REPP.from_string(text, modules=modules, active=texts)
     finally:
         _LOGGER.removeFilter(_is_error)
+        regex.DEFAULT_VERSION = default
 
 
 def _is_error(record: logging.LogRecord) -> bool:
@@ -104,7 +109,7 @@ class Tokenizer:
 
     def __init__(self, modules: dict[str, str]) -> None:
         self._repp = _loaded(modules)
-        self._separator = regex.compile(self._repp.tokenize_pattern or DEFAULT_TOKENIZER)
+        self._separator = regex.compile(self._repp.tokenize_pattern or DEFAULT_TOKENIZER, regex.V1)
 
     def tokens(self, text: str) -> list[tuple[str, int, int]]:
         """Each one's form, and where it starts and ends in the text."""

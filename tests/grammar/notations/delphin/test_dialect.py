@@ -1,6 +1,8 @@
 """Grammars in the wild: what ACE accepts beyond TDL, and how it applies roots."""
 
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -98,3 +100,9 @@ def test_a_folder_of_several_grammars_names_them(write):
     (folder / "one/ace/config.tdl").touch()
     with pytest.raises(tflex.GrammarError, match=r"below it are .*one/ace/config\.tdl"):
         tflex.Parser(folder)
+
+
+def test_nltk_can_be_imported_after_a_grammar_has_been_used():
+    program = f"import tflex; print(tflex.Parser({str(TOY)!r}).parse('Kim sleeps').to_nltk())"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.stderr, "(kim Kim)" in done.stdout) == ("", True)

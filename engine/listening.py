@@ -242,7 +242,8 @@ class Listener:
         paths, weights = [Rescored(text, heard, heard) for text, heard in listed], _PLAIN
         if model := self._language_model():
             weights = _WITH_LANGUAGE_MODEL
-            paths = rescored_texts(listed, model, weights.language)
+            # A list's scores hide the recogniser's language model, so none of that can give way.
+            paths = rescored_texts(listed, model, weights.language - _REPLACED)
         return self._gathered(self._take_turns(paths, weights), listed[0][0])
 
     def _order(self, listed: list[tuple[str, float]]) -> tuple[Result | None, list[int] | None]:

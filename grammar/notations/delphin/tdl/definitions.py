@@ -72,7 +72,8 @@ class Definitions:
         for (old, new), *others in self._replaced.values():
             cause = f"{old.name} is defined again at {self.place(new)}"
             names = ", ".join(dict.fromkeys(other.name for other, _ in others))
-            files.leave_out(self.place(old), cause + f"; in that file also {names}" * bool(others))
+            also = f"; in that file also {names}" if others else ""
+            files.leave_out(self.place(old), cause + also)
         for addendum in self._addenda:
             if owner := self._table(addendum).get(self._key(addendum)):
                 owner.parts += addendum.parts
@@ -125,6 +126,8 @@ class Definitions:
 
     def _add(self, found: Any, status: str, part: Part) -> None:
         _Describer(part.statements, self._lists).describe(0, found.conjunction)
+        if status != "instance":  # no type, rule or word is a string: it is old-style documentation
+            part.statements[:] = [said for said in part.statements if said[:2] != (0, STRING)]
         definition = Definition(as_written(str(found.identifier)).lower(), status, [part])
         if isinstance(found, tdl.LexicalRuleDefinition):
             definition.affix = (found.affix_type, found.patterns)
@@ -167,8 +170,7 @@ class _Describer:
         if isinstance(term, tdl.TypeIdentifier):
             self.say((node, NAMED, as_written(str(term)).lower()))
         elif isinstance(term, tdl.String):
-            if node:  # or it is documentation, in an old style
-                self.say((node, STRING, _ESCAPE.sub(r"\1", str(term))))
+            self.say((node, STRING, _ESCAPE.sub(r"\1", str(term))))
         elif isinstance(term, tdl.Conjunction):
             for conjunct in term.terms:
                 self.describe(node, conjunct)

@@ -41,7 +41,8 @@ def standardized(text: str, top: str) -> str:
         elif kind == "name" and own.startswith("'") and after not in (":=", ":<", ":+"):
             own = f'"{own[1:]}"'
         elif kind == "name":
-            own = "#" * own.startswith("#") + own.removeprefix("#").translate(_HIDDEN)
+            tag = "#" if own.startswith("#") else ""
+            own = tag + own.removeprefix(tag).translate(_HIDDEN)
         elif own == "," and (before == "[" or after in ("]", ",")):
             own = ""
         elif own in (":=", ":<") and (after == "[" or after.startswith("#")):
@@ -67,7 +68,7 @@ def _pieces(text: str) -> Iterator[tuple[str, str, str]]:
             yield kind, text[piece.start() :], space  # PyDelphin says that it has no end
             return
         if kind in ("blank", "comment", "documentation"):
-            space += "\n" * text.count("\n", piece.start(), at) or " " * (not space)
+            space += "\n" * text.count("\n", piece.start(), at) or ("" if space else " ")
         else:
             yield kind, piece[0], space
             depth += (piece[0] in _OPENING) - (piece[0] in _CLOSING)

@@ -15,7 +15,7 @@ if any(argument.endswith("default_worker.py") for argument in sys.orig_argv):
 
     def parse(engine, text, words=None, real=Engine.parse):
         if text == "crash":
-            os.kill(os.getpid(), signal.SIGSEGV)
+            signal.raise_signal(signal.SIGSEGV)  # in this thread, or it might answer first
         ballast = b"x" * (text == "swell") * 2**30
         time.sleep(1000 if text == "hang" or ballast else 0.4 if "long" in text else 0.02)
         return real(engine, text, words)

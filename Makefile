@@ -58,7 +58,7 @@ lint: $(INSTALLED)
 	"$(BIN)/mypy"
 
 # The tests run from a copy beside the instrumented build, so that they cannot import the usual
-# one. Python does not free everything at exit, so leaks are left to `benchmarks/jobs.py`.
+# one. Python does not free everything at exit, so leaks are left to `benchmarks.jobs.actor_memory`.
 sanitize: $(INSTALLED)
 	TFLEX_SANITIZE=address,undefined "$(BIN)/python" setup.py --quiet build --build-base build/sanitize --build-lib $(SANITIZED)
 	grep -q __asan_init $(SANITIZED)/tflex/engine/chart/chart*.so
@@ -105,22 +105,23 @@ soak: $(INSTALLED)
 	"$(BIN)/python" -m tests.support.soak
 
 benchmark: $(INSTALLED)
-	"$(BIN)/python" -m benchmarks.speed "$(DATA)/grammars/large"
-	"$(BIN)/python" -m benchmarks.jobs "$(DATA)/grammars/large"
-	"$(BIN)/python" -m benchmarks.scale "$(DATA)/grammars/large"
-	"$(BIN)/python" -m benchmarks.commits
-	"$(BIN)/python" -m benchmarks.delphin_answers "$(DATA)"
-	"$(BIN)/python" -m benchmarks.english "$(DATA)"
-	"$(BIN)/python" -m benchmarks.ranking "$(DATA)"
-	"$(BIN)/python" -m benchmarks.lattices "$(DATA)/lattices"
-	"$(BIN)/python" -m benchmarks.tagging "$(DATA)"/treebanks/*-dev.conllu
-	"$(BIN)/python" -m benchmarks.ceiling "$(DATA)"/treebanks/*-dev.conllu
-	"$(BIN)/python" -m benchmarks.senses "$(WORDNET)" "$(DATA)"/senses/*-dev.*
-	"$(BIN)/python" -m benchmarks.minimal_pairs "$(DATA)"
-	"$(BIN)/python" -m benchmarks.techniques "$(DATA)"
-	"$(BIN)/python" -m benchmarks.latency "$(DATA)"
-	"$(BIN)/python" -m benchmarks.tools
-	"$(BIN)/python" -m benchmarks.find
+	"$(BIN)/python" -m benchmarks.parser.against_nltk "$(DATA)/grammars/large"
+	"$(BIN)/python" -m benchmarks.jobs.actor_memory "$(DATA)/grammars/large"
+	"$(BIN)/python" -m benchmarks.jobs.scale "$(DATA)/grammars/large"
+	"$(BIN)/python" -m benchmarks.jobs.commits
+	"$(BIN)/python" -m benchmarks.delphin.answers "$(DATA)"
+	"$(BIN)/python" -m benchmarks.english.coverage "$(DATA)"
+	"$(BIN)/python" -m benchmarks.english.attachment "$(DATA)"
+	"$(BIN)/python" -m benchmarks.speech.n_best_lists "$(DATA)"
+	"$(BIN)/python" -m benchmarks.speech.word_errors "$(DATA)/lattices"
+	"$(BIN)/python" -m benchmarks.english.tagging "$(DATA)"/treebanks/*-dev.conllu
+	"$(BIN)/python" -m benchmarks.english.ceiling "$(DATA)"/treebanks/*-dev.conllu
+	"$(BIN)/python" -m benchmarks.english.supersenses "$(WORDNET)" "$(DATA)"/senses/*-dev.*
+	"$(BIN)/python" -m benchmarks.english.minimal_pairs "$(DATA)"
+	"$(BIN)/python" -m benchmarks.parser.techniques "$(DATA)"
+	"$(BIN)/python" -m benchmarks.speech.latency "$(DATA)"
+	"$(BIN)/python" -m benchmarks.tools.commands
+	"$(BIN)/python" -m benchmarks.tools.find
 
 clean:
 	rm -rf .venv build dist *.egg-info

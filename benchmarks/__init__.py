@@ -1,0 +1,1 @@
+"""What docs/benchmarks.md reports, in a folder for each subject."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import random
+import re
 from pathlib import Path
 
 from tflex.tools.checking import suite
@@ -36,3 +37,25 @@ def varied(texts: list[str], count: int) -> list[str]:
 def read_utterances(data: Path) -> list[dict[str, str]]:
     with (data / "switchboard" / "utterances.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def switchboard_lines(data: Path, name: str = "by-length.txt") -> list[str]:
+    return (data / "switchboard" / name).read_text(encoding="utf-8").splitlines()
+
+
+def unpunctuated(text: str) -> str:
+    return " ".join(re.sub(r'[,.?!;:"]|--', " ", text).split())
+
+
+def sentences_with_semantics() -> list[str]:
+    """For NLTK's sem2.fcfg."""
+    dice = random.Random(0)
+
+    def phrase() -> str:
+        return dice.choice(["John", "Mary", "a dog", "every girl", "a boy", "some dog"])
+
+    def sentence() -> str:
+        modifiers = [f"{dice.choice(['in', 'with'])} {phrase()}" for _ in range(dice.randrange(5))]
+        return " ".join([phrase(), dice.choice(["sees", "chases"]), phrase(), *modifiers])
+
+    return [sentence() for _ in range(100)]

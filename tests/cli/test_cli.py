@@ -75,6 +75,7 @@ def test_a_wrong_call_is_one_line_and_changes_nothing(
     "name",
     [
         "tflex",
+        "benchmarks.trips.forms",
         "tflex.drawing",
         "tflex.parser",
         "tflex.tools.wording",

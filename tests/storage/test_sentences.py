@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from benchmarks.sentences import ours, paragraphs_of, share_found
+from benchmarks.english.sentence_splitting import ours, paragraphs_of, share_found
 from tests.support.corpora import CASES, read
 from tflex.storage.corpus import PROSE_HINT
 from tflex.storage.sentences import split

@@ -28,7 +28,7 @@ def edited_toy(folder, edits=None):
 
 
 def erg(shared, year):
-    """For the Matrix grammars there is `benchmarks.delphin_answers.unpack_matrix`."""
+    """For the Matrix grammars there is `benchmarks.delphin.answers.unpack_matrix`."""
     return shared / "delphin" / f"erg-{year}"
 
 

@@ -9,7 +9,7 @@ import pytest
 from nltk import edit_distance
 
 import tflex
-from benchmarks.lattices import word_error_rate
+from benchmarks.speech.word_errors import word_error_rate
 from tflex.engine.input import rescoring
 from tflex.engine.input.consensus import word_errors
 from tflex.engine.input.paths import best_paths, likely_arcs

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import tflex
-from benchmarks.ranking import scores
+from benchmarks.english.attachment import scores
 from tests.support.quick_jobs import quick_job
 from tflex.engine.core.options import ParseOptions
 from tflex.engine.parser import Engine

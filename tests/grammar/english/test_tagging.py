@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 import tflex
-from benchmarks.tagging import accuracy
+from benchmarks.english.tagging import accuracy
 
 
 @pytest.fixture(scope="module")

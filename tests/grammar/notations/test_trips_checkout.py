@@ -7,13 +7,9 @@ from pathlib import Path
 import pytest
 
 import tflex
-from benchmarks.trips_reference import (
-    OTHER_FORM,
-    SAME,
-    cause_of_difference,
-    force_all,
-    read_reference,
-)
+from benchmarks.trips.forcing import force_all
+from benchmarks.trips.logical_forms import OTHER_FORM, SAME, cause_of_difference
+from benchmarks.trips.reference import read_reference
 from tflex.grammar import cache
 from tflex.grammar.sources import read_sources
 

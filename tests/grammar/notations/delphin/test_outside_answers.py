@@ -1,4 +1,4 @@
-"""Real grammars against their gold profiles and ACE. `benchmarks.delphin_answers` runs them all."""
+"""Real grammars against their gold profiles and ACE. `benchmarks.delphin.answers` runs them all."""
 
 import functools
 import random
@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from benchmarks import delphin_answers as answers
+from benchmarks.delphin import answers
 from tests.support.typed import TOY, erg
 
 N_MATRIX_GRAMMARS = 40

@@ -1,7 +1,9 @@
-"""From the last word to the logical form, by `--semantics`: python -m benchmarks.latency DATA
+"""From the last word to the logical form, by `--semantics`.
 
 Words come through `incremental`, with a pause before each. A second table has whole utterances.
 The second thread needs a core to itself, so run this on a quiet machine.
+
+python -m benchmarks.speech.latency DATA
 """
 
 from __future__ import annotations
@@ -17,7 +19,7 @@ from typing import Any, NamedTuple
 from tabulate import tabulate
 
 import tflex
-from benchmarks.techniques import sentences_with_semantics
+from benchmarks.suites import sentences_with_semantics, switchboard_lines
 from tflex.engine.core.options import SEMANTICS
 
 N_UTTERANCES = 27
@@ -94,7 +96,7 @@ def main() -> None:
     arguments = options.parse_args()
     data = arguments.data
     # All are of 6 words or more; those from Switchboard, of up to 15.
-    spoken = (data / "switchboard" / "by-length.txt").read_text().splitlines()[40:120:3]
+    spoken = switchboard_lines(data)[40:120:3]
     items = map(json.loads, (data / "delphin/ace/erg-2007.jsonl").read_text().splitlines())
     verbmobil = [i["text"] for i in items if i["profile"] == "vm32" and i["text"].count(" ") >= 5]
     generated = [text for text in sentences_with_semantics() if text.count(" ") >= 5]

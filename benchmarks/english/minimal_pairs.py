@@ -1,6 +1,8 @@
-"""Development sentences, each with one fault put in. python -m benchmarks.minimal_pairs DATA
+"""Development sentences, each with one fault put in.
 
 Model-written rules make the faults from the treebanks' annotation. Nobody has checked them.
+
+python -m benchmarks.english.minimal_pairs DATA
 """
 
 import argparse

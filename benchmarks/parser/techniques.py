@@ -1,23 +1,24 @@
-"""What each technique buys, by turning it off alone: python -m benchmarks.techniques DATA
+"""What each technique buys, by turning it off alone.
 
 With a TRIPS checkout it also repeats Dzikovska and Rosé's comparison; `--paper` does only that.
+
+python -m benchmarks.parser.techniques DATA
 """
 
 from __future__ import annotations
 
 import argparse
 import os
-import random
 import statistics
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tabulate import tabulate
 
-from benchmarks.suites import read_suite
+from benchmarks.suites import read_suite, sentences_with_semantics, switchboard_lines
 from tflex.engine.core.options import ParseOptions
 from tflex.engine.parser import Engine
 from tflex.grammar import cache
@@ -122,8 +123,14 @@ def print_papers_comparison(trips: CompiledGrammar, spoken: list[str]) -> None:
         print(tabulate(rows, header, "github", floatfmt=".1f"), end="\n\n")
 
 
-def measure(make: Callable[[], Engine], texts: list[str]) -> tuple[float, int, float]:
-    """Mean milliseconds in the best pass; limits hit; and mean kilobytes of chart."""
+class Cost(NamedTuple):
+    #: The mean of an utterance, in the best pass.
+    milliseconds: float
+    n_limits_hit: int
+    mean_chart_bytes: float
+
+
+def measure(make: Callable[[], Engine], texts: list[str]) -> Cost:
     passes: list[float] = []
     while len(passes) < REPEATS and sum(passes) < ENOUGH_SECONDS * 1000:
         fresh = make()
@@ -131,22 +138,28 @@ def measure(make: Callable[[], Engine], texts: list[str]) -> tuple[float, int, f
             fresh.read(text, None)
         results = [fresh.parse(text) for text in texts]
         passes.append(sum(result.cpu_ms for result in results))
-    limits = sum(result.limit_hit is not None for result in results)
-    return min(passes) / len(texts), limits, sum(r.chart_bytes for r in results) / len(texts) / 1024
+    return Cost(
+        min(passes) / len(texts),
+        sum(result.limit_hit is not None for result in results),
+        statistics.mean(result.chart_bytes for result in results),
+    )
 
 
-def sentences_with_semantics() -> list[str]:
-    """For NLTK's sem2.fcfg."""
-    dice = random.Random(0)
+def cell(turned_off: str, cost: Cost, with_all: Cost) -> str:
+    figure = f"{cost.milliseconds / with_all.milliseconds:.1f}"
+    if turned_off == "nothing":
+        figure = f"{cost.milliseconds:.2f} ms"
+    notes = []
+    if cost.n_limits_hit:
+        notes.append(f"{cost.n_limits_hit} hit a limit")
+    if turned_off == "beam":
+        notes.append(f"{cost.mean_chart_bytes / with_all.mean_chart_bytes:.2f} times the memory")
+    return f"{figure} ({', '.join(notes)})" if notes else figure
 
-    def phrase() -> str:
-        return dice.choice(["John", "Mary", "a dog", "every girl", "a boy", "some dog"])
 
-    def sentence() -> str:
-        modifiers = [f"{dice.choice(['in', 'with'])} {phrase()}" for _ in range(dice.randrange(5))]
-        return " ".join([phrase(), dice.choice(["sees", "chases"]), phrase(), *modifiers])
-
-    return [sentence() for _ in range(100)]
+def column(compiled: CompiledGrammar, texts: list[str]) -> list[str]:
+    costs = {name: measure(partial(make, compiled), texts) for name, make in SETTINGS.items()}
+    return [cell(name, cost, costs["nothing"]) for name, cost in costs.items()]
 
 
 def main() -> None:
@@ -158,7 +171,7 @@ def main() -> None:
     arguments = options.parse_args()
     if arguments.paper and not arguments.trips:
         options.error("--paper needs --trips, or TRIPS_HOME")
-    spoken = (arguments.data / "switchboard" / "by-length.txt").read_text().splitlines()
+    spoken = switchboard_lines(arguments.data)
     if arguments.trips:
         trips = read_sources(arguments.trips, arguments.wordnet)
         print_papers_comparison(cache.load(trips), spoken)
@@ -175,19 +188,8 @@ def main() -> None:
     }
     if arguments.trips:
         suites["TRIPS"] = (trips, spoken[:120:4])
-    rows = [[name] for name in SETTINGS]
-    for sources, texts in suites.values():
-        compiled = cache.load(sources)
-        runs = [measure(partial(make, compiled), texts) for make in SETTINGS.values()]
-        for row, (milliseconds, limits, kilobytes) in zip(rows, runs, strict=True):
-            notes = [f"{limits} hit a limit"] * bool(limits)
-            notes += [f"{kilobytes / runs[0][2]:.2f} times the memory"] * (row[0] == "beam")
-            cell = (
-                f"{milliseconds / runs[0][0]:.1f}"
-                if row is not rows[0]
-                else f"{milliseconds:.2f} ms"
-            )
-            row.append(f"{cell} ({', '.join(notes)})" if notes else cell)
+    columns = [column(cache.load(sources), texts) for sources, texts in suites.values()]
+    rows = zip(SETTINGS, *columns, strict=True)
     print(tabulate(rows, ["times as long without", *suites], "github", disable_numparse=True))
 
 

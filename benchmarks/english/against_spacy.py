@@ -1,4 +1,7 @@
-"""english beside spaCy's small model. python -m benchmarks.against_spacy DATA PYTHON_WITH_SPACY"""
+"""english beside spaCy's small model.
+
+python -m benchmarks.english.against_spacy DATA PYTHON_WITH_SPACY
+"""
 
 import argparse
 import json
@@ -13,7 +16,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 from tabulate import tabulate
 
-from benchmarks.ranking import scores
+from benchmarks.english.attachment import scores
 from tflex.storage.treebanks import read_treebank
 
 SETS = ("gum-written-dev", "gum-spoken-dev")
@@ -29,12 +32,22 @@ class Corpus(NamedTuple):
     n_words: int
 
 
+class Step(NamedTuple):
+    texts: list[str]
+    is_one_by_one: bool = False
+
+
 class Side(NamedTuple):
     name: str
     python: str
     options: dict[str, Any]
 
-    def times(self, *steps: tuple[list[str], bool]) -> list[list[float]]:
+    def seconds(self, texts: list[str], after: list[str] | None = None) -> float:
+        steps = [Step(after), Step(texts)] if after else [Step(texts)]
+        return self.times(*steps)[-1][0]
+
+    def times(self, *steps: Step) -> list[list[float]]:
+        """In one new process. A step has one time, or one for each of its texts."""
         done = subprocess.run(
             [self.python, "-P", Path(__file__).with_name("one_side.py")],
             input=json.dumps([self.name, self.options, steps]),
@@ -54,33 +67,45 @@ def corpus(data: Path, name: str) -> Corpus:
     return Corpus(texts, sum(len(sentence.words) for sentence in read_treebank(path)))
 
 
+class Seconds(NamedTuple):
+    just_loaded: float
+    after_other_text: float
+    again: float
+    #: Of sentences that are given one at a time.
+    slowest_percent: float
+
+
+def one_run(side: Side, sets: dict[str, Corpus], other: list[str]) -> dict[str, Seconds]:
+    together = [Step(texts) for texts, _ in sets.values()]
+    apart = [Step(texts, is_one_by_one=True) for texts, _ in sets.values()]
+    _, *times = side.times(Step(other), *together, *together, *apart)
+    found = {}
+    for at, name in enumerate(sets):
+        (warm,), (again,), each = times[at :: len(sets)]
+        slowest = statistics.quantiles(each, n=100)[-1]
+        found[name] = Seconds(side.seconds(sets[name].texts), warm, again, slowest)
+    return found
+
+
 def print_speeds(
     sides: list[Side], sets: dict[str, Corpus], other: list[str], repeats: int
 ) -> float:
     """spaCy's words a second on both sets are returned."""
-    runs = defaultdict[tuple[str, str], list[list[float]]](list)
+    runs = defaultdict[tuple[str, str], list[Seconds]](list)
     for side in sides * repeats:
-        together = [(texts, False) for texts, _ in sets.values()]
-        apart = [(texts, True) for texts, _ in sets.values()]
-        _, *times = side.times((other, False), *together, *together, *apart)
-        for at, (name, (texts, _)) in enumerate(sets.items()):
-            (new,), (warm,), (again,), each = *side.times((texts, False)), *times[at :: len(sets)]
-            runs[name, side.name].append([new, warm, again, statistics.quantiles(each, n=100)[-1]])
-    medians = {
-        key: list(map(statistics.median, zip(*found, strict=True))) for key, found in runs.items()
-    }
-    rows = [
-        [
-            name,
-            side,
-            *[round(sets[name].n_words / seconds) for seconds in found[:3]],
-            1e3 * found[3],
-        ]
-        for (name, side), found in sorted(medians.items())
-    ]
+        for name, seconds in one_run(side, sets, other).items():
+            runs[name, side.name].append(seconds)
+    rows, spacy_seconds = [], 0.0
+    for (name, side_name), found in sorted(runs.items()):
+        median = Seconds(*map(statistics.median, zip(*found, strict=True)))
+        totals = median.just_loaded, median.after_other_text, median.again
+        speeds = [round(sets[name].n_words / total) for total in totals]
+        rows.append([name, side_name, *speeds, 1e3 * median.slowest_percent])
+        if side_name == "spacy":
+            spacy_seconds += median.after_other_text
     heads = ["words a second", "", "just loaded", "after other text", "again", "slowest 1%, ms"]
     print(tabulate(rows, heads, "github", floatfmt=".1f", intfmt=","), end="\n\n")
-    return sum(n for _, n in sets.values()) / sum(medians[name, "spacy"][1] for name in sets)
+    return sum(n_words for _, n_words in sets.values()) / spacy_seconds
 
 
 def print_cutoffs(data: Path, both: Corpus, other: list[str], theirs: float, plot: Path) -> None:
@@ -90,9 +115,7 @@ def print_cutoffs(data: Path, both: Corpus, other: list[str], theirs: float, plo
     for name, options in (settings | {"no network": {"model": "none"}}).items():
         # Without a network the other text would take minutes, and what is new in it counts little.
         first = other[:: 10 if "model" in options else 1]
-        (seconds,) = Side("tflex", sys.executable, options).times(
-            (first, False), (both.texts, False)
-        )[1]
+        seconds = Side("tflex", sys.executable, options).seconds(both.texts, after=first)
         rows.append((name, round(both.n_words / seconds), scores(gold, **options).labelled))
     print(tabulate(rows, ["", "words a second", "labelled"], "github", floatfmt=".1f", intfmt=","))
     figure = Figure(figsize=(7, 3.4), layout="constrained")
@@ -123,7 +146,7 @@ def main() -> None:
     )
     other = [text for name in OTHER_TEXT for text in corpus(arguments.data, name).texts]
     spacies = [Side("spacy", arguments.python, {"batch_size": size}) for size in BATCH_SIZES]
-    spacy = min(spacies, key=lambda side: side.times((both.texts[::2], False)))
+    spacy = min(spacies, key=lambda side: side.seconds(both.texts[::2]))
     print(f"spaCy is fastest with {spacy.options}.\n")
     theirs = print_speeds(
         [Side("tflex", sys.executable, {}), spacy], sets, other, arguments.repeats

@@ -1,6 +1,6 @@
 """Coverage and speed of `english`, beside Link Grammar.
 
-python -m benchmarks.english ../shared/data
+python -m benchmarks.english.coverage ../shared/data
 """
 
 from __future__ import annotations
@@ -14,9 +14,10 @@ import subprocess
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from time import perf_counter
 
 import tflex
-from benchmarks.suites import read_utterances
+from benchmarks.suites import read_utterances, switchboard_lines, unpunctuated
 from benchmarks.timing import seconds_of
 
 #: Calls from this one on were not read while the grammar was written.
@@ -24,10 +25,6 @@ FIRST_HELD_OUT = "sw13"
 _PAPER = "we have a heart attack victim at marketplace mall"
 _CLASSES = ("1-5", "6-10", "11-15", "16-20", "over 20")
 _REPEATS = 5
-
-
-def unpunctuated(text: str) -> str:
-    return " ".join(re.sub(r'[,.?!;:"]|--', " ", text).split())
 
 
 def by_length(texts: Iterable[str]) -> list[list[str]]:
@@ -53,15 +50,11 @@ def _complete(parser: tflex.Parser, texts: Sequence[str]) -> str:
     return f"{sum(answers)} of {len(answers)} ({_percent(answers):.1f}%)"
 
 
-def _lines(data: Path, name: str) -> list[str]:
-    return (data / "switchboard" / name).read_text(encoding="utf-8").splitlines()
-
-
 def report_coverage(data: Path) -> None:
-    parser, rows, lines = tflex.Parser(), read_utterances(data), _lines(data, "by-length.txt")
+    parser, rows, lines = tflex.Parser(), read_utterances(data), switchboard_lines(data)
     classes = [_complete(parser, lines[at : at + 40]) for at in range(0, len(lines), 40)]
     print(f"by-length.txt: {_complete(parser, lines)}; by class: {', '.join(classes)}")
-    print("shuffled.txt:", _complete(parser, _lines(data, "shuffled.txt")))
+    print("shuffled.txt:", _complete(parser, switchboard_lines(data, "shuffled.txt")))
     for column in ("text", "spoken"):
         print(f"utterances.csv, {column}:", _complete(parser, [row[column] for row in rows]))
     for count in (1, 3):
@@ -93,19 +86,19 @@ def _first_pass(texts: Sequence[str]) -> float:
 def _link_grammar(texts: Sequence[str]) -> tuple[float, int]:
     """Its seconds without the time to start, and how many it finds complete."""
     command = ["link-parser", "en", "-null=0", "-graphics=0", "-spell=0", "-panic=0"]
-    outputs: list[str] = []
 
-    def run(lines: Sequence[str]) -> float:
-        text = "".join(f"{line}\n" for line in lines)
-        options = {"input": text, "text": True, "stderr": subprocess.STDOUT}
-        return seconds_of(lambda: outputs.append(subprocess.check_output(command, **options)))  # type: ignore[call-overload]
+    def run(lines: Sequence[str]) -> tuple[float, str]:
+        text, started = "".join(f"{line}\n" for line in lines), perf_counter()
+        output = subprocess.check_output(command, input=text, text=True, stderr=subprocess.STDOUT)
+        return perf_counter() - started, output
 
-    seconds = run(texts) - run([])
-    return seconds, len(re.findall(r"\bLinkage 1,|Unique linkage", outputs[0]))
+    seconds, output = run(texts)
+    starting, _ = run([])
+    return seconds - starting, len(re.findall(r"\bLinkage 1,|Unique linkage", output))
 
 
 def report_speed(data: Path) -> None:
-    texts, lines = [row["text"] for row in read_utterances(data)], _lines(data, "by-length.txt")
+    texts, lines = [row["text"] for row in read_utterances(data)], switchboard_lines(data)
     seconds = statistics.median(_first_pass(texts) for _ in range(_REPEATS))
     print(f"utterances.csv: {len(texts) / seconds:.0f} utterances a second")
     seconds = statistics.median(_first_pass(lines) for _ in range(_REPEATS))

@@ -1,4 +1,7 @@
-"""What `tflex find` takes on a large job: python -m benchmarks.find [--rows N]"""
+"""What `tflex find` takes on a large job.
+
+python -m benchmarks.tools.find [--rows N]
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,8 @@ from pathlib import Path
 from tabulate import tabulate
 
 import tflex
-from benchmarks.tools import SHARD_SIZE, measured, repeated_job
+from benchmarks.timing import run_tflex
+from benchmarks.tools.large_job import SHARD_SIZE, repeated_job
 from tflex.storage.search import find
 
 #: Each has three nodes.
@@ -39,7 +43,7 @@ def main() -> None:
         for pattern in PATTERNS:
             row: list[object] = [pattern, len(find(connection, pattern))]
             for flags in OUTPUTS.values():
-                runs = [measured("find", path, pattern, *flags)[0] for _ in range(REPEATS)]
+                runs = [run_tflex("find", path, pattern, *flags).seconds for _ in range(REPEATS)]
                 row.append(statistics.median(runs))
             rows.append(row)
     print(tabulate(rows, ["pattern", "matches", *OUTPUTS], "github", floatfmt=".1f", intfmt=","))

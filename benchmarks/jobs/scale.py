@@ -1,4 +1,7 @@
-"""What a job costs beside parsing: python -m benchmarks.scale DATA/grammars/large"""
+"""What a job costs beside parsing.
+
+python -m benchmarks.jobs.scale DATA/grammars/large
+"""
 
 from __future__ import annotations
 
@@ -11,36 +14,22 @@ import tempfile
 import time
 from itertools import cycle, islice
 from pathlib import Path
-from typing import NamedTuple
 
-import psutil
 from tabulate import tabulate
 
 import tflex
 from benchmarks.suites import dialogue_texts, read_suite, read_utterances, varied
-from benchmarks.timing import seconds_of
+from benchmarks.timing import Usage, run_tflex, seconds_of
 
 TFLEX = [sys.executable, "-m", "tflex"]
 SUMMARY = "select status, count(*), avg(wall_ms), max(n_words) from utterances group by 1"
 N_SHARDS = 10_000
 
 
-class Run(NamedTuple):
-    seconds: float
-    driver_megabytes: float
-
-
-def run(corpus: Path, out: Path, grammar: str | Path, *options: str) -> Run:
-    """The whole command, with Ray's start and stop."""
-    command = [*TFLEX, "run", corpus, "--out", out, "--grammar", grammar, "--workers=2", *options]
-    started, peak = time.perf_counter(), 0
-    with psutil.Popen(list(map(str, command)), stderr=subprocess.DEVNULL) as driver:
-        while driver.poll() is None:
-            peak = max(peak, driver.memory_info().rss)
-            time.sleep(0.2)
-    if driver.returncode:
-        sys.exit(f"the job ended with status {driver.returncode}")
-    return Run(time.perf_counter() - started, peak / 2**20)
+def run(corpus: Path, out: Path, grammar: str | Path, *options: str) -> Usage:
+    """With Ray's start and stop. The memory is the driver's."""
+    arguments = ["run", corpus, "--out", out, "--grammar", grammar, "--workers=2", *options]
+    return run_tflex(*arguments, poll_seconds=0.2)
 
 
 def growth(scratch: Path, grammar: str | Path, texts: list[str], count: int) -> list[object]:
@@ -50,7 +39,7 @@ def growth(scratch: Path, grammar: str | Path, texts: list[str], count: int) -> 
     done, job = run(corpus, out, grammar), tflex.Job.open(out)
     ((actor_bytes,),) = job.sql("select max(memory_bytes) from shards").fetchall()
     query_seconds = seconds_of(lambda: job.sql(SUMMARY).fetchall())
-    return [count, done.seconds, done.driver_megabytes, actor_bytes / 2**20, query_seconds * 1e3]
+    return [count, done.seconds, done.megabytes, actor_bytes / 2**20, query_seconds * 1e3]
 
 
 def bare_loop(grammar: str | Path, texts: list[str]) -> tuple[float, float]:
@@ -81,7 +70,9 @@ def throughput(
     before = two_bare_loops(grammar, texts)
     done = run(corpus, scratch / name, grammar)
     after = two_bare_loops(grammar, texts)
-    shares = [50 * (one + other) / done.seconds for one, other in zip(before, after, strict=True)]
+    shares = [
+        100 * statistics.mean(pair) / done.seconds for pair in zip(before, after, strict=True)
+    ]
     return [name, count, before[0], after[0], done.seconds, *shares]
 
 

@@ -1,4 +1,7 @@
-"""Our speed beside NLTK's, from one run: python -m benchmarks.speed DATA/grammars/large"""
+"""Our speed beside NLTK's, from one run.
+
+python -m benchmarks.parser.against_nltk DATA/grammars/large
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Supersenses of single nouns and verbs. python -m benchmarks.senses WORDNET FILE... [--model M]"""
+"""Supersenses of single nouns and verbs.
+
+python -m benchmarks.english.supersenses WORDNET FILE... [--model M]
+"""
 
 import argparse
 from collections import Counter

@@ -1,4 +1,4 @@
-"""TRIPS in this installation and in another one, in turns: `benchmarks.trips --against PYTHON`."""
+"""TRIPS in this installation and in another one, in turns, for `experiment --against PYTHON`."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class Pass(NamedTuple):
 def one_pass(python: str, checkout: Path, wordnet: Path, corpus: Path) -> Pass:
     task = json.dumps([str(checkout), str(wordnet), corpus.read_text().splitlines()])
     # With -P, the script's folder does not come before the installation's own modules.
-    command = [python, "-P", str(Path(__file__).with_name("trips_pass.py"))]
+    command = [python, "-P", str(Path(__file__).with_name("one_pass.py"))]
     done = subprocess.run(command, input=task, stdout=subprocess.PIPE, text=True, check=True)
     return Pass(*json.loads(done.stdout))
 

@@ -1,4 +1,7 @@
-"""Typed grammars' readings and MRSs against ACE's. python -m benchmarks.delphin_answers DATA"""
+"""Typed grammars' readings and MRSs against ACE's.
+
+python -m benchmarks.delphin.answers DATA
+"""
 
 import argparse
 import json

@@ -1,6 +1,6 @@
 """How many of a treebank's sentences `--split sentences` finds, from its text in paragraphs.
 
-python -m benchmarks.sentences ../shared/data/treebanks/gum-written-dev.conllu
+python -m benchmarks.english.sentence_splitting ../shared/data/treebanks/gum-written-dev.conllu
 """
 
 from __future__ import annotations

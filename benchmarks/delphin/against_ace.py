@@ -1,4 +1,7 @@
-"""The ERG beside ACE, from text to one MRS. python -m benchmarks.against_ace DATA ACE_BINARY"""
+"""The ERG beside ACE, from text to one MRS.
+
+python -m benchmarks.delphin.against_ace DATA ACE_BINARY
+"""
 
 import argparse
 import os
@@ -34,6 +37,11 @@ class Run(NamedTuple):
         return 1e3 * self.seconds / len(self.is_parsed)
 
 
+def _seconds_of_children() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 class Ace:
     """With its own limits, which are on memory alone."""
 
@@ -50,7 +58,7 @@ class Ace:
         return Run(seconds - starting, is_parsed)
 
     def _call(self, *arguments: str | Path, text: str = "") -> tuple[float, str]:
-        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        before = _seconds_of_children()
         done = subprocess.run(
             [self._binary, *arguments],
             input=text,
@@ -59,7 +67,7 @@ class Ace:
             errors="replace",
             env=os.environ | {"LC_ALL": "C.UTF-8"},
         )
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, done.stdout
+        return _seconds_of_children() - before, done.stdout
 
 
 def _parse_all(grammar: Path, texts: list[str], options: dict[str, Any]) -> Run:
@@ -68,7 +76,8 @@ def _parse_all(grammar: Path, texts: list[str], options: dict[str, Any]) -> Run:
     for result in parser.parse_many(texts):
         best = result.best if result.status == "complete" else None
         trees.append(best.tree if best and best.semantics else None)
-    seconds, kilobytes = process_time() - started, resource.getrusage(resource.RUSAGE_SELF)[2]
+    seconds = process_time() - started
+    kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return Run(seconds, [tree is not None for tree in trees], trees, kilobytes / 1024)
 
 

@@ -1,6 +1,6 @@
 """Lemmas, parts of speech and features, from a treebank's own words.
 
-python -m benchmarks.tagging TREEBANK...
+python -m benchmarks.english.tagging TREEBANK...
 """
 
 import argparse

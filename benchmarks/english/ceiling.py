@@ -1,4 +1,7 @@
-"""The best analyses that english licenses. python -m benchmarks.ceiling TREEBANK... [--show 20]"""
+"""The best analyses that english licenses.
+
+python -m benchmarks.english.ceiling TREEBANK... [--show 20]
+"""
 
 import argparse
 from collections import Counter

@@ -1,4 +1,7 @@
-"""One actor's memory and rate over a long job: python -m benchmarks.jobs DATA/grammars/large"""
+"""One actor's memory and rate over a long job.
+
+python -m benchmarks.jobs.actor_memory DATA/grammars/large
+"""
 
 from __future__ import annotations
 

@@ -1,19 +1,12 @@
-"""What the tools take on a large job: python -m benchmarks.tools [--rows N]"""
+"""A job of any size, without parsing it all."""
 
 from __future__ import annotations
 
-import argparse
-import subprocess
-import sys
-import tempfile
-import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import psutil
 import pyarrow.compute as pc
-from tabulate import tabulate
 
 import tflex
 from benchmarks.suites import dialogue_texts, varied
@@ -47,38 +40,3 @@ def repeated_job(out: Path, n_shards: int, **options: Any) -> Path:
             commit.files[name] = size_and_checksum(data)
     folder.store_manifest(manifest)
     return out
-
-
-def measured(*arguments: object) -> tuple[float, float]:
-    """The whole command's seconds, and its most megabytes."""
-    command = [sys.executable, "-m", "tflex", *map(str, arguments)]
-    started, peak = time.perf_counter(), 0
-    with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            peak = max(peak, process.memory_info().rss)
-            time.sleep(0.05)
-    if process.returncode:
-        sys.exit(f"tflex {arguments[0]} ended with status {process.returncode}")
-    return time.perf_counter() - started, peak / 2**20
-
-
-def main() -> None:
-    options = argparse.ArgumentParser(description=__doc__)
-    options.add_argument("--rows", type=int, default=1_000_000)
-    n_shards = options.parse_args().rows // SHARD_SIZE
-    with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
-        jobs = [repeated_job(scratch / f"beam{beam}", n_shards, beam=beam) for beam in (1, 3)]
-        rows: list[list[object]] = []
-        for count in (1, 2):
-            page = scratch / "report.html"
-            figures = measured("report", *jobs[:count], "--out", page)
-            rows.append([f"report of {count}", *figures, page.stat().st_size / 2**20])
-        rows.append(["compare", *measured("compare", *jobs)])
-        for kind in ("penn", "conllu", "jsonl", "csv"):
-            rows.append([f"export {kind}", *measured("export", jobs[0], "--format", kind)])
-    print(tabulate(rows, ["command", "s", "memory MB", "file MB"], "github", floatfmt=".1f"))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,4 +1,7 @@
-"""The paper's experiment with the TRIPS grammar: python -m benchmarks.trips CHECKOUT DATA"""
+"""The paper's experiment with the TRIPS grammar.
+
+python -m benchmarks.trips.experiment CHECKOUT DATA
+"""
 
 from __future__ import annotations
 
@@ -7,15 +10,15 @@ import gc
 import statistics
 from pathlib import Path
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 from tabulate import tabulate
 from tqdm import tqdm
 
 import tflex
-from benchmarks.trips_against import compare
-from benchmarks.trips_reference import read_reference
+from benchmarks.trips.against_release import compare
+from benchmarks.trips.reference import read_reference
 from tflex.engine.core.options import ParseOptions
 from tflex.engine.output.results import Result
 from tflex.engine.parser import Engine
@@ -34,8 +37,12 @@ SETTINGS = {
     },
 }
 PACKING_SECONDS = 2.0
-#: Whether the parse was complete, its milliseconds, and the utterance's length in words.
-Outcome = tuple[bool, float, int]
+
+
+class Outcome(NamedTuple):
+    is_complete: bool
+    ms: float
+    n_words: int
 
 
 def parse_all(engine: Engine, texts: list[str], label: str) -> list[Result]:
@@ -44,15 +51,19 @@ def parse_all(engine: Engine, texts: list[str], label: str) -> list[Result]:
 
 
 def outcomes(results: list[Result]) -> list[Outcome]:
-    return [(r.status == "complete", r.cpu_ms, len(r.text.split())) for r in results]
+    return [Outcome(r.status == "complete", r.cpu_ms, len(r.text.split())) for r in results]
+
+
+def class_of(outcome: Outcome) -> str:
+    return CLASSES[min((outcome.n_words - 1) // 5, len(CLASSES) - 1)]
 
 
 def by_class(found: list[Outcome]) -> list[list[Outcome]]:
-    return [[o for o in found if min((o[2] - 1) // 5, 4) == n] for n in range(len(CLASSES))]
+    return [[o for o in found if class_of(o) == name] for name in CLASSES]
 
 
 def mean_ms(found: list[Outcome]) -> float:
-    return statistics.mean(ms for _, ms, _ in found)
+    return statistics.mean(outcome.ms for outcome in found)
 
 
 def print_table(rows: list[list[Any]], headers: list[str]) -> None:
@@ -63,11 +74,11 @@ def print_coverage(runs: dict[str, list[Outcome]]) -> None:
     rows = [
         [
             name,
-            ", ".join(str(sum(o[0] for o in group)) for group in by_class(found)),
+            ", ".join(str(sum(o.is_complete for o in group)) for group in by_class(found)),
             ", ".join(f"{mean_ms(group):.0f}" for group in by_class(found)),
             mean_ms(found),
-            mean_ms([o for o in found if o[2] <= 20]),
-            mean_ms([o for o in found if o[2] >= 6]),
+            mean_ms([o for o in found if o.n_words <= 20]),
+            mean_ms([o for o in found if o.n_words >= 6]),
         ]
         for name, found in runs.items()
     ]
@@ -81,7 +92,9 @@ def plot(runs: dict[str, list[Outcome]], file: Path) -> None:
         style = "k:s" if name == ORIGINAL else "-o" if name.startswith("left") else "--^"
         groups = by_class(found)
         time.plot(CLASSES, list(map(mean_ms, groups)), style, label=name)
-        chance.plot(CLASSES, [sum(o[0] for o in group) / len(group) for group in groups], style)
+        chance.plot(
+            CLASSES, [sum(o.is_complete for o in group) / len(group) for group in groups], style
+        )
     time.set(xlabel="words", ylabel="mean CPU time (ms)", yscale="log")
     chance.set(xlabel="words", ylabel="chance of a complete parse", ylim=(0, 1.02))
     figure.legend(loc="outside right upper")
@@ -100,10 +113,8 @@ def print_packing(compiled: CompiledGrammar, texts: list[str]) -> None:
         engine = Engine(notation_of(compiled), options)
         engine.search.chart.packs = name != "no packing"
         results = parse_all(engine, texts, name)
-        complete, limited = (
-            sum(map(bool, c))
-            for c in zip(*[(r.n_parses, r.limit_hit) for r in results], strict=True)
-        )
+        complete = sum(bool(r.n_parses) for r in results)
+        limited = sum(bool(r.limit_hit) for r in results)
         edges = statistics.mean(float(r.chart_edges) for r in results)
         rows.append([name, complete, limited, mean_ms(outcomes(results)), edges])
     print_table(
@@ -132,7 +143,9 @@ def main() -> None:
     print(f"{len(compiled.rule_names)} rules, {len(parser.problems)} problems.")
 
     runs = {
-        ORIGINAL: [(r["complete"], r["seconds"] * 1000, len(r["text"].split())) for r in reference]
+        ORIGINAL: [
+            Outcome(r["complete"], r["seconds"] * 1000, len(r["text"].split())) for r in reference
+        ]
     }
     for name, setting in SETTINGS.items():
         results = parse_all(Engine(notation_of(compiled), setting), texts, name)

@@ -1,7 +1,9 @@
-"""How fast one driver commits: python -m benchmarks.commits [--out s3://bucket/empty-key]
+"""How fast one driver commits.
 
 The driver, its cutter and its committer are real. Ray is left out: 1,000 stand-ins answer at once,
 each with small files that were put in `incoming/` beforehand, as an actor's would be.
+
+python -m benchmarks.jobs.commits [--out s3://bucket/empty-key]
 """
 
 from __future__ import annotations
@@ -17,7 +19,7 @@ from urllib.parse import urlsplit
 
 from tqdm import tqdm
 
-from benchmarks.delaying import delayed
+from benchmarks.jobs.delaying import delayed
 from tflex.jobs.committer import committing
 from tflex.jobs.cutting import Cutter
 from tflex.jobs.driver import Driver

@@ -1,4 +1,7 @@
-"""Word errors on a recogniser's lattices: python -m benchmarks.lattices DATA/lattices"""
+"""Word errors on a recogniser's lattices.
+
+python -m benchmarks.speech.word_errors DATA/lattices
+"""
 
 from __future__ import annotations
 

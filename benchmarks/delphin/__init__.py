@@ -1,0 +1,1 @@
+"""Typed grammars, beside ACE and gold profiles."""

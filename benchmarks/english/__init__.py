@@ -1,0 +1,1 @@
+"""The bundled grammar: its accuracy, coverage and speed."""

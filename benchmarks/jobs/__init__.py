@@ -1,0 +1,1 @@
+"""What a job costs beside parsing, in time and memory."""

@@ -1,0 +1,1 @@
+"""The TRIPS grammar, beside the original parser."""

@@ -6,25 +6,20 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from importlib.util import find_spec
+from itertools import chain
 from pathlib import Path
 
-from tqdm import tqdm
-
 from tflex.engine.core.options import ParseOptions, check_count
-from tflex.engine.training import trainer
-from tflex.engine.training.signs import trainer as sign_trainer
-from tflex.errors import CorpusError, JobError, OptionError
+from tflex.errors import JobError, OptionError
 from tflex.grammar import cache
-from tflex.grammar.compile.compiled import CompiledGrammar
-from tflex.grammar.notations import notation_of
-from tflex.grammar.sources import NO_MODEL, bundled_name, is_delphin, read_sources
-from tflex.grammar.trained import MAGIC, Model, applied, grammar_identity
+from tflex.grammar.sources import NO_MODEL, is_delphin, read_sources
+from tflex.grammar.trained import MAGIC, Model
 from tflex.jobs.job import PathLike, Running, check_workers
+from tflex.jobs.training import features
 from tflex.jobs.training.examples import Training as Training
-from tflex.jobs.training.examples import examples_of, sign_examples_of
-from tflex.storage.gold_profiles import read_gold_profile
+from tflex.jobs.training.setup import Setup
 from tflex.storage.senses import read_senses
-from tflex.storage.treebanks import GoldSentence, read_treebank
+from tflex.storage.treebanks import read_treebank
 
 
 def train(
@@ -57,44 +52,42 @@ def train(
     if epochs is not None:
         check_count("epochs", epochs, 1 if network else 0)
     check_workers(workers)
-    ParseOptions(cutoff=cutoff)
+    ParseOptions(cutoff=cutoff)  # which checks it
     _check_network_options(network, senses, teacher, teacher_out, checkpoints, wordnet)
     options = ParseOptions(time_limit=time_limit, memory_limit=memory_limit)
+    running = Running(workers=workers, address=address, progress=progress)
     sources = read_sources(grammar, wordnet, verbnet, lexicon, NO_MODEL)
-    compiled, paths = cache.load(sources), _listed(treebanks)
-    is_typed = is_delphin(sources)
+    setup = Setup(sources, cache.load(sources), options, running)
+    paths, is_typed = _listed(treebanks), is_delphin(sources)
     if is_typed and network:
         raise OptionError("a typed grammar's model is no network: leave out --network")
     files = [] if is_typed else [list(read_treebank(path, encoding)) for path in paths]
     sensed = list(map(read_senses, _listed(senses)))
-    sentences = [sentence for file in files for sentence in file]
-    running = Running(workers=workers, address=address, progress=progress)
-    blank = Model(grammar_identity(sources), bundled_name(sources), 0, {}, b"", {})
-
-    def write(model: Model, report: Training, draft: Path) -> None:
-        notes = {"treebanks": [Path(path).name for path in paths], "sentences": report.n_used}
-        draft.write_bytes(replace(model, cutoff=cutoff or model.cutoff, notes=notes).to_bytes())
-
     with ExitStack() as stack:
         draft = stack.enter_context(_replacing(Path(out)))
-        if not network:
-            if is_typed:
-                model, report = _sign_model(blank, paths, compiled, options, epochs, running)
-            else:
-                model, report = _feature_model(blank, sentences, compiled, options, epochs, running)
-            write(model, report, draft)
-            return report
-        from tflex.jobs.training import networks
+        teacher_draft = stack.enter_context(_replacing(Path(teacher_out))) if teacher_out else None
+        if network:
+            from tflex.jobs.training import networks  # it needs PyTorch
 
-        teachers = stack.enter_context(_replacing(Path(teacher_out))) if teacher_out else None
-        folder = Path(checkpoints or stack.enter_context(tempfile.TemporaryDirectory("", "tflex-")))
-        folder.mkdir(parents=True, exist_ok=True)
-        report, lessons = _lessons(blank, sentences, compiled, options, running)
-        material = networks.material(files, lessons, sensed, sources, wordnet)
-        for model in networks.models(blank, material, compiled, teacher, epochs, folder, running):
-            if written := teachers if model.network and model.network.encoder else draft:
-                write(model, report, written)
+            folder = stack.enter_context(_checkpoint_folder(checkpoints))
+            report, material = networks.material(setup, files, sensed, wordnet)
+            for model in networks.models(setup, material, teacher, epochs, folder):
+                if teacher_draft and model.network and model.network.encoder:
+                    teacher_draft.write_bytes(_finished(model, cutoff, paths, report))
+        elif is_typed:
+            model, report = features.sign_model(setup, paths, epochs)
+        else:
+            model, report = features.flat_model(setup, list(chain(*files)), epochs)
+        draft.write_bytes(_finished(model, cutoff, paths, report))  # of networks, the last
     return report
+
+
+def _finished(
+    model: Model, cutoff: float | None, treebanks: Sequence[PathLike], report: Training
+) -> bytes:
+    notes = {"treebanks": [Path(path).name for path in treebanks], "sentences": report.n_used}
+    # A stored cutoff of 0 would mean that the model can never prune.
+    return replace(model, cutoff=cutoff or model.cutoff, notes=notes).to_bytes()
 
 
 def _listed(paths: PathLike | Sequence[PathLike]) -> Sequence[PathLike]:
@@ -128,70 +121,22 @@ def _check_installed(module: str, extra: str) -> None:
         )
 
 
-def _lessons(
-    blank: Model,
-    sentences: list[GoldSentence],
-    compiled: CompiledGrammar,
-    options: ParseOptions,
-    running: Running,
-) -> tuple[Training, dict[str, bytes]]:
-    """What a network is to learn from each sentence, by its place."""
-    from tflex.jobs.training.networks import closest_lessons
-
-    if compiled.gives_relations and all(s.heads and s.relations for s in sentences):
-        report, lessons = closest_lessons(sentences, compiled, options, running)
-    else:  # brackets do not say which word is a head, so the ranked analyses have to
-        model, _ = _feature_model(blank, sentences, compiled, options, None, running)
-        ranked = applied(model, compiled)
-        report, lessons = examples_of(sentences, ranked, options, running, as_lessons=True)
-    if not lessons:
-        raise CorpusError(f"there is nothing to train on. {report}")
-    return report, lessons
-
-
-def _feature_model(
-    blank: Model,
-    sentences: list[GoldSentence],
-    compiled: CompiledGrammar,
-    options: ParseOptions,
-    epochs: int | None,
-    running: Running,
-) -> tuple[Model, Training]:
-    report, examples = examples_of(sentences, *trainer.for_examples(compiled, options), running)
-    if not examples:
-        raise CorpusError(f"there is nothing to train on. {report}")
-    epochs = trainer.EPOCHS if epochs is None else epochs
-    with tqdm(total=epochs * len(examples), unit=" steps", disable=not running["progress"]) as bar:
-        backbone, weights = trainer.learn(compiled, list(examples.values()), epochs, bar.update)
-    return replace(blank, cutoff=trainer.DEFAULT_CUTOFF, backbone=backbone, weights=weights), report
-
-
-def _sign_model(
-    blank: Model,
-    profiles: Sequence[PathLike],
-    compiled: CompiledGrammar,
-    options: ParseOptions,
-    epochs: int | None,
-    running: Running,
-) -> tuple[Model, Training]:
-    items = {f"{path}:{item.id}": item for path in profiles for item in read_gold_profile(path)}
-    report, examples = sign_examples_of(items, compiled, replace(options, beam=1), running)
-    if not examples:
-        raise CorpusError(f"there is nothing to train on. {report}")
-    epochs = trainer.EPOCHS if epochs is None else epochs
-    n_steps = sign_trainer.N_RANKERS * epochs * len(examples)
-    with tqdm(total=n_steps, unit=" steps", disable=not running["progress"]) as bar:
-        arrays = sign_trainer.learn(
-            notation_of(compiled), list(examples.values()), epochs, bar.update
-        )
-    return replace(blank, cutoff=sign_trainer.DEFAULT_CUTOFF, arrays=arrays), report
+@contextmanager
+def _checkpoint_folder(given: PathLike | None) -> Iterator[Path]:
+    if given:
+        with _writing(Path(given)):
+            Path(given).mkdir(parents=True, exist_ok=True)
+        yield Path(given)
+    else:
+        with tempfile.TemporaryDirectory(prefix="tflex-") as scratch:
+            yield Path(scratch)
 
 
 @contextmanager
 def _replacing(out: Path) -> Iterator[Path]:
     """A draft, made before the work so that a fault shows at once. Only a model is replaced."""
     draft = out.parent / f".{out.name}.{os.getpid()}"
-    try:
+    with _writing(out):
         if out.exists():
             with out.open("rb") as old:
                 if old.read(len(MAGIC)) not in (MAGIC, b""):
@@ -203,5 +148,11 @@ def _replacing(out: Path) -> Iterator[Path]:
             draft.replace(out)
         finally:
             draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
-        raise JobError(f"{out}: cannot write: {error.strerror}") from None
+        raise JobError(f"{path}: cannot write: {error.strerror}") from None

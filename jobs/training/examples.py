@@ -8,6 +8,7 @@ from typing import Any
 
 from tflex.engine.core.options import ParseOptions
 from tflex.engine.training import trainer
+from tflex.errors import CorpusError
 from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.jobs.job import Running
 from tflex.jobs.todo import find_todo
@@ -16,7 +17,7 @@ from tflex.storage.corpus import Corpus
 from tflex.storage.folder import SNAPSHOT, JobFolder, driving
 from tflex.storage.formats.records import Choices
 from tflex.storage.gold_profiles import GoldItem
-from tflex.storage.manifest import Attempt
+from tflex.storage.manifest import Attempt, Commit
 from tflex.storage.plan import Plan
 from tflex.storage.schemas import EXAMPLES_TABLE, from_parquet
 from tflex.storage.stores import store_at
@@ -58,6 +59,11 @@ class Training:
                 use = "used" if name in _USED else f"not used; the first is at {places[0]}"
                 lines.append(f"{len(places):7} {meaning} ({use})")
         return "\n".join(lines)
+
+
+def check_some_used(report: Training) -> None:
+    if not report.n_used:
+        raise CorpusError(f"there is nothing to train on. {report}")
 
 
 def examples_of(
@@ -111,18 +117,26 @@ def _parsed(
             folder.begin(plan, {SNAPSHOT: copy})
             if (todo := find_todo(folder, planned)).n_utterances:
                 drive(folder, todo, compiled, options, planned, trains=True, **running)
-        for commit in folder.manifest().commits_in_order():
-            rows, found = (
-                from_parquet(folder.store.read(commit.file_name(table))).to_pylist()
-                for table in ("utterances", EXAMPLES_TABLE)
-            )
-            by_position = {row.pop("position"): trainer.Example(**row) for row in found}
-            for row in rows:
-                example = by_position.get(row["position"], trainer.Example(None, None))
-                if example.data:
-                    examples[row["id"]] = example.data
-                outcomes.setdefault(_outcome(row, example), []).append(row["id"])
+        for row, example in _results(folder):
+            if example.data:
+                examples[row["id"]] = example.data
+            outcomes.setdefault(_outcome(row, example), []).append(row["id"])
     return Training(outcomes), examples
+
+
+def _results(folder: JobFolder) -> Iterator[tuple[dict[str, Any], trainer.Example]]:
+    """Each row of `utterances`, with its example or an empty one."""
+
+    def rows_of(commit: Commit, table: str) -> list[dict[str, Any]]:
+        return list(from_parquet(folder.store.read(commit.file_name(table))).to_pylist())
+
+    for commit in folder.manifest().commits_in_order():
+        examples = {
+            row["position"]: trainer.Example(row["data"], row["loss"])
+            for row in rows_of(commit, EXAMPLES_TABLE)
+        }
+        for row in rows_of(commit, "utterances"):
+            yield row, examples.get(row["position"], trainer.Example(None, None))
 
 
 def _utterance(position: int, sentence: GoldSentence, as_lesson: bool) -> snapshot.Utterance:

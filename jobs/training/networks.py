@@ -10,7 +10,6 @@ from tflex.engine.parser import Engine
 from tflex.engine.training import oracle, trainer
 from tflex.engine.training.lessons import Lesson, Sentence, slots_of
 from tflex.engine.training.network.teaching import EPOCHS, Material, networks
-from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.grammar.lexicon.interface import is_punctuation
 from tflex.grammar.lexicon.usage import Usage
 from tflex.grammar.lexicon.verbnet import read_verbnet
@@ -18,10 +17,12 @@ from tflex.grammar.lexicon.word_senses.inventory import packed_inventory
 from tflex.grammar.lexicon.wordnet import WordNet
 from tflex.grammar.notations import notation_of
 from tflex.grammar.sources import VERBNET_FOLDER, WORDNET_FOLDER, Source
-from tflex.grammar.trained import Model
-from tflex.jobs.job import PathLike, Running
+from tflex.grammar.trained import Model, applied
+from tflex.jobs.job import PathLike
 from tflex.jobs.machine import usable_cpus
-from tflex.jobs.training.examples import Training, examples_of
+from tflex.jobs.training.examples import Training, check_some_used, examples_of
+from tflex.jobs.training.features import flat_model
+from tflex.jobs.training.setup import Setup
 from tflex.storage.senses import SensedSentence
 from tflex.storage.treebanks import GoldSentence
 
@@ -29,49 +30,69 @@ DEFAULT_CUTOFF = 1.5
 _FIRST_SENTENCES = 3000
 
 
-def closest_lessons(
-    sentences: list[GoldSentence],
-    compiled: CompiledGrammar,
-    options: ParseOptions,
-    running: Running,
+def material(
+    setup: Setup,
+    treebanks: list[list[GoldSentence]],
+    sensed: list[list[SensedSentence]],
+    wordnet: PathLike | None,
+) -> tuple[Training, Material]:
+    """What a network learns from. A job parses the treebanks for it."""
+    gold = [sentence for file in treebanks for sentence in file]
+    report, lessons = _lessons(setup, gold)
+    check_some_used(report)
+    sentences = [_taught(one, lessons[one.place]) for one in gold if one.place in lessons]
+    _add_senses(sentences, sensed)
+    files = [([tuple(s.words) for s in file], True) for file in treebanks]
+    files += [([tuple(s.words) for s in file], False) for file in sensed]
+    inventory = _inventory(setup.sources, wordnet) if wordnet and sensed else b""
+    return report, Material(sentences, files, inventory)
+
+
+def _lessons(setup: Setup, sentences: list[GoldSentence]) -> tuple[Training, dict[str, bytes]]:
+    """What is to be learned from each sentence, by its place."""
+    if setup.compiled.gives_relations and all(s.heads and s.relations for s in sentences):
+        return _closest_lessons(setup, sentences)
+    # Brackets do not say which word is a head, so the ranked analyses have to.
+    model, _ = flat_model(setup, sentences)
+    ranked = applied(model, setup.compiled)
+    return examples_of(sentences, ranked, setup.options, setup.running, as_lessons=True)
+
+
+def _closest_lessons(
+    setup: Setup, sentences: list[GoldSentence]
 ) -> tuple[Training, dict[str, bytes]]:
     """A sample goes first, to find which relations each variable in the rules can stand for."""
     uses = Counter(oracle.universal(name) for s in sentences for name in s.relations or ())
     relations = [name for name, _ in uses.most_common(oracle.MOST_RELATIONS)]
+    sample = sentences[:: 1 + len(sentences) // _FIRST_SENTENCES]
     slots: dict[str, list[str]] = {}
-    for some in (sentences[:: 1 + len(sentences) // _FIRST_SENTENCES], sentences):
-        guided = oracle.for_oracle(compiled, options, relations, slots)
-        report, lessons = examples_of(some, *guided, running, as_lessons=True)
+    for some in (sample, sentences):
+        guided = oracle.for_oracle(setup.compiled, setup.options, relations, slots)
+        report, lessons = examples_of(some, *guided, setup.running, as_lessons=True)
         slots = slots_of(map(Lesson.from_bytes, lessons.values()))
     return report, lessons
 
 
-def material(
-    treebanks: list[list[GoldSentence]],
-    lessons: dict[str, bytes],
-    sensed: list[list[SensedSentence]],
-    sources: list[Source],
-    wordnet: PathLike | None,
-) -> Material:
+def _add_senses(sentences: list[Sentence], sensed: list[list[SensedSentence]]) -> None:
     """A sentence that has both a tree and senses is learned from once."""
-    taught = [
-        [_taught(s, lessons[s.place]) for s in file if s.place in lessons] for file in treebanks
-    ]
-    sentences = [sentence for file in taught for sentence in file]
     with_trees = {sentence.words: at for at, sentence in enumerate(sentences)}
     for number, file in enumerate(sensed):
-        for words, supersenses, lemmas in file:
-            at = with_trees.pop(tuple(words), len(sentences))
-            sentence = sentences[at] if at < len(sentences) else Sentence(tuple(words))
-            parsed = sentence.lesson.lemmas if sentence.lesson else words
-            senses = [
-                ((given or found or word).lower(), name) if name else None
-                for word, name, given, found in zip(words, supersenses, lemmas, parsed, strict=True)
-            ]
-            sentences[at : at + 1] = [sentence._replace(senses=senses, sense_file=number)]
-    files = [([tuple(s.words) for s in file], True) for file in treebanks]
-    files += [([tuple(s.words) for s in file], False) for file in sensed]
-    return Material(sentences, files, _inventory(sources, wordnet) if wordnet and sensed else b"")
+        for one in file:
+            at = with_trees.pop(tuple(one.words), None)
+            if at is None:
+                sentences.append(_with_senses(Sentence(tuple(one.words)), one, number))
+            else:
+                sentences[at] = _with_senses(sentences[at], one, number)
+
+
+def _with_senses(sentence: Sentence, sensed: SensedSentence, file_number: int) -> Sentence:
+    words, supersenses, lemmas = sensed
+    parsed = sentence.lesson.lemmas if sentence.lesson else words
+    senses = [
+        ((given or found or word).lower(), name) if name else None
+        for word, name, given, found in zip(words, supersenses, lemmas, parsed, strict=True)
+    ]
+    return sentence._replace(senses=senses, sense_file=file_number)
 
 
 def _taught(sentence: GoldSentence, lesson: bytes) -> Sentence:
@@ -96,17 +117,13 @@ def _inventory(sources: list[Source], wordnet: PathLike) -> bytes:
 
 
 def models(
-    blank: Model,
-    material: Material,
-    compiled: CompiledGrammar,
-    teacher: str | None,
-    epochs: int | None,
-    checkpoints: Path,
-    running: Running,
+    setup: Setup, material: Material, teacher: str | None, epochs: int | None, checkpoints: Path
 ) -> Iterator[Model]:
     """The teacher's if there is one, and then the small network's."""
+    compiled, running = setup.compiled, setup.running
     uses = Counter(rule for s in material.sentences if s.lesson for rule in s.lesson.rules)
-    blank = replace(blank, cutoff=DEFAULT_CUTOFF, backbone=trainer.backbone_of(compiled, uses))
+    backbone = trainer.backbone_of(compiled, uses)
+    blank = replace(setup.blank_model(), cutoff=DEFAULT_CUTOFF, backbone=backbone)
     lexicon = Engine(notation_of(compiled), ParseOptions()).lexicon
     n_threads = min(running["workers"] or usable_cpus(), usable_cpus())
     for header, arrays in networks(

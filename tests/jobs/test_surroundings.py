@@ -75,3 +75,11 @@ def test_other_urls_are_refused_by_name(write, tmp_path, monkeypatch, scheme):
     with pytest.raises(tflex.OptionError, match=f"{scheme}:// is not supported"):
         tflex.run(write("c.txt", "a"), f"{scheme}://bucket/job", write("g.cfg", "S -> 'a'"))
     assert sorted(os.listdir()) == ["c.txt", "g.cfg"]
+
+
+def test_a_checkpoint_folder_that_cannot_be_made_is_named(write, tmp_path):
+    pytest.importorskip("torch")
+    treebank, grammar = write("t.mrg", "(S (X a) (X a))"), write("g.cfg", "S -> 'a' 'a'")
+    taken = write("taken", "a file")
+    with pytest.raises(tflex.JobError, match="taken: cannot write"):
+        tflex.train(treebank, tmp_path / "m", grammar, network=True, checkpoints=taken)

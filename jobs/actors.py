@@ -7,28 +7,26 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-import pyarrow as pa
 import ray
 from ray.exceptions import RayError
 from tqdm import tqdm
 
-from tflex.engine.core.options import ParseOptions
 from tflex.errors import JobError
 from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.jobs.cluster import Cluster
-from tflex.jobs.exchange import Invitation, rows_to_send
+from tflex.jobs.exchange import rows_to_send
 from tflex.jobs.rows import Parsed
 from tflex.jobs.shards import Piece
 from tflex.jobs.watchdog import WATCH_SECONDS, Alarm, seconds_allowed
-from tflex.jobs.worker import SIDE_THREADS, Worker
+from tflex.jobs.worker import SIDE_THREADS, Setup, Worker
 from tflex.storage.corpus_copy import CorpusCopy
 from tflex.version import VERSION
 
 _MOST_FAILED_STARTS = 6
 _START_SECONDS = 120.0  # an actor that has not started by then is replaced
 _LONGEST_SILENCE = 60.0
-_PAUSE_SECONDS = 30.0
-_NOTICE_SECONDS = 15.0
+_PAUSE_SECONDS = 30.0  # without new actors, after many failed starts
+_NOTICE_SECONDS = 15.0  # without any actor, until the user is told
 
 _WorkerActor: Any = ray.remote(num_cpus=1, concurrency_groups=SIDE_THREADS)(Worker)  # type: ignore[call-overload]
 
@@ -45,10 +43,13 @@ class Actor:
         #: The answers to come: to `name` or `parse`, and to `watch`.
         self.call: Any = self.handle.name.remote()
         self.watch: Any = None
-        self._ticket, self._was_cut = 0, False
+        #: It numbers the pieces, so that a late `cut_short` cannot hit the next one.
+        self._ticket = 0
+        self._was_cut = False
 
     def give(self, piece: Piece) -> None:
-        self.piece, self._ticket, self._was_cut = piece, self._ticket + 1, False
+        self.piece, self._was_cut = piece, False
+        self._ticket += 1
         if piece.is_suspect:  # check that the actor lives, or its death would blame the piece
             self.call = self.handle.name.remote()
         else:
@@ -67,7 +68,8 @@ class Actor:
             self._was_cut = True
 
     def release(self) -> Piece | None:
-        piece, self.piece, self.is_parsing = self.piece, None, False
+        piece = self.piece
+        self.piece, self.is_parsing = None, False
         return piece
 
 
@@ -77,18 +79,15 @@ class Pool:
         cluster: Cluster,
         most: int,
         compiled: CompiledGrammar,
-        options: ParseOptions,
-        schemas: dict[str, pa.Schema],
-        trains: bool,
+        setup: Setup,
         corpus: CorpusCopy,
-        invitation: Invitation,
         shows_progress: bool,
     ) -> None:
         self.actors: list[Actor] = []
         self._cluster, self._most, self._corpus = cluster, most, corpus
-        grammar = ray.put(compiled.to_bytes())
-        self._arguments = (VERSION, grammar, options, schemas, trains, invitation)
-        self._patience = min(seconds_allowed(options), _LONGEST_SILENCE) + 2 * WATCH_SECONDS
+        self._arguments = (VERSION, ray.put(compiled.to_bytes()), setup)
+        #: The seconds of silence after which an actor counts as frozen.
+        self._patience = min(seconds_allowed(setup.options), _LONGEST_SILENCE) + 2 * WATCH_SECONDS
         self._failed_starts, self._paused_until = 0, 0.0
         self._notice_at = time.monotonic() + _NOTICE_SECONDS if shows_progress else None
 
@@ -98,10 +97,11 @@ class Pool:
     def staff(self) -> None:
         """Ask for a few more than there is room for: they start when a node joins, and they are
         what tells an autoscaler to add one."""
-        now, ready = time.monotonic(), sum(1 for actor in self.actors if actor.name)
-        cpus = self._cluster.cpus()
+        now = time.monotonic()
+        ready = sum(1 for actor in self.actors if actor.name)
+        room, spare = max(self._cluster.cpus(), ready), 1 + ready // 2
         if not ready or now > self._paused_until:
-            while len(self.actors) < min(self._most, max(cpus, ready) + 1 + ready // 2):
+            while len(self.actors) < min(self._most, room + spare):
                 self.actors.append(Actor(self._arguments, self._corpus))
         if ready and self._notice_at:
             self._notice_at = now + _NOTICE_SECONDS
@@ -114,7 +114,7 @@ class Pool:
         owners = {ref: a for a in self.actors for ref in (a.call, a.watch) if ref is not None}
         ray.wait(list(owners), timeout=timeout)
         now = time.monotonic()
-        for ref in ray.wait(list(owners), num_returns=len(owners), timeout=0)[0] if owners else []:
+        for ref in _answered(list(owners)):
             actor = owners[ref]
             if actor in self.actors and (answer := self._answer(actor, ref)):
                 if isinstance(answer, Alarm):
@@ -132,22 +132,21 @@ class Pool:
 
     def _answer(self, actor: Actor, ref: Any) -> Parsed | Alarm | None:
         try:
-            answer = ray.get(ref)
+            answer: str | Parsed | Alarm | None = ray.get(ref)
         except RayError as error:
             return Alarm(f"the actor died: {_cause(error)}")
         actor.heard_at = time.monotonic()
         if actor.watch is None or ref == actor.watch:
             actor.watch = actor.handle.watch.remote()
-        if isinstance(answer, (str, Parsed)):
-            actor.call = None
-        if isinstance(answer, Parsed):
-            actor.shares_folder = answer.shares_folder
-        if isinstance(answer, str):
+        if isinstance(answer, str):  # its name
             if not actor.name:  # it has just started
                 self._failed_starts = 0
-            actor.name = answer
+            actor.name, actor.call = answer, None
             actor.begin()
-        return answer if isinstance(answer, (Parsed, Alarm)) else None
+            return None
+        if isinstance(answer, Parsed):
+            actor.shares_folder, actor.call = answer.shares_folder, None
+        return answer
 
     def _drop(self, actor: Actor, alarm: Alarm | None) -> None:
         self.actors.remove(actor)
@@ -159,6 +158,13 @@ class Pool:
                 if not any(other.name for other in self.actors):
                     raise JobError(f"actors cannot start: {alarm.cause}")
                 self._paused_until = time.monotonic() + _PAUSE_SECONDS  # perhaps one bad node
+
+
+def _answered(refs: list[Any]) -> list[Any]:
+    if not refs:
+        return []
+    ready, _ = ray.wait(refs, num_returns=len(refs), timeout=0)
+    return list(ready)
 
 
 def _cause(error: RayError) -> str:

@@ -8,7 +8,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tflex.errors import JobError
 from tflex.jobs.exchange import Incoming
@@ -46,9 +46,28 @@ def committing(folder: JobFolder, manifest: Manifest) -> Iterator[Committer]:
 class _Batch:
     """The shards that go into one commit."""
 
-    shards: list[Shard]
     #: The commit with their earlier rows, in a retry.
-    replaced: Commit | None = None
+    replaced: Commit | None
+    shards: list[Shard] = field(default_factory=list)
+    #: Of their rows, as Arrow holds them.
+    size: int = 0
+
+    def takes(self, shard: Shard, replaced: Commit | None) -> bool:
+        """Small neighbours go together, and so do the retried shards of one commit."""
+        if replaced or self.replaced:
+            return replaced is self.replaced
+        last = self.shards[-1]
+        are_small = max(last.size, shard.size) < SMALL_BYTES
+        return last.number + 1 == shard.number and are_small and self.size < _LARGEST_MERGE
+
+    def add(self, shard: Shard) -> None:
+        self.shards.append(shard)
+        self.size += shard.size
+
+    def new_commit(self) -> Commit:
+        """Its files are still to be written."""
+        numbers = self.replaced.shards if self.replaced else [shard.number for shard in self.shards]
+        return Commit(new_commit_name(numbers[0]), numbers[0], numbers[-1], {})
 
 
 class Committer:
@@ -110,7 +129,7 @@ class Committer:
         self, shard_ends: list[int], failures: list[tuple[int, Attempt]], finished: list[Shard]
     ) -> None:
         manifest, batches = self._manifest, self._batches(finished)
-        commits = [_new_commit(batch) for batch in batches]
+        commits = [batch.new_commit() for batch in batches]
         files = [
             (batch, commit, table)
             for batch, commit in zip(batches, commits, strict=True)
@@ -121,26 +140,22 @@ class Committer:
         for (_, commit, table), description in zip(files, written, strict=True):
             commit.files[table] = description
         manifest.shard_ends = shard_ends
-        for number, attempt in [*failures, *((s.number, s.success()) for s in finished)]:
+        successes = [(shard.number, shard.success()) for shard in finished]
+        for number, attempt in failures + successes:
             manifest.attempts.setdefault(number, []).append(attempt)
         manifest.commits |= {commit.first_shard: commit for commit in commits}
         self._folder.store_manifest(manifest)
 
     def _batches(self, finished: list[Shard]) -> list[_Batch]:
-        """Small neighbours go together, and so do the retried shards of one commit."""
         commits, first_shards = self._manifest.commits, sorted(self._manifest.commits)
         batches: list[_Batch] = []
-        size = 0
         for shard in sorted(finished, key=lambda shard: shard.number):
-            last, replaced = batches[-1] if batches else None, None
+            replaced = None
             if shard.is_retry:
                 replaced = commits[first_shards[bisect_right(first_shards, shard.number) - 1]]
-            if last and last.replaced is replaced and (replaced or _fits(last, size, shard)):
-                last.shards.append(shard)
-                size += shard.size
-            else:
-                batches.append(_Batch([shard], replaced))
-                size = shard.size
+            if not (batches and batches[-1].takes(shard, replaced)):
+                batches.append(_Batch(replaced))
+            batches[-1].add(shard)
         return batches
 
     def _write(self, batch: _Batch, commit: Commit, table: str) -> list[int]:
@@ -157,22 +172,12 @@ class Committer:
         return size_and_checksum(file)
 
     def _merged(self, parts: list[Part], replaced: Commit | None, table: str) -> bytes:
-        read, given = self._folder.store.read, [part.parsed.tables[table] for part in parts]
-        files = [file if isinstance(file, bytes) else read(file.name) for file in given]
+        store = self._folder.store
+        given = [part.parsed.tables[table] for part in parts]
+        files = [file if isinstance(file, bytes) else store.read(file.name) for file in given]
         if replaced is None:
             return merge(files, None, [])
         if (earlier := self._folder.read_file(replaced, table)) is None:
             name = replaced.file_name(table)
             raise JobError(f"{self._folder.path}/{name}: damaged during the retry")
         return merge(files, earlier, [position for part in parts for position in part.positions])
-
-
-def _fits(batch: _Batch, size: int, shard: Shard) -> bool:
-    last = batch.shards[-1]
-    are_small = max(last.size, shard.size) < SMALL_BYTES
-    return last.number + 1 == shard.number and are_small and size < _LARGEST_MERGE
-
-
-def _new_commit(batch: _Batch) -> Commit:
-    shards = batch.replaced.shards if batch.replaced else [shard.number for shard in batch.shards]
-    return Commit(new_commit_name(shards[0]), shards[0], shards[-1], {})

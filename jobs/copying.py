@@ -97,4 +97,4 @@ class Copier:
     def _store(self, part: CorpusPart) -> None:
         checksums = [*self._folder.plan.later_parts, file_sha256(part.file)]
         plan = replace(self._plan_with(part), later_parts=checksums)
-        self._folder.begin(plan, {corpus_part_name(len(checksums) + 1): part.file})
+        self._folder.begin(plan, {corpus_part_name(plan.n_corpus_parts): part.file})

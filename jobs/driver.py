@@ -25,6 +25,7 @@ from tflex.jobs.rows import Parsed, RowCollector, error_result
 from tflex.jobs.shards import Part, Piece, Shard
 from tflex.jobs.todo import Todo
 from tflex.jobs.watchdog import Alarm
+from tflex.jobs.worker import Setup
 from tflex.storage.corpus_copy import CorpusCopy, utterances_in
 from tflex.storage.folder import JobFolder, accessing
 from tflex.storage.manifest import Attempt
@@ -48,33 +49,32 @@ def drive(
     copier: Copier | None = None,
 ) -> None:
     """Parse what `todo` lists, and what `copier` adds. It returns when all of that is committed."""
-    left, cutter = todo.n_utterances, Cutter(folder.plan, todo, planned)
+    left, schemas = todo.n_utterances, folder.plan.schemas
     total = left if planned.retry else folder.plan.corpus.n_utterances
-    most = min(workers or (left if copier else 2 * todo.n_shards), left)
-    local = min(workers or local_ray.most_workers(options.memory_limit), most)
+    cutter = Cutter(folder.plan, todo, planned)  # before the copier changes the plan
+    # Actors beyond the shards can share the work of stragglers. A copier brings more shards.
+    useful_actors = min(workers or (left if copier else 2 * todo.n_shards), left)
+    local_actors = min(workers or local_ray.most_workers(options.memory_limit), useful_actors)
     with (
         copier.in_background() if copier else nullcontext() as newest_plan,
-        cluster.connection(address, local) as ray_cluster,
-        tqdm(
-            total=total,
-            initial=total - left,
-            unit=" utterances",
-            disable=not progress,
-            mininterval=0.2 if sys.stderr.isatty() else 30,  # a log needs few lines
-        ) as bar,
+        cluster.connection(address, local_actors) as ray_cluster,
+        _progress_bar(total - left, total, progress) as bar,
         committing(folder, todo.manifest) as committer,
         accessing(folder.store, "read"),
         closing(CorpusCopy(folder.store, folder.corpus_parts())) as corpus,
     ):
-        most = local if ray_cluster.is_ours else most
-        schemas, invitation = folder.plan.schemas, invite(folder)
-        rows = partial(RowCollector, schemas=schemas, trains=trains)
-        with closing(
-            Pool(
-                ray_cluster, most, compiled, options, schemas, trains, corpus, invitation, progress
-            )
-        ) as pool:
-            Driver(pool, cutter, committer, corpus, rows, bar).run(left, newest_plan)
+        most_actors = local_actors if ray_cluster.is_ours else useful_actors
+        setup = Setup(options, schemas, trains, invite(folder))
+        new_rows = partial(RowCollector, schemas=schemas, trains=trains)
+        with closing(Pool(ray_cluster, most_actors, compiled, setup, corpus, progress)) as pool:
+            Driver(pool, cutter, committer, corpus, new_rows, bar).run(left, newest_plan)
+
+
+def _progress_bar(done: int, total: int, is_shown: bool) -> tqdm[Any]:
+    interval = 0.2 if sys.stderr.isatty() else 30  # a log needs few lines
+    return tqdm(
+        total=total, initial=done, unit=" utterances", disable=not is_shown, mininterval=interval
+    )
 
 
 @dataclass
@@ -116,7 +116,9 @@ class Driver:
                 return
 
     def _relieve_stragglers(self) -> None:
-        for actor in () if self.cutter.expects_more else self.pool.actors:
+        if self.cutter.expects_more:
+            return
+        for actor in self.pool.actors:
             if actor.piece and time.monotonic() - actor.busy_since > _STRAGGLING_SECONDS:
                 actor.cut_short()
 
@@ -128,7 +130,8 @@ class Driver:
         self._finish_if_whole(piece.shard)
 
     def _take_failure(self, actor: Actor, alarm: Alarm) -> None:
-        was_parsing, piece = actor.is_parsing, actor.release()
+        was_parsing = actor.is_parsing
+        piece = actor.release()
         if piece is None:
             return
         if not was_parsing:
@@ -141,7 +144,11 @@ class Driver:
         self.committer.note_failure(shard, attempt)
         if smaller := piece.failed(blamed):
             self.pieces += smaller
-            return
+        else:
+            self._give_error_row(piece, alarm, seconds)
+
+    def _give_error_row(self, piece: Piece, alarm: Alarm, seconds: float) -> None:
+        shard = piece.shard
         (utterance,) = utterances_in(self.corpus.tables(piece.positions))
         rows = self.new_rows(shard.number)
         rows.add(utterance, error_result(utterance, alarm.cause, alarm.limit_hit, seconds))

@@ -5,10 +5,11 @@ from __future__ import annotations
 import hashlib
 import io
 import os
+import shutil
 import tempfile
 import zipfile
 import zlib
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import IO
@@ -18,6 +19,7 @@ from tflex.errors import JobError, OptionError
 from tflex.grammar.sources import (
     ACCURATE_MODEL,
     BUNDLED,
+    MODEL_SUFFIX,
     NO_MODEL,
     Source,
     fingerprint,
@@ -25,15 +27,17 @@ from tflex.grammar.sources import (
     locate,
     read_sources,
 )
-from tflex.storage.corpus import file_sha256, take_in
+from tflex.storage.corpus import Corpus, file_sha256, take_in
 from tflex.storage.corpus_copy import CorpusCopy
 from tflex.storage.corpus_files import Found
 from tflex.storage.folder import GRAMMAR, PLAN, SNAPSHOT, JobFolder, accessing
+from tflex.storage.formats.records import Choices
 from tflex.storage.plan import Plan, options_fingerprint
 
 #: The options that name files which become part of the grammar.
 SOURCE_OPTIONS = ("grammar", "wordnet", "verbnet", "lexicon", "model")
-_MODEL_NAMES = (NO_MODEL, ACCURATE_MODEL)
+#: By option, the values that are names and no paths.
+_NAMES = {"grammar": BUNDLED, "model": (NO_MODEL, ACCURATE_MODEL)}
 
 
 def fingerprints(sources: list[Source]) -> tuple[str, str | None]:
@@ -45,8 +49,7 @@ def fingerprints(sources: list[Source]) -> tuple[str, str | None]:
 
 def recorded(option: str, path: str | os.PathLike[str]) -> str:
     """What the plan records of a source: a bundled name as it is, else the absolute path."""
-    is_name = path in BUNDLED if option == "grammar" else option == "model" and path in _MODEL_NAMES
-    return str(path if is_name else Path(path).resolve())
+    return str(path if path in _NAMES.get(option, ()) else Path(path).resolve())
 
 
 def archive(sources: list[Source]) -> IO[bytes]:
@@ -72,10 +75,8 @@ def check_same(folder: JobFolder, plan: Plan) -> None:
     old = folder.plan
     if not old.is_copy_whole and old.corpus.may_begin(plan.corpus):
         old = replace(old, corpus=plan.corpus)
-    files = [[(file.name, file.sha256) for file in p.corpus.files] for p in (old, plan)]
     differences = {
-        "corpus": files[0] != files[1]
-        or replace(old.corpus, files=plan.corpus.files) != plan.corpus,
+        "corpus": _wherever_it_lies(old.corpus) != _wherever_it_lies(plan.corpus),
         "grammar": old.grammar_sha256 != plan.grammar_sha256,
         "model": old.model_sha256 != plan.model_sha256,
         "shard size": old.shard_size != plan.shard_size,
@@ -91,36 +92,72 @@ def check_same(folder: JobFolder, plan: Plan) -> None:
         )
 
 
+def _wherever_it_lies(corpus: Corpus) -> Corpus:
+    return replace(corpus, files=[replace(file, path=None) for file in corpus.files])
+
+
+def kept_from_version_1(
+    folder: JobFolder, found: list[Found], choices: Choices, sink: IO[bytes]
+) -> Corpus | None:
+    """Such a job goes on with its own copy: today's readers may find other rows in its files."""
+    store, plan = folder.store, folder.plan
+    if plan.first_version > 1 or plan.corpus.choices != choices:
+        return None
+    if not plan.corpus.was_read_from(found):
+        return None
+    with accessing(store, "read"), suppress(FileNotFoundError), store.open(SNAPSHOT) as copy:
+        if file_sha256(copy) == plan.snapshot_sha256:
+            copy.seek(0)
+            shutil.copyfileobj(copy, sink)
+            return plan.corpus
+    return None
+
+
 def grammar_of(folder: JobFolder) -> list[Source]:
     """Users' files must be unchanged, or gone. A bundled grammar may have been upgraded since."""
     plan, copy = folder.plan, copied_grammar(folder)
-    named = {option: plan.sources[option] for option in SOURCE_OPTIONS if option in plan.sources}
     wanted = (plan.grammar_sha256, plan.model_sha256)
-    paths = [path for path in named.values() if path not in (*BUNDLED, NO_MODEL)]
-    if all(os.path.isfile(path) or os.path.isdir(path) for path in paths):
-        sources = read_sources(**named)
-        if fingerprints(sources) == wanted:
-            return sources
-        kept = {(source.name, source.content) for source in copy}
-        changed = [source for source in sources if (source.name, source.content) not in kept]
-        if named["grammar"] in BUNDLED:
-            changed = [s for s in changed if s.path.parent != locate(named["grammar"])]
-        if changed or named["grammar"] not in BUNDLED:
-            is_grammar = (
-                not is_model(changed[0]) if changed else fingerprints(sources)[0] != wanted[0]
-            )
-            raise JobError(
-                f"{changed[0].path if changed else named['grammar']}: the"
-                f" {'grammar' if is_grammar else 'model'} has changed since the job began; start"
-                f" a new job, or put back the copy in {folder.path}/{GRAMMAR}"
-            )
+    if originals := _original_grammar(plan):
+        if fingerprints(originals) == wanted:
+            return originals
+        _refuse_users_changes(folder, originals, copy)
     if fingerprints(copy) != wanted:
         raise JobError(
             f"{folder.path}/{GRAMMAR}: the job's copy of its grammar is damaged or missing;"
             " repeat the `run` command"
         )
     # The original paths mark a grammar as bundled, which lets it use models of older releases.
-    return [source._replace(path=locate(named["grammar"]) / source.path.name) for source in copy]
+    place = locate(plan.sources["grammar"])
+    return [source._replace(path=place / source.path.name) for source in copy]
+
+
+def _original_grammar(plan: Plan) -> list[Source] | None:
+    """None if something that the plan names is gone."""
+    named = {option: plan.sources[option] for option in SOURCE_OPTIONS if option in plan.sources}
+    paths = [path for option, path in named.items() if path not in _NAMES.get(option, ())]
+    if named.get("model") == ACCURATE_MODEL:
+        paths.append(str(locate(named["grammar"]) / "models" / f"{ACCURATE_MODEL}{MODEL_SUFFIX}"))
+    is_there = all(os.path.isfile(path) or os.path.isdir(path) for path in paths)
+    return read_sources(**named) if is_there else None
+
+
+def _refuse_users_changes(folder: JobFolder, originals: list[Source], copy: list[Source]) -> None:
+    """The originals differ from the plan. That is allowed only for a bundled grammar's own."""
+    grammar = folder.plan.sources["grammar"]
+    kept = {(source.name, source.content) for source in copy}
+    changed = [source for source in originals if (source.name, source.content) not in kept]
+    if grammar in BUNDLED:
+        changed = [source for source in changed if locate(grammar) not in source.path.parents]
+        if not changed:
+            return
+    if changed:
+        place, is_grammar = str(changed[0].path), not is_model(changed[0])
+    else:  # a file has left the grammar's folder
+        place, is_grammar = grammar, fingerprints(originals)[0] != folder.plan.grammar_sha256
+    raise JobError(
+        f"{place}: the {'grammar' if is_grammar else 'model'} has changed since the job began;"
+        f" start a new job, or put back the copy in {folder.path}/{GRAMMAR}"
+    )
 
 
 def copied_grammar(folder: JobFolder) -> list[Source]:
@@ -142,7 +179,12 @@ def check_corpus(folder: JobFolder) -> None:
         with accessing(folder.store, "read"), closing(CorpusCopy(folder.store, parts)) as kept:
             if len(kept) != plan.corpus.n_utterances:
                 raise JobError(f"{folder.path}/{PLAN}: the number of utterances is damaged")
-        return
+    else:
+        _copy_corpus_again(folder)
+
+
+def _copy_corpus_again(folder: JobFolder) -> None:
+    plan = folder.plan
     found = [Found(f.path, f.name) for f in plan.corpus.files if f.path and os.path.isfile(f.path)]
     if len(found) < len(plan.corpus.files):
         state = "damaged or missing" if plan.is_copy_whole else "unfinished"
@@ -153,10 +195,17 @@ def check_corpus(folder: JobFolder) -> None:
     with tempfile.TemporaryFile() as copy:
         corpus = take_in(found, plan.corpus.choices, copy)
         check_same(folder, replace(plan, corpus=corpus))
-        files = zip(plan.corpus.files, corpus.files, strict=True)
-        corpus = replace(corpus, files=[replace(old, sha256=new.sha256) for old, new in files])
-        plan = replace(plan, corpus=corpus, later_parts=[], is_copy_whole=True)
-        folder.begin(replace(plan, snapshot_sha256=file_sha256(copy)), {SNAPSHOT: copy})
+        # The files keep their recorded paths, and those that were unread get their checksums.
+        pairs = zip(plan.corpus.files, corpus.files, strict=True)
+        files = [replace(old, sha256=new.sha256) for old, new in pairs]
+        whole = replace(
+            plan,
+            corpus=replace(corpus, files=files),
+            snapshot_sha256=file_sha256(copy),
+            later_parts=[],
+            is_copy_whole=True,
+        )
+        folder.begin(whole, {SNAPSHOT: copy})
 
 
 def _sha256(folder: JobFolder, name: str) -> str | None:

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from tflex.engine.core.options import ParseOptions, check_count
 from tflex.errors import JobError, OptionError, QueryError, StoppedError
@@ -71,15 +71,16 @@ class Job:
         folder = self._folder
         running = folder.is_running()  # first, or a job that ends meanwhile would look abandoned
         manifest, intact = folder.survey(_MOST_COMMITS_CHECKED)
-        plan, committed = folder.plan, {n for c in manifest.commits.values() for n in c.shards}
+        plan = folder.plan
+        committed = manifest.committed_shards()
         n_done = sum(len(manifest.positions(c.first_shard, c.last_shard)) for c in intact)
         is_done = n_done == plan.corpus.n_utterances and plan.is_copy_whole and manifest.is_tidy
-        failed = [n for n, tried in manifest.attempts.items() if tried and tried[-1].error]
+        failed = {n for n, tried in manifest.attempts.items() if tried and tried[-1].error}
         return Status(
             "running" if running else "done" if is_done else "incomplete",
             manifest.n_shards(plan),
             sum(len(commit.shards) for commit in intact),
-            len(set(failed) - committed),
+            len(failed - committed),
             plan.corpus.n_utterances,
             n_done,
         )
@@ -122,41 +123,50 @@ class Job:
         `retry` names rows to parse again, from "time", "memory" and "error"; the limits are theirs.
         """
         check_workers(workers)
+        running = Running(workers=workers, address=address, progress=progress)
         kinds = ",".join(retry_kinds(retry)) or None
-        options = _raised(inputs.options_of(self._folder), kinds, time_limit, memory_limit)
+        options = inputs.options_of(self._folder)
+        options = _with_raised_limits(options, kinds, time_limit, memory_limit)
         with driving(self._folder.store):
-            self._finish(None, options, kinds, workers=workers, address=address, progress=progress)
+            finish(self._folder, options, running, retry=kinds)
         return self
 
-    def _finish(
-        self,
-        sources: list[Source] | None,
-        options: ParseOptions,
-        retry: str | None,
-        copier: Copier | None = None,
-        **running: Unpack[Running],
-    ) -> None:
-        """`sources` are given when the inputs have just been read, and need no check."""
-        folder = self._folder
-        folder.recover()
-        planned = Attempt("", 0, 0, None, options.time_limit, options.memory_limit, retry)
-        if not (folder.plan.is_copy_whole or copier):
-            inputs.check_corpus(folder)
-        todo = find_todo(folder, planned)
-        if not todo.n_utterances:
-            folder.tidy(todo.manifest)
-            return
-        if sources is None:
-            inputs.check_corpus(folder)
-            sources = inputs.grammar_of(folder)
-        from tflex.grammar import cache
-        from tflex.jobs.driver import drive
 
-        compiled = cache.load(sources, options.insert, options.repair_cost)
-        try:
-            drive(folder, todo, compiled, options, planned, copier=copier, **running)
-        except JobError as error:
-            raise StoppedError(str(error)) from None
+def finish(
+    folder: JobFolder,
+    options: ParseOptions,
+    running: Running,
+    *,
+    retry: str | None = None,
+    sources: list[Source] | None = None,
+    copier: Copier | None = None,
+) -> None:
+    """Parse what the folder lacks. The caller holds its lock.
+
+    `sources` are given when the inputs have just been read, and need no check. A `copier` adds the
+    rest of the corpus meanwhile.
+    """
+    folder.recover()
+    if not (folder.plan.is_copy_whole or copier):
+        inputs.check_corpus(folder)  # which finishes the copy
+    planned = Attempt(
+        "", 0, time_limit=options.time_limit, memory_limit=options.memory_limit, retry=retry
+    )
+    todo = find_todo(folder, planned)
+    if not todo.n_utterances:
+        folder.tidy(todo.manifest)
+        return
+    if sources is None:
+        inputs.check_corpus(folder)
+        sources = inputs.grammar_of(folder)
+    from tflex.grammar import cache
+    from tflex.jobs.driver import drive
+
+    compiled = cache.load(sources, options.insert, options.repair_cost)
+    try:
+        drive(folder, todo, compiled, options, planned, copier=copier, **running)
+    except JobError as error:
+        raise StoppedError(str(error)) from None
 
 
 def check_workers(workers: int | None) -> None:
@@ -164,7 +174,7 @@ def check_workers(workers: int | None) -> None:
         check_count("workers", workers, 1)
 
 
-def _raised(
+def _with_raised_limits(
     options: ParseOptions, retry: str | None, time_limit: float | None, memory_limit: float | None
 ) -> ParseOptions:
     for name, limit in {"time_limit": time_limit, "memory_limit": memory_limit}.items():

@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 import logging
-import shutil
+import math
 import sys
 import tempfile
 from collections.abc import Generator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import asdict
 from threading import Event
-from typing import IO, Any
+from typing import Any
 
 from tflex.engine.core.options import ParseOptions, check_count, relaxed_features
 from tflex.grammar import cache
-from tflex.grammar.sources import read_sources, report_problems
+from tflex.grammar.sources import Source, read_sources, report_problems
 from tflex.jobs import inputs
 from tflex.jobs.copying import Copier, CorpusPart, NewColumnsError, read_in_parts
-from tflex.jobs.job import Job, PathLike, Running, check_workers
-from tflex.storage.corpus import PROSE_HINT, Corpus, file_sha256, find_files, take_in
+from tflex.jobs.job import Job, PathLike, Running, check_workers, finish
+from tflex.storage.corpus import PROSE_HINT, file_sha256, find_files, take_in
 from tflex.storage.corpus_files import Found
-from tflex.storage.folder import GRAMMAR, SNAPSHOT, JobFolder, accessing, check_usable, driving
+from tflex.storage.folder import GRAMMAR, SNAPSHOT, JobFolder, driving, job_in
 from tflex.storage.formats.records import Choices
 from tflex.storage.plan import Plan, options_fingerprint
 from tflex.storage.stores import Store, store_at
@@ -53,74 +53,70 @@ def run(
     `corpus` is paths, or a pandas or Polars frame, an Arrow table or a dict of lists.
     If `out` holds this same job, unfinished, it is resumed.
     """
-    given = {name: options.pop(name, None) for name in inputs.SOURCE_OPTIONS} | {"grammar": grammar}
-    named = {name: path for name, path in given.items() if path is not None}
+    source_paths = _pop_source_paths(grammar, options)
     parse_options = ParseOptions.from_keywords(options)
     check_workers(workers)
     if shard_size is not None:
         check_count("shard_size", shard_size, 1)
-    sources = read_sources(**named)
-    # A fault in the grammar or the options is found before a folder is made.
-    compiled = cache.load(sources, parse_options.insert, parse_options.repair_cost)
-    relaxed_features(compiled, parse_options)
-    grammar_sha256, model_sha256 = inputs.fingerprints(sources)
-    store, ignored = store_at(out), list[str]()
-    found = find_files(corpus, ignored)
+    running = Running(workers=workers, address=address, progress=progress)
     choices = Choices(
         text_column, id_column, encoding, corpus_format, _listed(columns), _listed(tiers), split
     )
-    check_usable(store)
+    sources = _checked_grammar(source_paths, parse_options, progress)
+    store = store_at(out)
+    found = _corpus_files(corpus, progress)
+    stop = Event()
+    with closing(_parts_of(found, choices, job_in(store), stop, progress)) as parts:
+        first = next(parts)
+        plan = _plan(first, source_paths, sources, parse_options, shard_size)
+        with driving(store):
+            folder = _begin(store, plan, first, sources)
+            if first.is_last:
+                first.file.close()  # which frees its room on the disk
+                finish(folder, parse_options, running, sources=sources)
+            else:
+                copier = Copier(folder, parts, stop)
+                _finish_while_copying(folder, parse_options, running, sources, copier)
+    return Job(folder)
+
+
+def _pop_source_paths(grammar: PathLike, options: dict[str, Any]) -> dict[str, PathLike]:
+    """By option, the files that make up the grammar."""
+    given = {name: options.pop(name, None) for name in inputs.SOURCE_OPTIONS} | {"grammar": grammar}
+    return {name: path for name, path in given.items() if path is not None}
+
+
+def _checked_grammar(
+    source_paths: dict[str, PathLike], options: ParseOptions, progress: bool
+) -> list[Source]:
+    """It is compiled now, so that a fault in it or in the options shows before a folder is made."""
+    sources = read_sources(**source_paths)
+    compiled = cache.load(sources, options.insert, options.repair_cost)
+    relaxed_features(compiled, options)
     if progress:
         report_problems(compiled.problems)
-        if ignored:
-            print(f"tflex: not corpus files ({len(ignored)}): {ignored[0]}...", file=sys.stderr)
-    stop = Event()
-    with closing(_parts_of(store, found, choices, stop, progress)) as parts:
-        snapshot, taken, is_whole = next(parts)
-        even = -(-taken.n_utterances // _SHARDS_WANTED)
-        sizes_by_time = shard_size is None
-        shard_size = shard_size or max(_SMALLEST_SHARD, min(even, _LARGEST_SHARD))
-        plan = Plan(
-            taken,
-            file_sha256(snapshot),
-            {name: inputs.recorded(name, path) for name, path in named.items()},
-            grammar_sha256,
-            asdict(parse_options),
-            options_fingerprint(asdict(parse_options), shard_size),
-            shard_size,
-            model_sha256,
-            sizes_by_time=sizes_by_time,
-            is_copy_whole=is_whole,
-        )
-        with driving(store):
-            if check_usable(store):
-                inputs.check_same(JobFolder.open(store), plan)
-            job = Job(JobFolder(store, plan))
-            job._folder.begin(plan, {SNAPSHOT: snapshot, GRAMMAR: inputs.archive(sources)})
-            running = Running(workers=workers, address=address, progress=progress)
-            copier = Copier(job._folder, parts, stop)
-            if is_whole:
-                snapshot.close()
-            try:
-                job._finish(sources, parse_options, None, None if is_whole else copier, **running)
-            except NewColumnsError:
-                _tell([_NEW_COLUMNS], progress)
-                copier.copy_rest()
-                job._finish(sources, parse_options, None, **running)
-    return job
+    return sources
+
+
+def _corpus_files(corpus: Any, progress: bool) -> list[Found]:
+    ignored: list[str] = []
+    found = find_files(corpus, ignored)
+    if progress and ignored:
+        print(f"tflex: not corpus files ({len(ignored)}): {ignored[0]}...", file=sys.stderr)
+    return found
 
 
 def _parts_of(
-    store: Store, found: list[Found], choices: Choices, stop: Event, progress: bool
+    found: list[Found], choices: Choices, earlier: JobFolder | None, stop: Event, progress: bool
 ) -> Generator[CorpusPart, None, None]:
-    """For a folder that holds a job it is read whole, to be compared with that job's."""
+    """Where there is an `earlier` job, the corpus is read whole, to be compared with that job's."""
     notes: list[str] = []
-    if check_usable(store):
+    if earlier:
         with tempfile.TemporaryFile() as snapshot:
-            taken = _kept_from_version_1(store, found, choices, snapshot)
-            taken = taken or take_in(found, choices, snapshot, notes)
+            corpus = inputs.kept_from_version_1(earlier, found, choices, snapshot)
+            corpus = corpus or take_in(found, choices, snapshot, notes)
             _tell(notes, progress)
-            yield CorpusPart(snapshot, taken, True)
+            yield CorpusPart(snapshot, corpus, is_last=True)
         return
     with closing(read_in_parts(found, choices, notes, stop)) as parts:
         for part in parts:
@@ -129,21 +125,52 @@ def _parts_of(
             yield part
 
 
-def _kept_from_version_1(
-    store: Store, found: list[Found], choices: Choices, sink: IO[bytes]
-) -> Corpus | None:
-    """Such a job goes on with its own copy: today's readers may find other rows in its files."""
-    plan = JobFolder.open(store).plan
-    if plan.first_version > 1 or plan.corpus.choices != choices:
-        return None
-    if not plan.corpus.was_read_from(found):
-        return None
-    with accessing(store, "read"), suppress(FileNotFoundError), store.open(SNAPSHOT) as copy:
-        if file_sha256(copy) == plan.snapshot_sha256:
-            copy.seek(0)
-            shutil.copyfileobj(copy, sink)
-            return plan.corpus
-    return None
+def _plan(
+    first: CorpusPart,
+    source_paths: dict[str, PathLike],
+    sources: list[Source],
+    options: ParseOptions,
+    shard_size: int | None,
+) -> Plan:
+    even_share = math.ceil(first.corpus.n_utterances / _SHARDS_WANTED)
+    first_size = shard_size or max(_SMALLEST_SHARD, min(even_share, _LARGEST_SHARD))
+    grammar_sha256, model_sha256 = inputs.fingerprints(sources)
+    return Plan(
+        corpus=first.corpus,
+        snapshot_sha256=file_sha256(first.file),
+        sources={option: inputs.recorded(option, path) for option, path in source_paths.items()},
+        grammar_sha256=grammar_sha256,
+        options=asdict(options),
+        options_sha256=options_fingerprint(asdict(options), first_size),
+        shard_size=first_size,
+        model_sha256=model_sha256,
+        sizes_by_time=shard_size is None,
+        is_copy_whole=first.is_last,
+    )
+
+
+def _begin(store: Store, plan: Plan, first: CorpusPart, sources: list[Source]) -> JobFolder:
+    """The caller holds the lock. Before that, another process may have begun a job here."""
+    if earlier := job_in(store):
+        inputs.check_same(earlier, plan)
+    folder = JobFolder(store, plan)
+    folder.begin(plan, {SNAPSHOT: first.file, GRAMMAR: inputs.archive(sources)})
+    return folder
+
+
+def _finish_while_copying(
+    folder: JobFolder,
+    options: ParseOptions,
+    running: Running,
+    sources: list[Source],
+    copier: Copier,
+) -> None:
+    try:
+        finish(folder, options, running, sources=sources, copier=copier)
+    except NewColumnsError:
+        _tell([_NEW_COLUMNS], running["progress"])
+        copier.copy_rest()
+        finish(folder, options, running, sources=sources)
 
 
 def _listed(names: str | Sequence[str] | None) -> list[str] | None:

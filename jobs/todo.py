@@ -38,7 +38,20 @@ def retry_kinds(retry: str | Iterable[str] | None) -> list[str]:
 def find_todo(folder: JobFolder, planned: Attempt) -> Todo:
     """`planned` has this run's limits, and the kinds of rows that it retries."""
     manifest = folder.manifest()
+    _drop_damaged_commits(folder, manifest)
+    done = manifest.committed_shards()
+    missing = [number for number in range(1, len(manifest.shard_ends) + 1) if number not in done]
+    shards = [Shard(number, manifest.positions(number, number), planned) for number in missing]
+    if planned.retry:
+        for commit in manifest.commits.values():
+            shards += _to_retry(folder, manifest, commit, planned)
+    shards.sort(key=lambda shard: shard.number)
+    n_utterances = sum(len(shard.positions) for shard in shards) + manifest.n_uncut(folder.plan)
+    n_shards = len(shards) + manifest.n_shards(folder.plan) - len(manifest.shard_ends)
+    return Todo(manifest, shards, n_utterances, n_shards)
 
+
+def _drop_damaged_commits(folder: JobFolder, manifest: Manifest) -> None:
     def is_intact(file: tuple[Commit, str]) -> bool:
         return folder.read_file(*file) is not None
 
@@ -47,15 +60,6 @@ def find_todo(folder: JobFolder, planned: Attempt) -> Todo:
     for (commit, _), verdict in zip(files, verdicts, strict=True):
         if not verdict:
             manifest.commits.pop(commit.first_shard, None)
-    done = {number for commit in manifest.commits.values() for number in commit.shards}
-    missing = [number for number in range(1, len(manifest.shard_ends) + 1) if number not in done]
-    shards = [Shard(number, manifest.positions(number, number), planned) for number in missing]
-    for commit in manifest.commits.values() if planned.retry else ():
-        shards += _to_retry(folder, manifest, commit, planned)
-    shards.sort(key=lambda shard: shard.number)
-    n_utterances = sum(len(shard.positions) for shard in shards) + manifest.n_uncut(folder.plan)
-    n_shards = len(shards) + manifest.n_shards(folder.plan) - len(manifest.shard_ends)
-    return Todo(manifest, shards, n_utterances, n_shards)
 
 
 def _to_retry(
@@ -80,15 +84,15 @@ def _still_to_retry(attempts: list[Attempt], planned: Attempt) -> list[str]:
     """A retry that was stopped does not repeat the shards that it had finished."""
     kinds = retry_kinds(planned.retry)
     for past in attempts:
-        is_as_generous = all(
-            (done or math.inf) >= (asked or math.inf)
-            for done, asked in [
-                (past.time_limit, planned.time_limit),
-                (past.memory_limit, planned.memory_limit),
-            ]
-        )
-        if past.error is None and past.retry is None:
-            kinds = retry_kinds(planned.retry)  # the shard was parsed anew
-        elif past.error is None and is_as_generous:
-            kinds = [kind for kind in kinds if kind == "error" or kind not in str(past.retry)]
+        if past.error is not None:
+            continue
+        if past.retry is None:  # the shard was parsed anew
+            kinds = retry_kinds(planned.retry)
+        elif _was_as_generous(past, planned):  # an error, though, may pass with the same limits
+            kinds = [kind for kind in kinds if kind == "error" or kind not in past.retry]
     return kinds
+
+
+def _was_as_generous(past: Attempt, planned: Attempt) -> bool:
+    limits = [(past.time_limit, planned.time_limit), (past.memory_limit, planned.memory_limit)]
+    return all((had or math.inf) >= (asked or math.inf) for had, asked in limits)

@@ -8,7 +8,7 @@ import os
 import socket
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 import ray
@@ -40,24 +40,26 @@ _BATCH_SECONDS, _BATCH_CHARACTERS = 0.1, 8 << 20
 Outcome = tuple[Result, Example | None]
 
 
+class Setup(NamedTuple):
+    """What every actor of a run is told."""
+
+    options: ParseOptions
+    schemas: dict[str, pa.Schema]
+    #: Whether it makes examples for `train`.
+    trains: bool
+    invitation: Invitation
+
+
 class Worker:
-    def __init__(
-        self,
-        version: str,
-        grammar: bytes,
-        options: ParseOptions,
-        schemas: dict[str, pa.Schema],
-        trains: bool,
-        invitation: Invitation,
-    ) -> None:
+    def __init__(self, version: str, grammar: bytes, setup: Setup) -> None:
         if version != VERSION:
             raise RuntimeError(f"{socket.gethostname()} has TFLEX {VERSION}, not {version}")
         gc.freeze()  # or the collections between shards would go through all of Ray
-        self._engine = Engine(notation_of(CompiledGrammar.from_bytes(grammar)), options)
+        self._engine = Engine(notation_of(CompiledGrammar.from_bytes(grammar)), setup.options)
         self._listener = Listener(self._engine)
-        self._schemas, self._trains = schemas, trains
-        self._folder = SharedFolder(invitation)
-        self._watchdog = Watchdog(options)
+        self._schemas, self._trains = setup.schemas, setup.trains
+        self._folder = SharedFolder(setup.invitation)
+        self._watchdog = Watchdog(setup.options)
         self._cut_ticket = -1
 
     def name(self) -> str:
@@ -102,7 +104,8 @@ class Worker:
 
     def _parse_some(self, waiting: Iterator[Utterance]) -> list[tuple[Utterance, Outcome]]:
         """Parsing and making rows are both quicker when they take turns less often."""
-        batch, carried, until = [], 0, time.perf_counter() + _BATCH_SECONDS
+        batch, characters = [], 0
+        until = time.perf_counter() + _BATCH_SECONDS
         for utterance in waiting:
             self._watchdog.begin(utterance.position)
             try:
@@ -111,8 +114,8 @@ class Worker:
                 batch.append((utterance, (_failure(utterance, fault), None)))
             self._watchdog.rest()  # reading the next one may wait for a bucket
             for value in utterance.others:
-                carried += len(value or "")
-            if time.perf_counter() > until or carried > _BATCH_CHARACTERS:
+                characters += len(value or "")
+            if time.perf_counter() > until or characters > _BATCH_CHARACTERS:
                 break
         return batch
 
@@ -120,15 +123,19 @@ class Worker:
         if utterance.error is not None:
             return error_result(utterance, utterance.error), None
         if self._trains:
-            taught = json.loads(utterance.others[0] or "")
-            if isinstance(taught, str):
-                return sign_example_of(self._engine, utterance.text, taught)
-            as_lesson, *gold = taught
-            make = lesson_of if as_lesson else example_of
-            return make(self._engine, utterance.text, utterance.words or [], Gold(*gold))
+            return self._example(utterance)
         if utterance.speech:
             return self._heard(utterance, *json.loads(utterance.speech)), None
         return self._engine.parse(utterance.text, utterance.words), None
+
+    def _example(self, utterance: Utterance) -> Outcome:
+        """Its one other column holds its gold analysis, as `training/examples.py` wrote it."""
+        taught = json.loads(utterance.others[0] or "")
+        if isinstance(taught, str):  # a typed grammar's derivation
+            return sign_example_of(self._engine, utterance.text, taught)
+        as_lesson, *gold = taught
+        make = lesson_of if as_lesson else example_of
+        return make(self._engine, utterance.text, utterance.words or [], Gold(*gold))
 
     def _heard(self, utterance: Utterance, place: str, heard: dict[str, Any]) -> Result:
         try:

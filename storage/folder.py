@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import IO
@@ -14,7 +14,7 @@ from tflex.storage.locks import LOCK
 from tflex.storage.manifest import COMMIT_NAME, Commit, Manifest, size_and_checksum
 from tflex.storage.plan import FORMAT_VERSION, Plan
 from tflex.storage.schemas import TABLES
-from tflex.storage.stores import DRAFT, Store, in_parallel
+from tflex.storage.stores import Store, in_parallel, without_draft_mark
 
 PLAN, SNAPSHOT, GRAMMAR = "job.json", "corpus.parquet", "grammar.zip"
 #: Where actors write. No reader looks there, so a late write changes nothing.
@@ -48,20 +48,26 @@ def driving(store: Store) -> Iterator[None]:
         store.lock.release()
 
 
-def check_usable(store: Store) -> bool:
-    """Whether it holds a job. Otherwise it must be empty, or hold the start of one that died."""
+def job_in(store: Store) -> JobFolder | None:
+    """The job that a new one would find there. It refuses a folder that holds something else."""
     with accessing(store, "write"):
         try:
-            names = {name.removeprefix(".").removesuffix(DRAFT): name for name in store.sizes()}
+            names = store.sizes().keys()
         except NotADirectoryError:
             if not os.path.lexists(store.path):  # a file stands where a folder above it should be
                 raise
-            names = {"a file": ""}
-    if names.get(PLAN) == PLAN:
-        return True
-    if names and not (LOCK in names and names.keys() <= {LOCK, PLAN, SNAPSHOT, GRAMMAR}):
+            names = None
+    if names and PLAN in names:
+        return JobFolder.open(store)
+    if names is None or (names and not _is_start_of_job(names)):
         raise JobError(f"{store.path}: holds something else; choose a new or empty folder")
-    return False
+    return None
+
+
+def _is_start_of_job(names: Iterable[str]) -> bool:
+    """Whether a driver left these files, by dying before it had written its plan."""
+    found = set(map(without_draft_mark, names))
+    return LOCK in found and found <= {LOCK, PLAN, SNAPSHOT, GRAMMAR}
 
 
 class JobFolder:
@@ -91,13 +97,14 @@ class JobFolder:
                 plan = replace(plan, version=stored.version, first_version=stored.first_version)
                 if not stored.is_copy_whole and stored.schemas != plan.schemas:
                     self.store_manifest(Manifest(is_tidy=False))  # its rows have other columns
-                # A driver may have died between writing a part and naming it.
-                n_earlier_parts = 1 + len(stored.later_parts) + (not stored.is_copy_whole)
+                n_earlier_parts = stored.n_corpus_parts
+                if not stored.is_copy_whole:
+                    n_earlier_parts += 1  # a driver may have died between writing one and naming it
             for name, source in copies.items():
                 source.seek(0)
                 self.store.copy(source, name)
             self.store.write(PLAN, plan.to_json())
-            for number in range(len(plan.later_parts) + 2, n_earlier_parts + 1):
+            for number in range(plan.n_corpus_parts + 1, n_earlier_parts + 1):
                 self.store.delete(corpus_part_name(number))
         self.plan = plan
 
@@ -137,11 +144,7 @@ class JobFolder:
             if most_checked is not None and len(commits) > most_checked:
                 return manifest, commits
             sizes = self._table_files()
-            intact = [
-                commit
-                for commit in commits
-                if all(commit.files[t][:1] == [sizes.get(commit.file_name(t))] for t in TABLES)
-            ]
+            intact = [commit for commit in commits if commit.has_sizes(sizes)]
             if intact == commits:
                 return manifest, intact
             newer = self.manifest()  # a driver may have replaced those files meanwhile
@@ -199,8 +202,9 @@ class JobFolder:
             self._check_lock()
             in_parallel(self.store.delete, strays)
             self.store.clear(INCOMING)
-            for folder in version_1.FOLDERS if self.plan.first_version == 1 else ():
-                self.store.clear(folder)
+            if self.plan.first_version == 1:
+                for folder in version_1.FOLDERS:
+                    self.store.clear(folder)
 
     def _check_lock(self) -> None:
         if self.store.lock.is_lost:
@@ -220,6 +224,6 @@ class JobFolder:
 
 def _is_ours(name: str) -> bool:
     """Whether a file in a table's folder is a commit's, or the draft of one."""
-    file = name.partition("/")[2].removeprefix(".").removesuffix(DRAFT)
+    file = without_draft_mark(name.partition("/")[2])
     stem, _, suffix = file.partition(".")
     return suffix == "parquet" and COMMIT_NAME.fullmatch(stem) is not None

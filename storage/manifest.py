@@ -7,6 +7,7 @@ import json
 import re
 import uuid
 import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
@@ -64,6 +65,10 @@ class Commit:
     def file_name(self, table: str) -> str:
         return f"{table}/{self.name}.parquet"
 
+    def has_sizes(self, sizes: Mapping[str, int]) -> bool:
+        """Whether a listing of files has all of its own, in the right sizes."""
+        return all(self.files[table][:1] == [sizes.get(self.file_name(table))] for table in TABLES)
+
 
 def new_commit_name(first_shard: int) -> str:
     return f"{first_shard:06}-{uuid.uuid4().hex[:12]}"
@@ -97,7 +102,10 @@ class Manifest:
         n_cut, size = len(self.shard_ends), plan.shard_size
         if plan.sizes_by_time and n_cut:
             size = len(self.positions(n_cut, n_cut))
-        return n_cut + -(-self.n_uncut(plan) // size)
+        return n_cut + (self.n_uncut(plan) + size - 1) // size
+
+    def committed_shards(self) -> set[int]:
+        return {number for commit in self.commits.values() for number in commit.shards}
 
     def commits_in_order(self) -> list[Commit]:
         return [self.commits[first] for first in sorted(self.commits)]

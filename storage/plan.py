@@ -45,6 +45,10 @@ class Plan:
         """Of its files, by table."""
         return schemas(self.corpus.columns, self.corpus.column_types, self.first_version)
 
+    @property
+    def n_corpus_parts(self) -> int:
+        return 1 + len(self.later_parts)
+
     def to_json(self) -> bytes:
         stored = {"format": _FORMAT, "version": self.version, **asdict(self)}
         return json.dumps(stored, indent=1).encode()
@@ -64,17 +68,23 @@ class Plan:
             corpus = stored.pop("corpus")
             files = [CorpusFile(**file) for file in corpus.pop("files")]
             plan = cls(Corpus(files, Choices(**corpus.pop("choices")), **corpus), **stored)
-            texts = [*plan.schemas["utterances"].names, *plan.corpus.columns]
-            texts += [plan.sources["grammar"], *plan.sources.values()]
-            texts += [file.path or "" for file in files] + plan.later_parts
-            counts = [plan.shard_size - 1, plan.corpus.n_utterances]
-            if not all(isinstance(text, str) for text in texts):
-                raise ValueError
-            if not all(isinstance(count, int) and count >= 0 for count in counts):
+            if not plan._is_sound():
                 raise ValueError
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             raise JobError(f"{place}: damaged, or not written by TFLEX") from None
         return plan
+
+    def _is_sound(self) -> bool:
+        """Whether the values that every reader of a job uses have the right types."""
+        texts = [*self.schemas["utterances"].names, *self.corpus.columns]
+        texts += [self.sources["grammar"], *self.sources.values(), *self.later_parts]
+        texts += [file.path or "" for file in self.corpus.files]
+        return (
+            all(isinstance(text, str) for text in texts)
+            and all(isinstance(count, int) for count in (self.shard_size, self.corpus.n_utterances))
+            and self.shard_size >= 1
+            and self.corpus.n_utterances >= 0
+        )
 
 
 def options_fingerprint(options: dict[str, Any], shard_size: int) -> str:

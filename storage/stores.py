@@ -23,7 +23,7 @@ from tflex.storage.locks import LOCK, FileLock, Lease
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
-DRAFT = ".draft"
+_DRAFT = ".draft"
 _REQUESTS_AT_ONCE = 32
 
 Item = TypeVar("Item")
@@ -36,6 +36,11 @@ def in_parallel(
     """For work that mostly waits, for a disk or a bucket."""
     with ThreadPoolExecutor(at_once) as threads:
         return list(threads.map(request, items))
+
+
+def without_draft_mark(name: str) -> str:
+    """A file on a disk is first written as a hidden draft beside it. This undoes that name."""
+    return name.removeprefix(".").removesuffix(_DRAFT)
 
 
 class Store(ABC):
@@ -104,7 +109,7 @@ class _DiskStore(Store):
     def copy(self, source: IO[bytes], name: str) -> None:
         file = self._own(name)
         file.parent.mkdir(exist_ok=True)
-        draft = file.with_name(f".{file.name}{DRAFT}")
+        draft = file.with_name(f".{file.name}{_DRAFT}")
         try:
             draft.unlink(missing_ok=True)
             with draft.open("xb") as opened:

@@ -8,12 +8,13 @@ import subprocess
 import sys
 import threading
 from dataclasses import replace
+from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
 
 import tflex
-from tests.support.quick_jobs import without_ray
+from tests.support.quick_jobs import quick_job, without_ray
 from tests.support.running import assert_plain_readers_agree, file_of, folder_at, rows_of, uncommit
 from tflex.storage.corpus import file_sha256
 from tflex.storage.folder import MANIFESTS
@@ -233,3 +234,19 @@ def test_status_imports_nothing_slow(start):
     modules = subprocess.check_output([sys.executable, "-c", script, start().path], text=True)
     assert "tflex.jobs.job" in modules.split()
     assert not {"ray", "duckdb", "pandas", "tflex.engine.parser"} & set(modules.split())
+
+
+def test_a_changed_grammar_is_named_in_a_job_with_the_accurate_model(write, tmp_path):
+    fixtures = Path(__file__).parents[1] / "fixtures"
+    rules = write("grammar/g.cfg", (fixtures / "attachment.cfg").read_text())
+    model = write("grammar/models/accurate.model", "")
+    shutil.copy(fixtures / "attachment-v1.model", model)
+    corpus = write("c.txt", "we saw the man\nwe saw the hat")
+    options = {"skipped": [2], "shard_size": 1, "model": "accurate"}
+    job = quick_job(corpus, tmp_path / "job", rules.parent, **options)
+    rules.write_text(rules.read_text() + "\n# changed\n")
+    with without_ray():
+        with pytest.raises(tflex.JobError, match=r"g\.cfg: the grammar has changed"):
+            job.resume()
+        model.unlink()  # with an original gone, the job's own copies serve
+        assert job.resume().status().state == "done"

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from tflex.engine.core.tables import Tables
+from tflex.engine.output.derivation import Derivation
 from tflex.engine.output.results import Analysis, Result
 from tflex.engine.parser import Engine
 from tflex.engine.training import oracle
 from tflex.engine.training.supervision import Gold
 from tflex.engine.training.trainer import Example
-from tflex.grammar.compile.labels import label_of
+from tflex.grammar.compile.compiled import CompiledGrammar
+from tflex.grammar.compile.labels import ON_GAP, ON_NEXT, label_of
 from tflex.grammar.lexicon.leaves import Leaf
 
 #: In place of a supertag's label; the numbers are those of scores.pxd.
@@ -82,32 +85,49 @@ def _of_analysis(engine: Engine, analysis: Analysis) -> Lesson:
     leaves = derivation.leaves() or [Leaf((word,), ("",), 0, 1) for word in derivation.words()]
     roles = [0] * len(leaves)
     heads, relations, _ = derivation.dependencies(roles)
-    labels = memoryview(tables.compiled.arrays["slots"]).cast("I")
-    is_named = memoryview(tables.compiled.arrays["roles"]).cast("I")
-    slots = [
-        (labels[role], oracle.universal(relations[at]))
-        for at, role in enumerate(roles)
-        if role and not is_named[role] & ~3
-    ]
+    slots = _slots(tables.compiled, roles, relations)
     heads, relations = engine.lexicon.spread_over_tokens(heads, relations, leaves)
-    supertags: list[tuple[int, int] | None] = []
-    rules, tentative = derivation.rules(), tables.compiled.arrays["tentative"]
-    # Such an entry only stands in for one that the lexicon lacks.
+    return Lesson(
+        heads,
+        list(map(oracle.universal, relations)),
+        list(_supertags(tables, derivation, leaves)),
+        analysis.lemmas,
+        [rule for rule, _ in derivation.rules()],
+        slots,
+    )
+
+
+def _slots(
+    compiled: CompiledGrammar, roles: list[int], relations: list[str]
+) -> list[tuple[int, str]]:
+    """The daughters whose relation a rule leaves to a variable, each with the one that it got."""
+    slot_labels = memoryview(compiled.arrays["slots"]).cast("I")
+    role_labels = memoryview(compiled.arrays["roles"]).cast("I")
+    return [
+        (slot_labels[role], oracle.universal(relations[at]))
+        for at, role in enumerate(roles)
+        if role and not role_labels[role] & ~(ON_NEXT | ON_GAP)
+    ]
+
+
+def _supertags(
+    tables: Tables, derivation: Derivation, leaves: Sequence[Leaf]
+) -> Iterator[tuple[int, int] | None]:
+    """One for each token."""
+    tentative = tables.compiled.arrays["tentative"]
+    # An entry under a tentative unary rule only stands in for one that the lexicon lacks.
     converted = {
         below
-        for (rule, size), (below, _) in pairwise(rules)
-        if size == 1 and tentative[rule : rule + 1] == b"\1"
+        for (rule, n_daughters), (below, _) in pairwise(derivation.rules())
+        if n_daughters == 1 and rule < len(tentative) and tentative[rule]
     }
     uses = iter(derivation.entry_uses())
     for leaf in leaves:
-        for at, (relation, (rule, category, _)) in enumerate(
-            zip(leaf.relations, uses, strict=False)
-        ):
+        for at, relation in enumerate(leaf.relations):
+            rule, category, _ = next(uses)
             if relation:
-                supertags.append(WITHIN_PHRASE if leaf.first <= at < leaf.last else PASSED_OVER)
+                yield WITHIN_PHRASE if leaf.first <= at < leaf.last else PASSED_OVER
             elif category and rule not in converted:
-                supertags.append((tables.supertag(rule), label_of(category)))
+                yield tables.supertag(rule), label_of(category)
             else:
-                supertags.append(None)
-    universal = list(map(oracle.universal, relations))
-    return Lesson(heads, universal, supertags, analysis.lemmas, [rule for rule, _ in rules], slots)
+                yield None

@@ -16,7 +16,10 @@ _ROW_SIZE = 64  # as in scores.pxd
 MOST_RELATIONS = _ROW_SIZE - 1
 #: The first round takes only the treebank's heads.
 _CUTOFF = 4.6
-_SWAPPED, _LIFTED, _WRONG_RELATION, _NEAR, _FAR = 1.0, 2.5, 4.0, 5.0, 8.0
+#: The costs of a head that a word has only until a filler moves; see `_before_moves`.
+_SWAPPED, _LIFTED = 1.0, 2.5
+#: Those of mistakes. A near head is a neighbour in the sentence or in the treebank's tree.
+_WRONG_RELATION, _NEAR, _FAR = 4.0, 5.0, 8.0
 _WEIGHT = 4.0  # so that the grammar's own scores mostly break ties
 #: Heads are only final after the fillers of gaps have moved, so several analyses are compared.
 _RIVALS = 4
@@ -33,9 +36,8 @@ def for_oracle(
 ) -> tuple[CompiledGrammar, ParseOptions]:
     """To parse with. A variable in a slot that is not listed fits any relation."""
     header = NetworkHeader([], relations, slots, [], [], _WEIGHT, 0)
-    return replace(compiled, network=header, cutoff=_CUTOFF), replace(
-        options, beam=_RIVALS, n_best=_RIVALS
-    )
+    guided = replace(compiled, network=header, cutoff=_CUTOFF)
+    return guided, replace(options, beam=_RIVALS, n_best=_RIVALS)
 
 
 def universal(relation: str) -> str:
@@ -80,13 +82,7 @@ def _scores(words: Sequence[str], gold: Gold, names: list[str]) -> GivenScores:
     heads, relations = [0, *(gold.heads or ())], ["", *map(universal, gold.relations or ())]
     head_rows, relation_rows = [], []
     for word in range(1, len(heads)):
-        near = {heads[heads[word]], word - 1, word + 1}
-        row = [
-            _NEAR if other in near or heads[other] in (word, heads[word]) else _FAR
-            for other in range(len(heads))
-        ]
-        row[heads[word]] = 0
-        head_rows.append(array("f", row))
+        head_rows.append(array("f", _head_costs(word, heads)))
         relation_rows.append(array("f", [_WRONG_RELATION if gold.relations else 0]) * _ROW_SIZE)
         if gold.relations and relations[word] in names:
             relation_rows[-1][names.index(relations[word])] = 0
@@ -97,6 +93,18 @@ def _scores(words: Sequence[str], gold: Gold, names: list[str]) -> GivenScores:
     loose = [name in _LOOSE and word not in heads for word, name in enumerate(relations)][1:]
     lengths, marks = list(map(len, words)), marks_of(words, gold)
     return GivenScores(lengths, marks, loose or marks, head_rows, relation_rows, free)
+
+
+def _head_costs(word: int, heads: list[int]) -> list[float]:
+    """Of the root and of each word, as this word's head."""
+    head = heads[word]
+    near = {heads[head], word - 1, word + 1}
+    costs = [
+        _NEAR if other in near or heads[other] in (word, head) else _FAR
+        for other in range(len(heads))
+    ]
+    costs[head] = 0
+    return costs
 
 
 def _before_moves(heads: list[int], relations: list[str]) -> Iterator[tuple[int, int, float]]:

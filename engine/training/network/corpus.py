@@ -81,24 +81,24 @@ class Corpus:
         supertags = {label: at for at, (label, _) in enumerate(header.supertags)}
         relations = {name: at for at, name in enumerate(header.relations)}
         upos = {name: at for at, name in enumerate(header.upos)}
-        rows = [(IGNORED,) * 4]
+        no_answers = (IGNORED,) * 4
+        rows = [no_answers]
         for first, sentence in zip(self.firsts, self.sentences, strict=False):
             if not (lesson := sentence.lesson):
-                rows += rows[:1] * len(sentence.words)
+                rows += [no_answers] * len(sentence.words)
                 continue
-            for head, relation, supertag, tag in zip(*lesson[:3], sentence.upos, strict=True):
-                rows.append(
-                    (
-                        IGNORED if relation == "punct" else head and first + head - 1,
-                        IGNORED if relation == "punct" else relations.get(relation, IGNORED),
-                        supertags.get(supertag[0], IGNORED) if supertag else IGNORED,
-                        upos.get(tag, IGNORED),
-                    )
-                )
+            for head, relation, supertag, tag in zip(
+                lesson.heads, lesson.relations, lesson.supertags, sentence.upos, strict=True
+            ):
+                arc = (first + head - 1 if head else 0), relations.get(relation, IGNORED)
+                if relation == "punct":
+                    arc = IGNORED, IGNORED
+                entry = supertags.get(supertag[0], IGNORED) if supertag else IGNORED
+                rows.append((*arc, entry, upos.get(tag, IGNORED)))
         self.heads, self.relations, self.supertags, self.upos = map(
             Answers.of, zip(*rows, strict=True)
         )
-        self._mark = upos.get("PUNCT", IGNORED)
+        self.punctuation_tag = upos.get("PUNCT", IGNORED)
 
     def _find_senses(self, inventory: SenseInventory) -> None:
         names = self._header.supersenses
@@ -120,12 +120,13 @@ class Corpus:
     def varied(self, texts: list[Text], dice: random.Random) -> Iterator[Text]:
         """Some as a recogniser writes them, some without their last mark, and some in pairs."""
         best = self.upos.choices.gather(1, self.upos.weights.argmax(1, keepdim=True))[:, 0]
-        is_mark = (best == self._mark).tolist()
+        is_mark = (best == self.punctuation_tag).tolist()
         for text, other in zip(texts, texts[-1:] + texts, strict=False):
-            throw, (forms, tokens) = dice.random(), text
-            if throw < _SPOKEN_SHARE and (kept := [not is_mark[t] for t in tokens]).count(True):
-                lowered = [self._lowered[form] for form, k in zip(forms, kept, strict=True) if k]
-                yield Text(lowered, [token for token in tokens if not is_mark[token]])
+            forms, tokens = text
+            throw = dice.random()
+            if throw < _SPOKEN_SHARE and not all(is_mark[token] for token in tokens):
+                kept = [at for at, token in enumerate(tokens) if not is_mark[token]]
+                yield Text([self._lowered[forms[at]] for at in kept], [tokens[at] for at in kept])
             elif throw > 1 - _UNFINISHED_SHARE and is_mark[tokens[-1]] and len(tokens) > 1:
                 yield Text(forms[:-1], tokens[:-1])
             elif dice.random() < _JOINED_SHARE and is_mark[tokens[-1]] and other is not text:
@@ -143,13 +144,9 @@ def batches(texts: Sequence[Text]) -> list[tuple[Tensor, Tensor]]:
     """Forms and tokens of texts of nearly one length, with 0 before and after each."""
     groups: list[list[Text]] = []
     for text in sorted(texts, key=lambda text: len(text.forms)):
-        size = len(text.forms)
-        if size > _LONGEST:
+        if len(text.forms) > _LONGEST:
             break
-        is_full = groups and (
-            (size + 2) * len(groups[-1]) > _BATCH_WORDS or size > 1.3 * len(groups[-1][0].forms) + 2
-        )
-        if is_full or not groups:
+        if not groups or not _has_room(groups[-1], len(text.forms)):
             groups.append([])
         groups[-1].append(text)
 
@@ -159,3 +156,9 @@ def batches(texts: Sequence[Text]) -> list[tuple[Tensor, Tensor]]:
     return [
         (padded([t.forms for t in group]), padded([t.tokens for t in group])) for group in groups
     ]
+
+
+def _has_room(group: list[Text], size: int) -> bool:
+    """For a text of this size, to which all the others would be padded."""
+    is_much_longer = size > 1.3 * len(group[0].forms) + 2
+    return (size + 2) * len(group) <= _BATCH_WORDS and not is_much_longer

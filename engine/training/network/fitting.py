@@ -59,7 +59,7 @@ def fit(
 def _loss(
     layers: Layers, corpus: Corpus, reader: WordReader, forms: Tensor, tokens: Tensor
 ) -> Tensor:
-    inputs = reader.inputs(forms, tokens, True)
+    inputs = reader.inputs(forms, tokens, is_training=True)
     reading = layers.read(inputs)
     places, weights, is_joined = _head_places(corpus.heads, tokens)
     heads = layers.head_scores(reading, inputs.is_word).log_softmax(-1)
@@ -88,17 +88,13 @@ def _head_places(heads: Answers, tokens: Tensor) -> tuple[Tensor, Tensor, Tensor
     is_joined = is_root & (is_root.cumsum(1) > 1)
     first_root = is_root.long().argmax(1)[:, None, None]
     places = torch.where(is_joined[..., None] & (choices == 0), first_root, places)
-    return (
-        places,
-        weights * is_found * (places != torch.arange(tokens.shape[1])[:, None]),
-        is_joined,
-    )
+    is_another_word = places != torch.arange(tokens.shape[1])[:, None]
+    return places, weights * is_found * is_another_word, is_joined
 
 
 def _soft_loss(scores: Tensor, answers: Answers, tokens: Tensor) -> Tensor:
-    return -(
-        scores.log_softmax(-1).gather(2, answers.choices[tokens]) * answers.weights[tokens]
-    ).sum()
+    log_chances = scores.log_softmax(-1).gather(2, answers.choices[tokens])
+    return -(log_chances * answers.weights[tokens]).sum()
 
 
 def _sense_loss(layers: Layers, corpus: Corpus, seen: Tensor, tokens: Tensor) -> Tensor:
@@ -110,18 +106,7 @@ def fit_senses(
     layers: Layers, corpus: Corpus, reader: WordReader, groups: Sequence[Sequence[Text]]
 ) -> None:
     """Only the layers for senses, which can afford all their corpora. Small ones are repeated."""
-    found: list[tuple[Tensor, Tensor]] = []
-    for texts in filter(None, groups):
-        seen, sensed = [], []
-        for forms, tokens in batches(texts):
-            inputs, is_sensed = (
-                reader.inputs(forms, tokens, False),
-                corpus.senses[tokens] != IGNORED,
-            )
-            with torch.no_grad():
-                seen.append(layers.sense_inputs(layers.read(inputs), inputs.is_word, is_sensed))
-            sensed.append(tokens[is_sensed])
-        found += [(torch.cat(seen), torch.cat(sensed))] if seen else []
+    found = [_sense_examples(layers, corpus, reader, some) for some in map(batches, groups) if some]
     if not found:
         return
     rows, tokens = map(torch.cat, zip(*found, strict=True))
@@ -142,18 +127,31 @@ def fit_senses(
 
 
 @torch.no_grad()
-def label(
-    layers: Layers, corpus: Corpus, reader: WordReader, texts: Sequence[Text], mark: int
-) -> None:
-    """Add the network's two likeliest answers to the corpus's. `mark` is the tag of punctuation."""
+def _sense_examples(
+    layers: Layers, corpus: Corpus, reader: WordReader, steps: list[tuple[Tensor, Tensor]]
+) -> tuple[Tensor, Tensor]:
+    """What the layers for senses see of each token that has a sense, and those tokens."""
+    seen, sensed = [], []
+    for forms, tokens in steps:
+        inputs = reader.inputs(forms, tokens, is_training=False)
+        is_sensed = corpus.senses[tokens] != IGNORED
+        seen.append(layers.sense_inputs(layers.read(inputs), inputs.is_word, is_sensed))
+        sensed.append(tokens[is_sensed])
+    return torch.cat(seen), torch.cat(sensed)
+
+
+@torch.no_grad()
+def label(layers: Layers, corpus: Corpus, reader: WordReader, texts: Sequence[Text]) -> None:
+    """Add the network's two likeliest answers to the corpus's."""
     for forms, tokens in batches(texts):
-        inputs = reader.inputs(forms, tokens, False)
+        inputs = reader.inputs(forms, tokens, is_training=False)
         reading, is_word = layers.read(inputs), inputs.is_word
         supertags, upos = layers.tag_scores(reading)
         heads = layers.head_scores(reading, is_word)
         has_gold = corpus.upos.weights[tokens][..., 0] > 0
         has_gold_head = corpus.heads.weights[tokens][..., 0] > 0
-        has_head = is_word & torch.where(has_gold, has_gold_head, upos.argmax(-1) != mark)
+        seems_word = upos.argmax(-1) != corpus.punctuation_tag
+        has_head = is_word & torch.where(has_gold, has_gold_head, seems_word)
         places = torch.where(
             has_gold_head, _head_places(corpus.heads, tokens)[0][..., 0], heads.argmax(-1)
         )

@@ -31,11 +31,23 @@ class Inputs(NamedTuple):
     is_word: Tensor
 
 
+class Parts(NamedTuple):
+    """What is made of a word's state for each question, in the order that a model stores."""
+
+    arc_dependent: Tensor
+    arc_head: Tensor
+    relation_dependent: Tensor
+    relation_head: Tensor
+    tags: Tensor
+
+
+_N_PARTS = len(Parts._fields)
+
+
 class Reading(NamedTuple):
     embedded: Tensor
     states: Tensor
-    #: As a dependent and as a head; the same for relations; and for tags.
-    parts: tuple[Tensor, ...]
+    parts: Parts
 
 
 class Layers(nn.Module):
@@ -50,7 +62,7 @@ class Layers(nn.Module):
         self.lstms = nn.ModuleList(
             nn.LSTM(size, units, batch_first=True, bidirectional=True) for size in sizes
         )
-        self.project = nn.Linear(2 * units, 5 * part)
+        self.project = nn.Linear(2 * units, _N_PARTS * part)
         self.arcs = nn.Linear(part, part + DISTANCE_BUCKETS)
         self.sides = nn.Parameter(torch.zeros(3, part))
         self.relations = nn.Linear(part, len(header.relations))
@@ -77,7 +89,7 @@ class Layers(nn.Module):
         for lstm in self.lstms:
             states = lstm(self._dropped(states))[0]
         parts = self._dropped(relu(self.project(self._dropped(states))), 0.5)
-        return Reading(embedded, states, parts.chunk(5, -1))
+        return Reading(embedded, states, Parts(*parts.chunk(_N_PARTS, -1)))
 
     def _dropped(self, values: Tensor, share: float = 1) -> Tensor:
         """The same units throughout a sentence (Gal and Ghahramani 2016)."""
@@ -88,21 +100,22 @@ class Layers(nn.Module):
 
     def head_scores(self, reading: Reading, is_word: Tensor) -> Tensor:
         """By sentence, dependent and head."""
-        wanted, by_distance = self.arcs(reading.parts[0]).split(
+        wanted, by_distance = self.arcs(reading.parts.arc_dependent).split(
             [self.shape.part_size, DISTANCE_BUCKETS], -1
         )
         places = torch.arange(is_word.shape[1])
         distances = (places - places[:, None]).clamp(-_FARTHEST, _FARTHEST)
         buckets = self._buckets[distances + _FARTHEST] * (places > 0)
-        scores: Tensor = wanted @ reading.parts[1].mT
+        scores: Tensor = wanted @ reading.parts.arc_head.mT
         is_possible = (is_word | (places == 0))[:, None] & (distances != 0)
         by_pair: Tensor = by_distance.gather(2, buckets.expand(scores.shape))
         return (scores + by_pair).masked_fill(~is_possible, -1e4)
 
     def relation_scores(self, reading: Reading, heads: Tensor) -> Tensor:
         """To the heads at these places."""
-        related, governors = reading.parts[2:4]
-        governors = governors.gather(1, heads[..., None].expand(related.shape))
+        related = reading.parts.relation_dependent
+        governors = reading.parts.relation_head.gather(1, heads[..., None].expand(related.shape))
+        # 0 for the root, 1 for a head on the left, and 2 for one on the right.
         sides = (heads > 0) * (1 + (heads > torch.arange(heads.shape[1])))
         side = nn.functional.embedding(sides, self.sides)
         scores: Tensor = self.relations(relu(related - governors + side))
@@ -110,7 +123,7 @@ class Layers(nn.Module):
 
     def tag_scores(self, reading: Reading) -> tuple[Tensor, Tensor]:
         """Of supertags, and of parts of speech."""
-        scores = self.tags(reading.parts[4])
+        scores = self.tags(reading.parts.tags)
         return scores[..., : self.n_supertags], scores[..., self.n_supertags :]
 
     @staticmethod

@@ -3,8 +3,10 @@
 import hashlib
 import json
 import random
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
@@ -30,9 +32,16 @@ _TEACHER_EPOCHS = 0.3  # for each of the small network's
 _ARC_WEIGHT, _SUPERTAG_WEIGHT = 3.0, 1.1
 #: Of a corpus without trees, the teacher reads this many words.
 _MOST_ENCODED = 300_000
-#: How likely an epoch is to have a sentence with no tree; and one with a tree, by its words.
-_BARE_FOR_TEACHER, _BARE, _PER_WORD = 0.15, 0.5, 0.11
+#: How likely an epoch is to have a sentence with no tree.
+_BARE_FOR_TEACHER, _BARE = 0.15, 0.5
+#: And one with a tree: for each of its words, and at least.
+_PER_WORD, _LEAST_CHANCE = 0.11, 0.35
+#: Up to so many, every epoch has all that have a tree.
+_FEW_SENTENCES = 5000
+#: That a word needs for an embedding of its own.
+_LEAST_USES, _LEAST_USES_FOR_TEACHER, _LEAST_USES_AFTER_TEACHER = 2, 30, 4
 _LEAST_USES_OF_SUPERTAG = 3
+_BAR = "{l_bar}{bar}| {n:.1f}/{total:.0f} epochs [{elapsed}<{remaining}]"
 
 
 class Trained(NamedTuple):
@@ -60,57 +69,82 @@ def networks(
     """The teacher if there is an encoder, and then the small network."""
     torch.set_num_threads(n_threads)
     torch.set_flush_denormal(True)
-    sentences, header = material.sentences, _header(material.sentences)
-    corpus = Corpus(sentences, header, lexicon, SenseInventory(material.inventory))
-    digest = hashlib.sha256(json.dumps([sentences, encoder, epochs]).encode()).hexdigest()[:16]
-    numbers = [number for number, sentence in enumerate(sentences) if sentence.lesson]
-
-    def trained(name: str, shape: Shape, reader: WordReader, n_epochs: int, bare: float) -> Layers:
-        def texts_of_epoch(dice: random.Random) -> list[Text]:
-            texts = [corpus.text(n) for n in numbers if dice.random() < chance(sentences[n])]
-            dice.shuffle(texts)
-            return texts if isinstance(reader, EncoderReader) else list(corpus.varied(texts, dice))
-
-        def chance(sentence: Sentence) -> float:
-            """Short sentences have little to teach, where there are many."""
-            if sentence.lesson:
-                return max(_PER_WORD * len(sentence.words), 5000 / len(numbers), 0.35)
-            return bare if sentence.senses or not isinstance(reader, EncoderReader) else 0
-
-        torch.manual_seed(0)
-        layers = Layers(shape, header, reader.n_words, reader.vector_size)
-        shown = "{l_bar}{bar}| {n:.1f}/{total} epochs [{elapsed}<{remaining}]"
-        with tqdm(desc=name, total=n_epochs + 0.01, bar_format=shown, disable=not progress) as bar:
-            file = checkpoints / f"{name}-{digest}.pt"
-            fitting.fit(layers, corpus, reader, texts_of_epoch, n_epochs, file, bar.update)
-        usable = numbers if isinstance(reader, EncoderReader) else range(len(sentences))
-        groups = [
-            [
-                corpus.text(n)
-                for n in usable
-                if sentences[n].senses and sentences[n].sense_file == file
-            ]
-            for file in range(len(material.files))
-        ]
-        fitting.fit_senses(layers, corpus, reader, groups)
-        return layers
-
-    reader = WordReader(corpus, numbers, 2)
+    header = _header(material.sentences)
+    corpus = Corpus(material.sentences, header, lexicon, SenseInventory(material.inventory))
+    setting = json.dumps([material.sentences, encoder, epochs])
+    run = _Run(corpus, header, checkpoints, hashlib.sha256(setting.encode()).hexdigest(), progress)
+    inventory = {"inventory": material.inventory}
     if encoder:
         vectors, numbers = _vectors(corpus, material, encoder, checkpoints, progress)
-        reader = EncoderReader(corpus, numbers, 30, vectors)
-        n_epochs = max(1, round(epochs * _TEACHER_EPOCHS))
-        teacher = trained("teacher", _TEACHER, reader, n_epochs, _BARE_FOR_TEACHER)
-        yield _packed(header._replace(encoder=encoder), reader.arrays(teacher), material)
-        mark = header.upos.index("PUNCT") if "PUNCT" in header.upos else -1
-        fitting.label(teacher, corpus, reader, list(map(corpus.text, numbers)), mark)
-        reader = AverageReader(corpus, numbers, 4, vectors, _SMALL.width)
-    small = trained("network", _SMALL, reader, epochs, _BARE)
-    yield _packed(header, reader.arrays(small), material)
+        reader: WordReader = EncoderReader(corpus, numbers, _LEAST_USES_FOR_TEACHER, vectors)
+        teacher = run.train(_TEACHER, reader, numbers, max(1, round(epochs * _TEACHER_EPOCHS)))
+        yield Trained(header._replace(encoder=encoder), reader.arrays(teacher) | inventory)
+        fitting.label(teacher, corpus, reader, list(map(corpus.text, numbers)))
+        reader = AverageReader(corpus, numbers, _LEAST_USES_AFTER_TEACHER, vectors, _SMALL.width)
+    else:
+        numbers = [at for at, sentence in enumerate(material.sentences) if sentence.lesson]
+        reader = WordReader(corpus, numbers, _LEAST_USES)
+    small = run.train(_SMALL, reader, numbers, epochs)
+    yield Trained(header, reader.arrays(small) | inventory)
 
 
-def _packed(header: NetworkHeader, arrays: dict[str, bytes], material: Material) -> Trained:
-    return Trained(header, arrays | {"inventory": material.inventory})
+@dataclass(frozen=True)
+class _Run:
+    """What the training of the teacher and that of the small network share."""
+
+    corpus: Corpus
+    header: NetworkHeader
+    checkpoints: Path
+    #: Of all that a checkpoint depends on.
+    digest: str
+    progress: bool
+
+    def train(self, shape: Shape, reader: WordReader, numbers: list[int], epochs: int) -> Layers:
+        """On the sentences of these numbers."""
+        is_teacher = shape is _TEACHER
+        name = "teacher" if is_teacher else "network"
+        checkpoint = self.checkpoints / f"{name}-{self.digest[:16]}.pt"
+        texts_of_epoch = partial(self._texts_of_epoch, numbers, is_teacher)
+        torch.manual_seed(0)
+        layers = Layers(shape, self.header, reader.n_words, reader.vector_size)
+        # The steps' shares of an epoch may add up to a little more than 1.
+        total = epochs + 0.01
+        with tqdm(desc=name, total=total, bar_format=_BAR, disable=not self.progress) as bar:
+            fitting.fit(layers, self.corpus, reader, texts_of_epoch, epochs, checkpoint, bar.update)
+        # The teacher can read only what was encoded.
+        readable = numbers if is_teacher else range(len(self.corpus.sentences))
+        fitting.fit_senses(layers, self.corpus, reader, self._sensed_texts(readable))
+        return layers
+
+    def _texts_of_epoch(
+        self, numbers: list[int], is_teacher: bool, dice: random.Random
+    ) -> list[Text]:
+        texts = [
+            self.corpus.text(number)
+            for number in numbers
+            if dice.random() < _chance(self.corpus.sentences[number], len(numbers), is_teacher)
+        ]
+        dice.shuffle(texts)
+        # The encoder's vectors are of the sentences as they were written.
+        return texts if is_teacher else list(self.corpus.varied(texts, dice))
+
+    def _sensed_texts(self, numbers: Iterable[int]) -> list[list[Text]]:
+        """Those that have senses, by the file that gave them."""
+        by_file = defaultdict[int, list[Text]](list)
+        for number in numbers:
+            sentence = self.corpus.sentences[number]
+            if sentence.senses and sentence.sense_file is not None:
+                by_file[sentence.sense_file].append(self.corpus.text(number))
+        return [by_file[file] for file in sorted(by_file)]
+
+
+def _chance(sentence: Sentence, n_sentences: int, is_teacher: bool) -> float:
+    """That an epoch has the sentence. Short ones have little to teach, where there are many."""
+    if sentence.lesson:
+        return max(_PER_WORD * len(sentence.words), _FEW_SENTENCES / n_sentences, _LEAST_CHANCE)
+    if is_teacher:
+        return _BARE_FOR_TEACHER if sentence.senses else 0
+    return _BARE
 
 
 def _header(sentences: Sequence[Sentence]) -> NetworkHeader:

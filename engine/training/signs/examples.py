@@ -89,18 +89,20 @@ def sign_example_of(engine: Engine, text: str, derivation: str) -> tuple[Result,
         assert isinstance(search, SignSearch) and isinstance(lexicon, SignLexicon)
         if result.status != "complete" or result.limit_hit:
             return turn.timed(result), no_example
-        rows, words = read.lattice.rows(), {}
+        rows = read.lattice.rows()
         gold = _Gold(derivation, rows, lexicon)
+        words, spans = {}, {}  # of the edges that the forest has
 
         def reward_of_edge(edge: int) -> int:
-            own = lexicon.derivation(rows[edge][3]), lexicon.forms(rows[edge][3])
-            words[str(edge)] = list(lexicon.grammar.word_labels(*own))
+            start, end, _, word, _ = rows[edge]
+            labels = lexicon.grammar.word_labels(lexicon.derivation(word), lexicon.forms(word))
+            words[str(edge)], spans[str(edge)] = list(labels), [start, end]
             return gold.reward_of_edge(edge)
 
         forest = written(search.forest, search.goal, gold.reward_of_rule, reward_of_edge)
         reader = ForestReader(search.tables, unlimited(), Maxent(), [])
-        loss = len(gold.nodes) - reader.best(forest, 1)[0]
-        spans = {edge: list(rows[int(edge)][:2]) for edge in words}
+        best_reward, _ = reader.best(forest, 1)
+        loss = len(gold.nodes) - best_reward
         around = neighbours((start, end, leaf.tokens) for start, end, leaf, _, _ in rows)
         example = SignExample(forest, words, spans, around, _choices(rows, lexicon, gold))
         is_near = loss <= _MOST_WRONG * len(gold.nodes)
@@ -114,12 +116,14 @@ def unlimited() -> Budget:
 def _choices(
     rows: list[LexicalEdge], lexicon: SignLexicon, gold: _Gold
 ) -> list[tuple[list[str], list[Derivation]]]:
+    # By vertex: each derivation, after its length if it is the gold's, and otherwise after 0.
     leaving = defaultdict[int, list[tuple[int, Derivation]]](list)
     for edge, sign in enumerate(lexicon.restricted_signs(rows)):
         if sign:
-            derivation = lexicon.derivation(rows[edge][3])
+            start, _, _, word, _ = rows[edge]
+            derivation = lexicon.derivation(word)
             is_gold = gold.reward_of_edge(edge) == len(derivation)
-            leaving[rows[edge][0]].append((len(derivation) if is_gold else 0, derivation))
+            leaving[start].append((len(derivation) if is_gold else 0, derivation))
     cues = cues_by_vertex([(start, end, leaf.tokens) for start, end, leaf, _, _ in rows])
     return [
         (cues[start], [derivation for _, derivation in sorted(words, reverse=True)])

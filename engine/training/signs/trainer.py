@@ -7,7 +7,7 @@ It learns a small treebank by heart, so the weights are the mean of several that
 
 import random
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from tflex.engine.core.tables import Tables
@@ -41,6 +41,15 @@ class _Item(NamedTuple):
     cues: list[list[int]]
 
 
+def _item_of(example: SignExample, model: Maxent) -> _Item:
+    def numbered(groups: Iterable[Iterable[str]]) -> list[list[int]]:
+        return [list(map(model.new_label, names)) for names in groups]
+
+    words = {int(edge): numbered(labels) for edge, labels in example.words.items()}
+    spans = {int(edge): span for edge, span in example.spans.items()}
+    return _Item(example.forest, words, spans, numbered(border_cues(example.neighbours)))
+
+
 class _Ranker:
     def __init__(self, tables: Tables, grammar: TypedGrammar, model: Maxent) -> None:
         self._model, self._above, self._root = model, model.label(ABOVE), model.label(ROOT)
@@ -67,7 +76,8 @@ class _Ranker:
     def take_average(self) -> Iterator[tuple[Feature, float]]:
         """Its weights are taken out of the model."""
         for feature, late in self._late_changes.items():
-            yield feature, (weight := self._model.add(feature, 0)) - late / self._n_steps
+            weight = self._model.add(feature, 0)
+            yield feature, weight - late / self._n_steps
             self._model.add(feature, -weight)
 
     def _features(self, steps: Iterator[tuple[int, int]], item: _Item) -> list[Feature]:
@@ -116,13 +126,7 @@ def learn(
     tagger = Ubertagger(model, grammar, model.new_label)
     fitter, items = TaggerFitter(tagger), []
     for example in map(SignExample.from_bytes, examples):
-        words = {
-            int(edge): [list(map(model.new_label, names)) for names in labels]
-            for edge, labels in example.words.items()
-        }
-        spans = {int(edge): span for edge, span in example.spans.items()}
-        borders = [list(map(model.new_label, own)) for own in border_cues(example.neighbours)]
-        items.append(_Item(example.forest, words, spans, borders))
+        items.append(_item_of(example, model))
         for cues, derivations in example.choices:
             tags = [tagger.tag(tuple(derivation)) for derivation in derivations]
             fitter.add(list(map(model.new_label, cues)), tags)

@@ -7,9 +7,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice, takewhile
 from time import perf_counter
+from typing import NamedTuple
 
 from tflex.engine.core.budget import LimitError
-from tflex.engine.explain.findings import Clash, Explanation, Impasse, Work
+from tflex.engine.explain.findings import (
+    MOST_ALTERNATIVES,
+    MOST_ANALYSES,
+    MOST_RULES,
+    Clash,
+    Explanation,
+    Impasse,
+    Work,
+)
 from tflex.engine.explain.near_misses import (
     ROOT,
     Item,
@@ -30,7 +39,6 @@ from tflex.grammar.lexicon.signs import SignLexicon
 
 _ALLOWED_WEIGHTS = (1, 2, 4)
 _SECONDS = 1.5  # for each
-_MOST_ANALYSES, _MOST_ALTERNATIVES, _MOST_RULES = 10, 3, 8
 _WORSE_SCORE = 1.5  # by which an alternative may trail the best and still be worth naming
 
 
@@ -61,12 +69,20 @@ def _explaining(
             yield _Explainer(engine.search, read.lattice, found)
 
 
+class _Word(NamedTuple):
+    start: int
+    end: int
+    form: str
+    is_known: bool
+    terminal: int
+
+
 class _Explainer:
     def __init__(self, search: Search, lattice: Lattice, found: Explanation) -> None:
         self.tables = search.tables
         self.compiled = search.tables.compiled
         self.stepper = Stepper(search, lattice)
-        self.words = self.stepper.lattice()
+        self.words = [_Word(*edge) for edge in self.stepper.lattice()]
         self.size = lattice.size
         self.found = found
 
@@ -74,12 +90,9 @@ class _Explainer:
         if not self.stepper.fill(False):
             self.found.gave_up = True
             return
-        known = {
-            at for start, end, _, is_known, _ in self.words if is_known for at in range(start, end)
-        }
-        self.found.missing_words = list(
-            {form: None for start, _, form, _, _ in self.words if start not in known}
-        )
+        known = {at for word in self.words if word.is_known for at in range(word.start, word.end)}
+        missing = [word.form for word in self.words if word.start not in known]
+        self.found.missing_words = list(dict.fromkeys(missing))
         if not self.found.missing_words:
             items = chart_items(self.stepper, self.size)
             self._find_clashes(items)
@@ -90,23 +103,24 @@ class _Explainer:
 
     def count_work(self, top_down: bool) -> None:
         self.stepper.fill(top_down)
-        made, begun, states = Counter[int](), Counter[int](), Counter[int]()
+        made, begun, prefixes = Counter[int](), Counter[int](), Counter[int]()
         for _, _, symbol, key, _, rule in self.stepper.nodes():
             if symbol is None:
-                states[self.stepper.prefix(key)] += 1
+                prefixes[self.stepper.prefix(key)] += 1
             elif rule:
                 made[rule] += 1
-        for prefix, count in states.items():
+        for prefix, count in prefixes.items():  # a prefix's number is also that of a state
             begun[max(self.stepper.rules_after(prefix), key=made.__getitem__)] += count
         self.found.edges = made.total() + begun.total()
-        totals: dict[tuple[str, str | None], list[int]] = defaultdict(lambda: [0, 0])
+        # By place and name, as several compiled rules may come from one that was written.
+        whole, partial = Counter[tuple[str, str | None]](), Counter[tuple[str, str | None]]()
         for rule in made + begun:
             place, name = self.tables.place(rule), self.compiled.rule_names.get(rule)
             if not place.endswith(":0"):  # an entry that was built while parsing
-                totals[place, name][0] += made[rule]
-                totals[place, name][1] += begun[rule]
-        ranked = sorted(totals.items(), key=lambda item: -sum(item[1]))[:_MOST_RULES]
-        self.found.work = [Work(*rule, *counts) for rule, counts in ranked]
+                whole[place, name] += made[rule]
+                partial[place, name] += begun[rule]
+        ranked = sorted(whole, key=lambda written: -whole[written] - partial[written])
+        self.found.work = [Work(*key, whole[key], partial[key]) for key in ranked[:MOST_RULES]]
 
     def _find_clashes(self, items: list[Item]) -> None:
         """A search that allows less is far smaller, so it stands in if the next one is slow."""
@@ -117,19 +131,23 @@ class _Explainer:
             best = _good(search.analyses(perf_counter() + _SECONDS)) or best
             near = near or search.constituents
             found.gave_up = not (best or search.is_exhausted)
-        found.is_struck = bool(best) and not best[0].clashes
-        found.would_parse = bool(best) and not found.is_struck
-        if not best:  # then the widest phrase, unless its words are within some phrase anyway
-            spans = {(item.start, item.end) for item in items if item.symbol is not None}
-            new = [e for e in near if not any(s <= e.start and e.end <= end for s, end in spans)]
-            best = sorted(new, key=lambda item: (item.start - item.end, -item.score))[:1]
+        if not best:
+            found.alternatives = self._alternatives(_widest_new_phrase(near, items))
+        elif best[0].clashes:
+            found.would_parse = True
+            found.alternatives = self._alternatives(best)
+        else:
+            found.is_struck = True
+
+    def _alternatives(self, tops: list[Item]) -> list[list[Clash]]:
+        """The clashes in each, unless they hold all those of an earlier one."""
         distinct: dict[frozenset[tuple[str, str]], list[Clash]] = {}
-        for top in [] if found.is_struck else best:
+        for top in tops:
             clashes = [clash for miss in misses_in(top) for clash in self._clashes(miss)]
             essence = frozenset((clash.daughter_words, clash.feature) for clash in clashes)
             if clashes and not any(earlier <= essence for earlier in distinct):
                 distinct[essence] = clashes
-        found.alternatives = list(distinct.values())[:_MOST_ALTERNATIVES]
+        return list(distinct.values())[:MOST_ALTERNATIVES]
 
     def _clashes(self, miss: Miss) -> list[Clash]:
         step, mother, daughter = miss.step, miss.mother, miss.step.right
@@ -152,9 +170,9 @@ class _Explainer:
     def _text(self, start: int, end: int) -> str:
         """Along some path of the lattice, by its longest words."""
         texts = {start: list[str]()}
-        for first, last, form, _, _ in self.words:  # by their ends, then the shortest first
-            if first in texts and last <= end:
-                texts[last] = [*texts[first], form]
+        for word in self.words:  # by their ends, then the shortest first
+            if word.start in texts and word.end <= end:
+                texts[word.end] = [*texts[word.start], word.form]
         return " ".join(texts.get(end, []))
 
     def _impasse(self, items: list[Item]) -> Impasse:
@@ -164,23 +182,23 @@ class _Explainer:
         for item in sorted(items, key=lambda item: (item.end, item.start)):
             goals = expected.get(item.start, set())
             if item.symbol is None and any(stepper.serves(item.key, goal) for goal in goals):
-                symbols = {symbol for _, symbol in stepper.expected_daughters(item.key)} - {
-                    LEFT_OUT
-                }
-                expected.setdefault(item.end, set()).update(symbols)
+                symbols = {symbol for _, symbol in stepper.expected_daughters(item.key)}
+                expected.setdefault(item.end, set()).update(symbols - {LEFT_OUT})
                 reached = item.end
             elif item.symbol is not None and any(stepper.may_begin(item.symbol, g) for g in goals):
                 reached = item.end
         wanted = expected.get(reached, set()) | self._overlooked(items, expected, reached)
-        following = next((word for word in self.words if word[0] == reached), None)
+        following = next((word for word in self.words if word.start == reached), None)
         categories = {
             names[item.symbol]
             for item in items
-            if following and (item.start, item.end) == following[:2] and item.symbol is not None
+            if following
+            and (item.start, item.end) == (reached, following.end)
+            and item.symbol is not None
         }
         return Impasse(
             self._text(0, reached),
-            following[2] if following else None,
+            following.form if following else None,
             sorted(categories),
             sorted(names[symbol] for symbol in wanted - {ANY, LEFT_OUT}),
         )
@@ -203,8 +221,19 @@ class _Explainer:
         return wanted
 
 
+def _widest_new_phrase(near: list[Item], items: list[Item]) -> list[Item]:
+    """One or none. A phrase is not new if its words are within one that the chart has."""
+    spans = {(item.start, item.end) for item in items if item.symbol is not None}
+    new = [
+        phrase
+        for phrase in near
+        if not any(start <= phrase.start and phrase.end <= end for start, end in spans)
+    ]
+    return sorted(new, key=lambda item: (item.start - item.end, -item.score))[:1]
+
+
 def _good(analyses: Iterator[Item]) -> list[Item]:
     """The first, and those that are nearly as good."""
     first = list(islice(analyses, 1))
-    rest = islice(analyses, _MOST_ANALYSES if first else 0)
+    rest = islice(analyses, MOST_ANALYSES if first else 0)
     return [*first, *takewhile(lambda item: item.score >= first[0].score - _WORSE_SCORE, rest)]

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+#: How many analyses are looked at; and how many sets of clashes, and rules, are named.
+MOST_ANALYSES, MOST_ALTERNATIVES, MOST_RULES = 10, 3, 8
+
 
 @dataclass(frozen=True)
 class Clash:

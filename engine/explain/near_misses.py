@@ -110,9 +110,8 @@ class NearMisses:
         if item.clashes:
             self.constituents.append(item)
         is_whole = (item.start, item.end) == (0, self._size)
-        for symbol in (
-            [item.symbol, ANY] if self._stepper.is_category(item.symbol) else [item.symbol]
-        ):
+        symbols = [item.symbol, ANY] if self._stepper.is_category(item.symbol) else [item.symbol]
+        for symbol in symbols:
             self._offered[item.start, symbol].append(item)
             for branch in self._beginnings[symbol]:
                 if branch != GOAL or is_whole:
@@ -127,12 +126,15 @@ class NearMisses:
         found = self._step(
             left.key if left else ROOT, branch, right.key, self._most_clashes - clashes
         )
-        # What needs no clash is in the chart already, or was pruned from it.
-        if found is None or not (clashes + found[1] or branch == GOAL):
+        if found is None:
             return
-        state, clashes, start = found[0], clashes + found[1], (left or right).start
-        score = (left.score if left else 0) + right.score + found[2] + _STEP_SCORE
-        score += found[1] * _CLASH_SCORE
+        state, new_clashes, step_score = found
+        clashes += new_clashes
+        if not clashes and branch != GOAL:  # it is in the chart already, or was pruned from it
+            return
+        start = (left or right).start
+        score = (left.score if left else 0) + right.score + step_score + _STEP_SCORE
+        score += new_clashes * _CLASH_SCORE
         if branch == GOAL or self._expected_daughters(state):
             self._offer(Item(start, right.end, None, state, score, clashes, left, branch, right))
         for rule, own, symbol, key in self._completions(state):

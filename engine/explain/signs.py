@@ -9,7 +9,14 @@ from contextlib import suppress
 from time import monotonic
 from typing import NamedTuple
 
-from tflex.engine.explain.findings import Clash, Explanation, Work
+from tflex.engine.explain.findings import (
+    MOST_ALTERNATIVES,
+    MOST_ANALYSES,
+    MOST_RULES,
+    Clash,
+    Explanation,
+    Work,
+)
 from tflex.engine.explain.sign_stepping import SignStepper
 from tflex.engine.input.text import Input
 from tflex.engine.search import Search
@@ -19,8 +26,8 @@ from tflex.grammar.typed.clashes import clash_of
 from tflex.grammar.typed.copying import Copier
 
 _SECONDS, _SECONDS_FOR_ONE = 10.0, 1.0
+#: The levels of structure under a feature that may be dropped.
 _HIGHEST = 3
-_MOST_ANALYSES, _MOST_ALTERNATIVES, _MOST_RULES = 10, 3, 8
 
 
 class _Sign(NamedTuple):
@@ -52,7 +59,7 @@ class SignExplainer:
         self._found.edges = uses.total()
         self._found.work = [
             Work(self._tables.place(rule), self._grammar.names[rule], count, 0)
-            for rule, count in uses.most_common(_MOST_RULES)
+            for rule, count in uses.most_common(MOST_RULES)
         ]
 
     def find_cause(self) -> None:
@@ -67,7 +74,7 @@ class SignExplainer:
                 found.gave_up = not clashes
                 break
             self._stepper.fill(self._without(dropped), monotonic() + _SECONDS_FOR_ONE)
-            analyses = self._stepper.analyses(_MOST_ANALYSES)
+            analyses = self._stepper.analyses(MOST_ANALYSES)
             for steps in sorted(analyses, key=len):
                 if clash := self._first_clash(steps):
                     key = clash.feature.rpartition(".")[2], clash.expected, clash.found
@@ -76,7 +83,7 @@ class SignExplainer:
             if analyses and not dropped:
                 found.is_struck = not clashes
                 break
-        ranked = sorted(clashes.values(), key=lambda sized: sized[0])[:_MOST_ALTERNATIVES]
+        ranked = sorted(clashes.values(), key=lambda sized: sized[0])[:MOST_ALTERNATIVES]
         found.alternatives, found.would_parse = [[clash] for _, clash in ranked], bool(ranked)
 
     def _features(self) -> list[int]:
@@ -120,7 +127,8 @@ class SignExplainer:
             if not (miss := clash_of(unifier, unifier.load(root), top.graph)):
                 return None
             misses.append(miss)
-        return Clash("", None, top.name, top.words, top.name, top.words, "", *misses[0][:3])
+        path, expected, found, _ = misses[0]
+        return Clash("", None, top.name, top.words, top.name, top.words, "", path, expected, found)
 
     def _build(self, steps: Iterator[tuple[int, int]]) -> _Sign:
         number, n_daughters = next(steps)
@@ -140,7 +148,10 @@ class SignExplainer:
                 if miss := clash_of(unifier, slot, daughter.graph):
                     earlier = " ".join(other.words for other in daughters[:at])
                     rule = self._tables.place(number), name, "a phrase", words
-                    raise _NoSignError(Clash(*rule, *daughter[1:], earlier, *miss[:3]))
+                    values = miss.path, miss.expected, miss.found
+                    raise _NoSignError(
+                        Clash(*rule, daughter.name, daughter.words, earlier, *values)
+                    )
             graph = self._copier.graph(root)
         if not graph:
             raise _NoSignError(None)

@@ -18,27 +18,42 @@ class _Layout:
     """Words stand side by side on level 0, and each constituent above its daughters."""
 
     def __init__(self, tree: str) -> None:
-        self.nodes = nodes = read_tree(_UNFIT.sub("\ufffd", tree))
+        self.nodes = read_tree(_UNFIT.sub("\ufffd", tree))
         self.levels: dict[Node, int] = {}
-        self.middles: dict[Node, int] = {}
-        inner: dict[Node, int] = {}
-        bands: dict[Node, int] = {}  # as wide as its label, or as its daughters' bands
-        for node in reversed(nodes):
-            inner[node] = sum(bands[daughter] for daughter in node.daughters)
-            bands[node] = max(inner[node], _columns(node.label) + _GAP)
+        #: A node has a band of columns to itself, as wide as its label or its daughters' bands.
+        self._bands: dict[Node, int] = {}
+        for node in reversed(self.nodes):
+            self._bands[node] = max(self._daughters_width(node), _columns(node.label) + _GAP)
             below = max((self.levels[daughter] for daughter in node.daughters), default=0)
             self.levels[node] = below if node.is_word else below + 1
-        lefts = {nodes[0]: 0}
-        for node in nodes:
-            left = lefts[node] + (bands[node] - inner[node]) // 2
+        self.middles = self._middles()
+        top = self.nodes[0]
+        self.width, self.height = self._bands[top] - _GAP, self.levels[top]
+
+    def _daughters_width(self, node: Node) -> int:
+        return sum(self._bands[daughter] for daughter in node.daughters)
+
+    def _lefts(self) -> dict[Node, int]:
+        """Where each band begins. Those of a node's daughters are centred in its own."""
+        lefts = {self.nodes[0]: 0}
+        for node in self.nodes:
+            left = lefts[node] + (self._bands[node] - self._daughters_width(node)) // 2
             for daughter in node.daughters:
-                lefts[daughter], left = left, left + bands[daughter]
-        for node in reversed(nodes):
-            size, room = _columns(node.label), bands[node] - _GAP
-            ends = [self.middles[daughter] for daughter in node.daughters[:1] + node.daughters[-1:]]
-            first = lefts[node] + size // 2
-            self.middles[node] = min(max(sum(ends) // 2, first), first + room - size)
-        self.width, self.height = bands[nodes[0]] - _GAP, self.levels[nodes[0]]
+                lefts[daughter] = left
+                left += self._bands[daughter]
+        return lefts
+
+    def _middles(self) -> dict[Node, int]:
+        """A label stands midway between its outer daughters, as far as its band allows."""
+        lefts, middles = self._lefts(), dict[Node, int]()
+        for node in reversed(self.nodes):
+            size = _columns(node.label)
+            leftmost = lefts[node] + size // 2
+            rightmost = leftmost + self._bands[node] - _GAP - size
+            outer = node.daughters[:1] + node.daughters[-1:]
+            midway = sum(middles[daughter] for daughter in outer) // 2
+            middles[node] = min(max(midway, leftmost), rightmost)
+        return middles
 
 
 def _columns(text: str) -> int:

@@ -28,9 +28,8 @@ def _modules_for(arguments: Sequence[str]) -> dict[str, ModuleType]:
     return {name: import_module(f"tflex.cli.{name}") for name in names}
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    given = sys.argv[1:] if arguments is None else arguments
-    modules = _modules_for(given)
+def _parsers(modules: dict[str, ModuleType]) -> tuple[_ArgumentParser, dict[str, _ArgumentParser]]:
+    """That of the whole command line, and that of each subcommand."""
     examples = [modules[name].EXAMPLE for name in ("parse", "run", "report") if name in modules]
     parser = _ArgumentParser(
         prog="tflex",
@@ -50,15 +49,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
             allow_abbrev=False,  # or each new option could break somebody's script
         )
         module.declare(command)
+    return parser, commands.choices
+
+
+def _parsed(given: Sequence[str], modules: dict[str, ModuleType]) -> argparse.Namespace:
+    parser, commands = _parsers(modules)
+    try:
+        parsed, rest = parser.parse_known_args(given)
+        if rest:  # as when an option stands between two arguments
+            return commands[parsed.command].parse_intermixed_args(given[1:], parsed)
+        return parsed
+    finally:
+        sys.stdout.flush()  # --help may meet a closed pipe too
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = sys.argv[1:] if arguments is None else arguments
+    modules = _modules_for(given)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        try:
-            parsed, rest = parser.parse_known_args(given)
-            if rest:  # as when an option stands between two arguments
-                parsed = commands.choices[parsed.command].parse_intermixed_args(given[1:], parsed)
-        finally:
-            sys.stdout.flush()  # --help may meet a closed pipe too
+        parsed = _parsed(given, modules)
         exit_status: int = modules[parsed.command].execute(parsed)
         sys.stdout.flush()
     except TflexError as error:

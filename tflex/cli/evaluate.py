@@ -2,13 +2,12 @@
 
 import json
 import os
-import sys
 from argparse import ArgumentParser, Namespace
 from functools import partial
 from typing import Any
 
 import tflex
-from tflex.cli.text import table
+from tflex.cli.text import table, warn
 from tflex.tools.reading import querying, unfinished
 
 EXAMPLE = "tflex run dev.conllu --out job && tflex evaluate job --gold dev.conllu"
@@ -52,7 +51,7 @@ def execute(arguments: Namespace) -> int:
     else:
         score = partial(evaluate, job, read_treebank(gold, arguments.encoding))
     if warning := unfinished(job):
-        print(f"tflex: {warning}; only a finished job can be scored", file=sys.stderr)
+        warn(f"{warning}; only a finished job can be scored")
         return 1
     with querying(job):
         scores = score(gold)

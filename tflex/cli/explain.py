@@ -4,10 +4,13 @@ import functools
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
+from tflex.engine.explain.explanation import explain
 from tflex.engine.explain.findings import Clash, Explanation, Impasse
 from tflex.engine.output.results import Result
-from tflex.grammar.sources import Source, is_delphin
+from tflex.grammar.sources import is_delphin, read_sources
+from tflex.parser import Parser
 from tflex.tools.wording import shortened
 
 _WIDEST_RULE, _WIDEST_VALUE, _MOST_CATEGORIES = 200, 120, 12
@@ -15,12 +18,21 @@ _MANY_EDGES = 1000
 
 
 class Narrator:
-    def __init__(self, sources: list[Source]) -> None:
+    def __init__(self, parser: Parser, grammar: str, options: dict[str, Any]) -> None:
+        """`grammar` and `options` are those that `parser` was made with."""
+        self._engine = self._untrained = parser._engine
+        if self._engine.compiled.has_feature_model or self._engine.network:
+            self._untrained = Parser(grammar, **options | {"model": "none"})._engine
+        sources = read_sources(grammar)
         self._is_typed = is_delphin(sources)
         self._sources = {Path(source.name).name: source for source in sources}
         self._lines = functools.cache(lambda name: self._sources[name].text().split("\n"))
 
-    def lines(self, result: Result, found: Explanation) -> Iterator[str]:
+    def explanation(self, result: Result) -> Explanation:
+        return explain(self._engine, result, self._untrained)
+
+    def lines(self, result: Result) -> Iterator[str]:
+        found = self.explanation(result)
         if result.status != "complete":
             yield from self._why_not(result, found)
         is_laborious = result.limit_hit or result.status == "error" or found.edges >= _MANY_EDGES

@@ -8,6 +8,7 @@ from argparse import ArgumentParser, Namespace
 
 import tflex
 from tflex.cli.formats import WRITERS
+from tflex.cli.text import warn
 from tflex.errors import OptionError
 from tflex.tools.conllu_writer import conllu_sentences
 from tflex.tools.mrs_writer import mrs_lines
@@ -43,19 +44,19 @@ def execute(arguments: Namespace) -> int:
         raise OptionError(f"--out is for --format tsdb; {arguments.format} goes to standard output")
     job = tflex.Job.open(arguments.job)
     if warning := unfinished(job):
-        print(f"tflex: {warning}", file=sys.stderr)
+        warn(warning)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # as these formats are, whatever the locale
     with querying(job):
         if arguments.format == "trips":
             check_is_trips(job)
             if not has_positions(job):
-                print(f"tflex: {NO_POSITIONS}", file=sys.stderr)
+                warn(NO_POSITIONS)
         if arguments.format == "tsdb":
             from tflex.tools.profile_writer import write_profile  # Arrow is slow to import
 
             for note in write_profile(job, arguments.out):
-                print(f"tflex: {note}", file=sys.stderr)
+                warn(note)
         elif arguments.format in _ANALYSES:
             sys.stdout.writelines(_ANALYSES[arguments.format](job))
         else:

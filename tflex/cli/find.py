@@ -8,7 +8,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from tflex.cli.formats import CUT_SHORT, MOST_TABLE_ROWS, WRITERS
-from tflex.cli.text import open_jobs, printable
+from tflex.cli.text import open_jobs, printable, warn
 from tflex.storage.search import Search
 from tflex.tools.concordance import Line, concordance
 from tflex.tools.reading import querying
@@ -41,7 +41,7 @@ def execute(arguments: Namespace) -> int:
             query = search.matches(with_speaker=arguments.format == "csv")
         search.run(query)  # only planned, which finds what is too large
         for hint in search.hints:
-            print(f"tflex: {hint}", file=sys.stderr)
+            warn(hint)
         if arguments.show_sql:
             print(query)
         elif arguments.format == "table" and arguments.count is None:
@@ -66,7 +66,7 @@ def _write_concordance(lines: list[Line]) -> None:
         print(*labels, left.rjust(before) + right, sep="  ")
     sys.stdout.flush()
     if len(lines) > MOST_TABLE_ROWS:
-        print(CUT_SHORT, file=sys.stderr)
+        warn(CUT_SHORT)
     else:
         print(f"{len(lines):,} {'match' if len(lines) == 1 else 'matches'}", file=sys.stderr)
 

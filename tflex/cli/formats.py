@@ -13,14 +13,14 @@ from itertools import islice
 from json.encoder import encode_basestring_ascii
 from typing import TYPE_CHECKING, Any
 
-from tflex.cli.text import printable
+from tflex.cli.text import printable, warn
 from tflex.tools.reading import batches_of, column_names, rows_of
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 MOST_TABLE_ROWS = 10_000
-CUT_SHORT = f"tflex: only the first {MOST_TABLE_ROWS} rows are shown; --format csv gives all"
+CUT_SHORT = f"only the first {MOST_TABLE_ROWS} rows are shown; --format csv gives all"
 _FORMULA = re.compile(r"[\t\r]|\s*[=+@-]")  # some spreadsheets trim a cell first
 _json = json.JSONEncoder(ensure_ascii=False).encode
 _strict_json = json.JSONEncoder(allow_nan=False).encode
@@ -61,7 +61,7 @@ def _write_table(answer: DuckDBPyConnection) -> None:
     headers = [printable(name) for name in column_names(answer)]
     print(tabulate(cells, headers, disable_numparse=True, colalign=alignment or None))
     if len(rows) > MOST_TABLE_ROWS:
-        print(CUT_SHORT, file=sys.stderr)
+        warn(CUT_SHORT)
 
 
 class _LineFeeds:

@@ -35,7 +35,10 @@ _FILE_OPTIONS = ("lexicon", "verbnet", "wordnet", "model")
 
 def declare_grammar_options(add: Add, grammar: bool = True) -> None:
     if grammar:
-        kinds = "a .cfg, .pcfg, .fcfg or .tfg file, a folder of them, a TRIPS checkout, or english"
+        kinds = (
+            "a .cfg, .pcfg, .fcfg or .tfg file, a folder of them, an ACE config.tdl,"
+            " a TRIPS checkout, or english"
+        )
         add("--grammar", metavar="G", default="english", help=kinds)
     add("--lexicon", metavar="FILE", help="your own words, in lines such as `yurt: noun`")
     add("--verbnet", metavar="DIR", help="where to look up verbs that the lexicon lacks")
@@ -49,7 +52,8 @@ def declare_limits(add: Add) -> None:
 def declare_parse_options(parser: ArgumentParser, grammar: bool = True) -> None:
     add = parser.add_argument_group("parse options").add_argument
     declare_grammar_options(add, grammar)
-    add("--model", metavar="FILE", help="from `tflex train`; accurate; or none (the grammar's)")
+    models = "from `tflex train`; a DELPH-IN .mem; accurate; or none (the grammar's)"
+    add("--model", metavar="FILE", help=models)
     _declare(add, _SEARCH)
     declare_limits(add)
     exact = "split on white space only and match words exactly"

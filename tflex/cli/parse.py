@@ -10,12 +10,12 @@ from dataclasses import asdict
 from typing import Any
 
 from tflex.cli.options import declare_parse_options, parse_options
-from tflex.cli.text import printable
+from tflex.cli.text import printable, warn
 from tflex.drawing import ASCII_LINES
 from tflex.engine.core.options import ParseOptions
 from tflex.engine.output.results import Analysis, Result
 from tflex.errors import CorpusError, OptionError
-from tflex.grammar.sources import read_sources, report_problems
+from tflex.grammar.sources import report_problems
 from tflex.parser import Parser
 from tflex.tools.trips_writer import trips_lines
 
@@ -61,29 +61,27 @@ def execute(arguments: Namespace) -> int:
     report_problems(parser.problems)
     beam = options.get("beam", ParseOptions.beam)
     if 0 < beam < options.get("n_best", 1):
-        print(f"tflex: --beam {beam} may keep fewer analyses than --n-best asks", file=sys.stderr)
+        warn(f"--beam {beam} may keep fewer analyses than --n-best asks")
     draws = sys.stdout.isatty() if arguments.draw is None else arguments.draw
+    narrator = None
     if arguments.explain:
-        from tflex.cli.explain import Narrator
-        from tflex.engine.explain.explanation import explain
+        from tflex.cli.explain import Narrator  # here, to keep it out of other calls' start
 
-        narrator = Narrator(read_sources(arguments.grammar))
-        untrained = parser
-        if parser._engine.compiled.has_feature_model or parser._engine.network:
-            untrained = Parser(arguments.grammar, **options | {"model": "none"})
+        narrator = Narrator(parser, arguments.grammar, options)
     for text in arguments.utterances or _standard_input():
         result = parser.parse(text)
-        found = explain(parser._engine, result, untrained._engine) if arguments.explain else None
         if arguments.format == "json":
-            row = _as_json(result) | ({"explanation": asdict(found)} if found else {})
+            row = _as_json(result)
+            if narrator:
+                row["explanation"] = asdict(narrator.explanation(result))
             print(json.dumps(row), flush=True)
+            continue
+        notes = list(narrator.lines(result)) if narrator else []
+        if arguments.format == "trips":
+            lines = [*_as_trips(result), *[f";; {note}" for note in notes]]
         else:
-            notes = list(narrator.lines(result, found)) if found else []
-            if arguments.format == "trips":
-                lines = [*_as_trips(result), *[f";; {note}" for note in notes]]
-            else:
-                lines = [*_as_text(result, draws), *notes]
-            print("".join(f"{printable(line)}\n" for line in lines), flush=True)
+            lines = [*_as_text(result, draws), *notes]
+        print("".join(f"{printable(line)}\n" for line in lines), flush=True)
     return 0
 
 
@@ -129,7 +127,8 @@ def _as_text(result: Result, draws: bool) -> list[str]:
 def _as_trips(result: Result) -> list[str]:
     lines = []
     for rank, analysis in enumerate(result.analyses, 1):
-        lines += [f";; (analysis {rank})"] if rank > 1 else []
+        if rank > 1:
+            lines.append(f";; (analysis {rank})")
         lines += [term.notation for term in analysis.terms if term.notation]
     return trips_lines(result.text, result.status, lines)
 

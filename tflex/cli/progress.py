@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, NoReturn
 
 import tflex
+from tflex.cli.text import warn
 from tflex.errors import StoppedError, TflexError
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def see_through(path: str, flags: list[str], work: Callable[[], Job]) -> int:
     try:
         job = work()
     except StoppedError as error:
-        print(f"tflex: {error}; {advice}", file=sys.stderr)
+        warn(f"{error}; {advice}")
         return 1
     except (KeyboardInterrupt, SystemExit):
         with suppress(TflexError):

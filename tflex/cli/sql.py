@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 
 import tflex
 from tflex.cli.formats import WRITERS
+from tflex.cli.text import warn
 from tflex.errors import QueryError
-from tflex.tools.reading import unfinished
+from tflex.tools.reading import interruptible, unfinished
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection, Statement
@@ -35,7 +36,7 @@ def execute(arguments: Namespace) -> int:
     connection.execute("set allow_persistent_secrets = false")
     connection.execute("set lock_configuration = true")  # a SELECT can turn on logging to a file
     if warning := unfinished(job):
-        print(f"tflex: {warning}", file=sys.stderr)
+        warn(warning)
     if arguments.query is not None:
         _answer(connection, arguments.query, arguments.format)
     elif sys.stdin.isatty():
@@ -49,20 +50,17 @@ def _answer(connection: DuckDBPyConnection, query: str, output_format: str) -> N
     import duckdb
 
     try:
-        statements = connection.extract_statements(query.encode(errors="replace").decode())
-        for statement in statements:
-            _refuse_writing(connection, statement)
-            connection.execute(statement.query)
-            if _keywords(statement)[:1] != ["create"]:
-                WRITERS[output_format](connection)
-                if output_format == "table" and len(statements) > 1:
-                    print()
+        with interruptible():
+            statements = connection.extract_statements(query.encode(errors="replace").decode())
+            for statement in statements:
+                _refuse_writing(connection, statement)
+                connection.execute(statement.query)
+                if _keywords(statement)[:1] != ["create"]:
+                    WRITERS[output_format](connection)
+                    if output_format == "table" and len(statements) > 1:
+                        print()
     except duckdb.Error as error:
         raise QueryError(str(error).strip()) from None
-    except RuntimeError as error:
-        if isinstance(error.__cause__, KeyboardInterrupt):  # how DuckDB reports Ctrl-C
-            raise KeyboardInterrupt from None
-        raise
 
 
 def _refuse_writing(connection: DuckDBPyConnection, statement: Statement) -> None:

@@ -17,12 +17,16 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
+def warn(message: object) -> None:
+    print(f"tflex: {message}", file=sys.stderr)
+
+
 def open_jobs(*paths: str) -> list[tflex.Job]:
     """Warns of each that is unfinished."""
     jobs = [tflex.Job.open(path) for path in paths]
     for job in jobs:
         if warning := unfinished(job):
-            print(f"tflex: {job.path}: {warning}", file=sys.stderr)
+            warn(f"{job.path}: {warning}")
     return jobs
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from tflex.storage.treebanks import GoldSentence, Token
 from tflex.tools.spans import Span
@@ -46,24 +46,42 @@ class Alignment:
         written = [folded(token.form) for token in tokens]
         edges = [0, *accumulate(map(len, written))]
         found = _locate(forms, "".join(written), set(edges))
-        by_span = {span: at for at, span in enumerate(found)}
-        pairs: dict[int, int] = {}
-        for token, start, end in zip(tokens, edges, edges[1:], strict=False):
-            if token.end - token.start > 1:
-                inside = [at for at, s in enumerate(found) if s and start <= s[0] and s[1] <= end]
-                common = _common([forms[at] for at in inside], gold_forms[token.start : token.end])
-                pairs |= {inside[ours]: token.start + theirs for ours, theirs in common}
-            elif (start, end) in by_span:
-                pairs[by_span[start, end]] = token.start
-        places: list[float] = []
-        for token, form in zip(tokens, written, strict=True):
-            places += [token.start, *[token.start + 0.5] * len(form)][: len(form)]
-        places.append(len(gold.words))
+        pairs = _pairs(tokens, edges, found, forms, gold_forms)
+        places = [*_places(tokens, written), len(gold.words)]
         self.pairs = [pairs.get(at) for at in range(len(forms))]
         self.spans = [
             (pair, pair + 1) if pair is not None else span and (places[span[0]], places[span[1]])
             for pair, span in zip(self.pairs, found, strict=True)
         ]
+
+
+def _pairs(
+    tokens: list[Token],
+    edges: list[int],
+    found: list[Span | None],
+    forms: list[str],
+    gold_forms: list[str],
+) -> dict[int, int]:
+    """The gold word by the parser's. `edges` bound the tokens, and `found` has our spans."""
+    by_span = {span: at for at, span in enumerate(found)}
+    pairs: dict[int, int] = {}
+    for token, (start, end) in zip(tokens, pairwise(edges), strict=True):
+        if token.end - token.start > 1:
+            inside = [at for at, s in enumerate(found) if s and start <= s[0] and s[1] <= end]
+            common = _common([forms[at] for at in inside], gold_forms[token.start : token.end])
+            pairs |= {inside[ours]: token.start + theirs for ours, theirs in common}
+        elif (start, end) in by_span:
+            pairs[by_span[start, end]] = token.start
+    return pairs
+
+
+def _places(tokens: list[Token], written: list[str]) -> list[float]:
+    """For each character, the gold words before it; and a half more within a token."""
+    return [
+        token.start + 0.5 if at else token.start
+        for token, form in zip(tokens, written, strict=True)
+        for at in range(len(form))
+    ]
 
 
 def _locate(forms: list[str], text: str, edges: set[int]) -> list[Span | None]:

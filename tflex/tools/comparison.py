@@ -98,10 +98,12 @@ class Comparison:
     def _number(self, query: str, *params: object) -> int:
         return int(self._database.execute(query, params).fetchall()[0][0])
 
-    def _pair(self, keys: str) -> tuple[int, int]:
-        """How many pairs these keys make, and how many of those have one text."""
-        numbered = "select *, row_number() over (partition by text order by position) as n from"
-        a, b = (f"({numbered} {side})" if keys == "text, n" else side for side in "ab")
+    def _pair(self, by: str) -> tuple[int, int]:
+        """Makes the table `pairs`. Gives their number, and how many of them have one text."""
+        a, b, keys = "a", "b", by
+        if by == "text":  # its nth occurrence in one job goes with the nth in the other
+            numbered = "select *, row_number() over (partition by text order by position) as n"
+            a, b, keys = f"({numbered} from a)", f"({numbered} from b)", "text, n"
         self._database.execute(
             "create or replace table pairs as"
             " select a.position as in_a, b.position as in_b, a.text = b.text as is_same"
@@ -113,12 +115,11 @@ class Comparison:
     def _match(self) -> Matching:
         sizes = [self._number(f"select count(*) from {side}") for side in "ab"]
         before, after = (job.plan for job in self._jobs)
-        by, (matched, same) = "position", self._pair("position")
+        by = "position"
+        matched, same = self._pair(by)
         if before.corpus.n_utterances != after.corpus.n_utterances or same < matched:
-            _, by_text = self._pair("text, n")
-            by, (matched, same) = "id", self._pair("id") if self._have_own_ids() else (0, 0)
-            if 2 * same <= by_text:  # ids that agree by chance, as row numbers do
-                by, (matched, same) = "text", self._pair("text, n")
+            by = "id" if self._ids_serve() else "text"
+            matched, same = self._pair(by)
         if not matched:
             empty = [job.path for job, size in zip(self._jobs, sizes, strict=True) if not size]
             cause = "they have no text in common, so equal ids or positions would mean nothing"
@@ -127,6 +128,14 @@ class Comparison:
                 + (f"{empty[0]} has no parsed utterances" if empty else cause)
             )
         return Matching(by, matched, sizes[0] - matched, sizes[1] - matched, matched - same)
+
+    def _ids_serve(self) -> bool:
+        """They do not if they agree only by chance, as row numbers do."""
+        if not self._have_own_ids():
+            return False
+        _, same_by_id = self._pair("id")
+        _, same_by_text = self._pair("text")
+        return 2 * same_by_id > same_by_text
 
     def _have_own_ids(self) -> bool:
         """Whether ids are distinct, and not file names with line numbers, which an edit shifts."""

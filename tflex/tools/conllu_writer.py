@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import quote
 
 from tflex.tools.given_tokens import given_tokens
-from tflex.tools.reading import Parsed, parsed_utterances
+from tflex.tools.reading import ByPosition, Parsed, parsed_utterances
 from tflex.tools.tokens import Token, cleaned, tokens_of
 from tflex.trees import PSEUDO_CATEGORIES, preterminals
 
@@ -48,12 +48,10 @@ def conllu_sentences(job: Job) -> Iterator[str]:
 
 
 def _tokenized(job: Job) -> Iterator[tuple[Parsed, list[Token]]]:
-    treebank = given_tokens(job)
-    given = next(treebank, None)
+    treebank = ByPosition(given_tokens(job))
     for parsed in parsed_utterances(job, with_tags=True):
-        while given and given[0] < parsed.position:
-            given = next(treebank, None)
-        if tokens := tokens_of(parsed, given[1] if given and given[0] == parsed.position else None):
+        given = next((tokens for _, tokens in treebank.take(parsed.position)), None)
+        if tokens := tokens_of(parsed, given):
             yield parsed, tokens
 
 

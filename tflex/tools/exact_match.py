@@ -38,7 +38,8 @@ def evaluate_profile(job: Job, items: Iterable[GoldItem], name: str) -> dict[str
                 coverage=int(parsed.status == "complete"),
                 exact_match=int(is_same_derivation(parsed.tree, gold)),
             )
-    for item_id, _ in waiting:
+    if waiting:
+        item_id, _ = next(iter(waiting))
         raise CorpusError(f"{name}: the job has no utterance with item {item_id}'s id and text")
     return {
         **_scores(sum(by_length.values(), Counter())),

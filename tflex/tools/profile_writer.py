@@ -7,8 +7,6 @@ import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import groupby
-from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +14,7 @@ from tflex.errors import OptionError
 from tflex.storage.formats.tsdb import INTEGER, ITEM_FIELDS, RELATIONS, pydelphin_tsdb
 from tflex.storage.search.sql import quoted
 from tflex.tools.mrs_writer import gives_mrs
-from tflex.tools.reading import rows_of
+from tflex.tools.reading import ByPosition, select
 from tflex.tools.udf_writer import udf
 from tflex.version import VERSION
 
@@ -60,15 +58,7 @@ def write_profile(job: Job, out: str) -> list[str]:
     if not has_mrs:
         notes.append("the job's grammar gives no MRS, so the field `mrs` is empty")
     carried = [name for name in job.plan.corpus.columns if _is_item_field(name)]
-    types = {"item": ITEM_FIELDS | {name: ITEM_FIELDS.get(name, ":string") for name in carried}}
-    for relation, names in _FIELDS.items():
-        types[relation] = {name: _TYPES.get(name, ":integer") for name in names.split()}
-    schema = {
-        relation: [
-            tsdb.Field(name, kind, [":key"] if name in _KEYS else []) for name, kind in own.items()
-        ]
-        for relation, own in types.items()
-    }
+    schema = _schema(tsdb, carried)
     relations = {
         "item": _items(connection, i_id, carried),
         "run": _runs(job),
@@ -81,6 +71,19 @@ def write_profile(job: Job, out: str) -> list[str]:
             fields = schema[relation]
             tsdb.write(folder, relation, (tsdb.make_record(row, fields) for row in rows), fields)
     return notes
+
+
+def _schema(tsdb: Any, carried: list[str]) -> dict[str, list[Any]]:
+    """`tsdb` is PyDelphin's module, and `carried` the corpus's columns that items keep."""
+    types = {"item": ITEM_FIELDS | {name: ITEM_FIELDS.get(name, ":string") for name in carried}}
+    for relation, names in _FIELDS.items():
+        types[relation] = {name: _TYPES.get(name, ":integer") for name in names.split()}
+    return {
+        relation: [
+            tsdb.Field(name, kind, [":key"] if name in _KEYS else []) for name, kind in own.items()
+        ]
+        for relation, own in types.items()
+    }
 
 
 def _is_item_field(column: str) -> bool:
@@ -105,7 +108,7 @@ def _item_ids(connection: DuckDBPyConnection) -> str:
 
 def _items(connection: DuckDBPyConnection, i_id: str, carried: list[str]) -> Iterator[Row]:
     chosen = ", ".join([i_id, "text", "n_words", *map(quoted, carried)])
-    for number, text, n_words, *values in _select(connection, f"{chosen} from utterances"):
+    for number, text, n_words, *values in select(connection, f"{chosen} from utterances"):
         item = {"i-id": number, "i-input": text, "i-length": n_words}
         for name, value in zip(carried, values, strict=True):
             is_unfit = ITEM_FIELDS.get(name) == ":integer" and not INTEGER.fullmatch(str(value))
@@ -139,29 +142,21 @@ def _parses(connection: DuckDBPyConnection, i_id: str) -> Iterator[Row]:
         "others": "chart_bytes",
         "error": "concat_ws('; ', limit_hit || ' limit hit', error)",
     }
-    for values in _select(connection, f"{', '.join(fields.values())} from utterances"):
+    for values in select(connection, f"{', '.join(fields.values())} from utterances"):
         yield dict(zip(fields, values, strict=True))
 
 
 def _results(connection: DuckDBPyConnection, i_id: str, has_mrs: bool) -> Iterator[Row]:
-    # Both tables are in corpus order. A join would hold one of them in memory.
-    utterances = _select(connection, f"position, {i_id}, status from utterances")
-    parses = _select(connection, "position, rank, tree, semantics, score from parses")
-    for position, analyses in groupby(parses, itemgetter(0)):
-        _, number, status = next(row for row in utterances if row[0] == position)
-        if status != "complete":
-            continue
-        for _, rank, tree, semantics, score in analyses:
+    utterances = select(connection, f"position, {i_id} from utterances where status = 'complete'")
+    parses = ByPosition(select(connection, "position, rank, tree, semantics, score from parses"))
+    for position, number in utterances:
+        for _, rank, tree, semantics, score in parses.take(position):
             yield {
                 "parse-id": number,
                 "result-id": rank - 1,
                 "derivation": udf(tree, score),
                 "mrs": semantics if has_mrs else None,
             }
-
-
-def _select(connection: DuckDBPyConnection, query: str) -> Iterator[tuple[Any, ...]]:
-    return rows_of(connection.cursor().execute(f"select {query}"))
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, groupby
 from operator import itemgetter
@@ -57,23 +57,50 @@ def records(answer: DuckDBPyConnection) -> list[dict[str, Any]]:
     return [dict(zip(names, row, strict=True)) for row in answer.fetchall()]
 
 
+class ByPosition:
+    """Rows that start with a position, in corpus order. Sorting or joining would hold them all."""
+
+    def __init__(self, rows: Iterable[tuple[Any, ...]]) -> None:
+        self._groups = groupby(rows, itemgetter(0))
+        self._next = next(self._groups, None)
+
+    def take(self, position: int) -> list[tuple[Any, ...]]:
+        """Positions must be asked for in order. The rows of those passed over are dropped."""
+        while self._next and self._next[0] < position:
+            self._next = next(self._groups, None)
+        return list(self._next[1]) if self._next and self._next[0] == position else []
+
+
+def select(connection: DuckDBPyConnection, query: str) -> Iterator[tuple[Any, ...]]:
+    """On a cursor of its own, so that several tables can be read side by side."""
+    return rows_of(connection.cursor().execute(f"select {query}"))
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """DuckDB reports Ctrl-C as the cause of a `RuntimeError`."""
+    try:
+        yield
+    except RuntimeError as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
+        raise
+
+
 @contextmanager
 def querying(*jobs: Job) -> Iterator[None]:
     """Turns DuckDB's errors into ours: damage within a file shows only when its rows are read."""
     import duckdb
 
     try:
-        yield
+        with interruptible():
+            yield
     except duckdb.OutOfMemoryException as error:
         raise QueryError(str(error).strip().splitlines()[0]) from None
     except duckdb.Error as error:
         paths = " or ".join(str(job.path) for job in jobs)
         cause = str(error).strip().splitlines()[0]
         raise JobError(f"{paths}: {cause}; `tflex resume` parses damaged shards again") from None
-    except RuntimeError as error:
-        if isinstance(error.__cause__, KeyboardInterrupt):  # how DuckDB reports Ctrl-C
-            raise KeyboardInterrupt from None
-        raise
 
 
 def unfinished(job: Job) -> str | None:
@@ -89,18 +116,11 @@ def unfinished(job: Job) -> str | None:
 
 def parsed_utterances(job: Job, with_tags: bool = False) -> Iterator[Parsed]:
     """Streamed in corpus order. The fields from `lemmas` on take time, and need `with_tags`."""
-    # Shards are in that order, and so are their rows. Sorting or joining would hold them all.
     connection = job.connect()
     names = ["position", "id", "text", "chosen_path", "status", "tree", *job.plan.corpus.columns]
-    chosen = ", ".join(map(quoted, names))
-    utterances = connection.cursor().execute(f"select {chosen} from utterances")
+    utterances = select(connection, f"{', '.join(map(quoted, names))} from utterances")
     tags = ", lemma, upos, feats, char_start, char_end" if with_tags else ""
-    words = connection.cursor().execute(f"select position, form, head, relation{tags} from words")
-    groups = groupby(rows_of(words), itemgetter(0))
-    group = next(groups, None)
-    for position, given_id, text, path, status, tree, *others in rows_of(utterances):
-        columns: list[Any] = []
-        if group and group[0] == position:
-            _, *columns = zip(*group[1], strict=True)
-            group = next(groups, None)
+    words = ByPosition(select(connection, f"position, form, head, relation{tags} from words"))
+    for position, given_id, text, path, status, tree, *others in utterances:
+        columns = list(zip(*words.take(position), strict=True))[1:]
         yield Parsed(position, given_id, path or text, status, tree, others, *columns)

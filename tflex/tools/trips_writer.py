@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby
-from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from tflex.errors import JobError
 from tflex.grammar.notations.trips.lisp import printed
 from tflex.grammar.sources import is_trips
-from tflex.tools.reading import rows_of
+from tflex.tools.reading import ByPosition, select
 
 if TYPE_CHECKING:
     from tflex.jobs.job import Job
@@ -50,41 +48,26 @@ def check_is_trips(job: Job) -> None:
 
 def trips_blocks(job: Job) -> Iterator[str]:
     """One for each utterance, with or without terms, ended by a blank line."""
-    # Shards are in corpus order, and so are their rows. Sorting or joining would hold them all.
     connection = job.connect()
 
     def rows(columns: str, table: str) -> Iterator[tuple[Any, ...]]:
-        return rows_of(connection.cursor().execute(f"select position, {columns} from {table}"))
+        return select(connection, f"position, {columns} from {table}")
 
-    terms = _ByPosition(rows("notation, term, spec, type, word", "terms"))
-    roles = _ByPosition(() if has_positions(job) else rows("term, role, value, is_term", "roles"))
+    terms = ByPosition(rows("notation, term, spec, type, word", "terms"))
+    roles = ByPosition(() if has_positions(job) else rows("term, role, value, is_term", "roles"))
     for position, text, status in rows("coalesce(chosen_path, text), status", "utterances"):
         own_roles = roles.take(position)
         written = [
-            notation or _from_rows(own_roles, *row) for notation, *row in terms.take(position)
+            notation or _from_rows(own_roles, *row) for _, notation, *row in terms.take(position)
         ]
         yield "\n".join(trips_lines(text or "", status, written)) + "\n\n"
-
-
-class _ByPosition:
-    def __init__(self, rows: Iterable[tuple[Any, ...]]) -> None:
-        self._groups = groupby(rows, itemgetter(0))
-        self._next = next(self._groups, None)
-
-    def take(self, position: int) -> list[tuple[Any, ...]]:
-        """Positions must be asked for in order."""
-        if self._next is None or self._next[0] != position:
-            return []
-        rows = [row[1:] for row in self._next[1]]
-        self._next = next(self._groups, None)
-        return rows
 
 
 def _from_rows(
     roles: list[tuple[Any, ...]], term: str, spec: str | None, kind: str | None, word: str | None
 ) -> str:
     parts = [_type(spec or "unknown"), _type(term), _sense(kind or "any-sem", word)]
-    for owner, role, value, is_term in roles:
+    for _, owner, role, value, is_term in roles:
         if owner == term:
             parts += [f":{role.upper()}", _type(value) if is_term else _value(role, value)]
     return f"({' '.join(parts)})"

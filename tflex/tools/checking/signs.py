@@ -38,12 +38,15 @@ class _Fits:
         self._grammar, self._unifier = grammar, grammar.unifier
         self._rules = grammar.rules + grammar.lexical_rules
         copier = Copier(self._unifier, (), grammar.deleted_daughters)
-        #: The rules' mothers and the entries, by their numbers.
+        #: The rules' mothers and one entry of each lexical type, by their numbers.
         self._signs: dict[int, bytes] = {}
         for rule in self._rules:
             self._unifier.clear()
             self._signs[rule.number] = copier.graph(self._unifier.load(rule.graph)) or rule.graph
         self._copier = copier
+        self._entries = range(grammar.first_entry, len(grammar.names))
+        first_of_type = {grammar.label(entry): entry for entry in reversed(self._entries)}
+        self._signs |= {entry: self._sign(entry) for entry in first_of_type.values()}
 
     def _sign(self, number: int) -> bytes:
         return (
@@ -70,12 +73,14 @@ class _Fits:
         return f"; with {name}, {found} clashes with {expected} at {path or 'the top'}"
 
     def faults(self) -> Iterator[tuple[str, int, str]]:
-        grammar, names = self._grammar, self._grammar.names
-        entries = range(grammar.first_entry, len(names))
-        kinds = list({grammar.label(entry): entry for entry in reversed(entries)}.values())
-        self._signs |= {entry: self._sign(entry) for entry in kinds}
+        """Each as its kind, the number of the rule or entry, and the cause."""
+        yield from self._unfilled_daughters()
+        yield from self._unused_signs()
+
+    def _unfilled_daughters(self) -> Iterator[tuple[str, int, str]]:
+        names = self._grammar.names
         # One entry of each lexical type comes first, which is nearly always enough.
-        numbers = [*self._signs, *[entry for entry in entries if entry not in self._signs]]
+        numbers = [*self._signs, *[entry for entry in self._entries if entry not in self._signs]]
         for rule in self._rules:
             for at, path in enumerate(rule.daughters, 1):
                 others = (number for number in numbers if number != rule.number)
@@ -83,8 +88,10 @@ class _Fits:
                 if (nearest := self._nearest(tries)) is not None:
                     cause = f"no rule or entry gives its daughter {at}{nearest}"
                     yield "never_applies", rule.number, cause
-        slots = [("a root", root, ()) for root in grammar.roots] + [
-            (names[rule.number], rule.graph, path)
+
+    def _unused_signs(self) -> Iterator[tuple[str, int, str]]:
+        slots = [("a root", root, ()) for root in self._grammar.roots] + [
+            (self._grammar.names[rule.number], rule.graph, path)
             for rule in self._rules
             for path in rule.daughters
         ]

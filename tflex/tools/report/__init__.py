@@ -6,7 +6,7 @@ import base64
 import hashlib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import jinja2
 
@@ -26,12 +26,19 @@ _HERE = Path(__file__).parent
 _CHANGES_LISTED = 100  # of each kind
 
 
+class _Changes(NamedTuple):
+    matching: str
+    counts: dict[str, int]
+    #: Of some utterances that changed, in either job.
+    positions: list[int]
+
+
 def render(jobs: Sequence[Job]) -> str:
-    listed: list[int] = []
     with querying(*jobs):
         summaries = list(map(summarize, jobs, _names(jobs)))
-        changes = [_changes(jobs[0], job, listed) for job in jobs[1:]]
-        listing = sample.listing(jobs, summaries, listed)
+        changes = [_changes(jobs[0], job) for job in jobs[1:]]
+        changed = [position for change in changes for position in change.positions]
+        listing = sample.listing(jobs, summaries, changed)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE),
         autoescape=True,
@@ -66,12 +73,10 @@ def _names(jobs: Sequence[Job]) -> list[str]:
     return ["/".join(path[-depth:]) for path in paths]
 
 
-def _changes(first: Job, job: Job, listed: list[int]) -> dict[str, Any]:
-    """`listed` gets the positions of utterances that changed."""
+def _changes(first: Job, job: Job) -> _Changes:
     try:
         found = comparison.Comparison(first, job)
     except JobError:
-        return {"matching": "They have no parsed utterance in common.", "counts": {}}
-    for kind in comparison.CHANGES:
-        listed += [at for pair in found.positions(kind, _CHANGES_LISTED) for at in pair]
-    return {"matching": str(found.matching), "counts": found.counts()}
+        return _Changes("They have no parsed utterance in common.", {}, [])
+    pairs = [pair for kind in comparison.CHANGES for pair in found.positions(kind, _CHANGES_LISTED)]
+    return _Changes(str(found.matching), found.counts(), [at for pair in pairs for at in pair])

@@ -7,6 +7,7 @@ from tflex.grammar.terms.structures import Items, Variable
 
 #: The symbol of a category that is a variable, and of a daughter that covers no words.
 ANY, LEFT_OUT = 0, 1
+BLOCK_BITS = 32
 
 
 class Backbone:
@@ -33,7 +34,7 @@ class Backbone:
         )
         self.nullable = self._nullable(has_frames)
 
-        left, right = self._corner_graph(1), self._corner_graph(-1)
+        left, right = self._corner_graph(direction=1), self._corner_graph(direction=-1)
         own = [1 << symbol for symbol in range(len(self.names))]
         #: For each symbol: what can be its left corner, itself included.
         self.corners = _closure(left, own)
@@ -108,13 +109,20 @@ def union(sets: Iterable[int]) -> int:
     return result
 
 
-def sparse_set(members: Iterable[int]) -> list[int]:
-    """The 32-bit words of a bit set that are not 0, each signed and after its index."""
-    words: dict[int, int] = {}
+def sparse_set(members: Iterable[int]) -> list[tuple[int, int]]:
+    """The blocks of a bit set that are not 0: each one's index, and its bits."""
+    blocks: dict[int, list[int]] = {}
     for member in members:
-        index, bit = divmod(member, 32)
-        words[index] = words.get(index, 0) | (1 if bit < 31 else -1) << bit
-    return [number for word in sorted(words.items()) for number in word]
+        blocks.setdefault(member // BLOCK_BITS, []).append(member)
+    return [(index, block_of(blocks[index])) for index in sorted(blocks)]
+
+
+def block_of(members: Iterable[int]) -> int:
+    """The bits of members that lie in one block, as a signed C int holds them."""
+    bits = 0
+    for member in members:
+        bits |= 1 << member % BLOCK_BITS
+    return bits - (1 << BLOCK_BITS) if bits >> (BLOCK_BITS - 1) else bits
 
 
 def _reversed(graph: list[set[int]]) -> list[set[int]]:

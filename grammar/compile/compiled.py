@@ -3,13 +3,18 @@
 import json
 import struct
 import zlib
-from collections.abc import Sequence
+from array import array
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple, Self
 
 FORMAT_VERSION = 3
 _MAGIC = b"TFLEXGRM"
 _OPENING = struct.Struct("<8sIIQ")  # magic, version, checksum of the rest, header length
+
+#: The rows of a table, each a few C ints. `engine/core/tables.pxd` declares them.
+Rows = list[tuple[int, ...]]
 
 
 class OpenLexicon(NamedTuple):
@@ -97,8 +102,7 @@ class CompiledGrammar:
     def to_bytes(self) -> bytes:
         sizes = {name: len(data) for name, data in self.arrays.items()}
         header = json.dumps(vars(self) | {"arrays": sizes}, separators=(",", ":")).encode()
-        blocks = [header, *self.arrays.values()]
-        body = b"".join(part for block in blocks for part in (block, bytes(-len(block) % 8)))
+        body = aligned([header, *self.arrays.values()])
         return _OPENING.pack(_MAGIC, FORMAT_VERSION, zlib.crc32(body), len(header)) + body
 
     @classmethod
@@ -119,3 +123,12 @@ class CompiledGrammar:
         fields["open_lexicon"] = fields["open_lexicon"] and OpenLexicon(*fields["open_lexicon"])
         fields["network"] = fields["network"] and NetworkHeader(*fields["network"])
         return cls(**fields)
+
+
+def aligned(blocks: Iterable[bytes | memoryview]) -> bytes:
+    """The blocks, each padded to a multiple of 8 bytes, so that arrays can be used in place."""
+    return b"".join(part for block in blocks for part in (block, bytes(-len(block) % 8)))
+
+
+def packed_rows(rows: Rows) -> bytes:
+    return array("i", chain.from_iterable(rows)).tobytes()

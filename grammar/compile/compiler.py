@@ -11,9 +11,10 @@ Whatever the engine unifies is a clause, a list of terms that share variables:
 
 from array import array
 from collections.abc import Iterable
+from operator import attrgetter
 
 from tflex.grammar.compile.backbone import ANY, LEFT_OUT, Backbone, sparse_set, union
-from tflex.grammar.compile.compiled import CompiledGrammar, OpenLexicon
+from tflex.grammar.compile.compiled import CompiledGrammar, OpenLexicon, Rows, packed_rows
 from tflex.grammar.compile.labels import label_tables, supertag_of
 from tflex.grammar.compile.prefixes import Prefix, is_plain
 from tflex.grammar.compile.quickcheck import QuickCheck
@@ -34,6 +35,9 @@ from tflex.grammar.terms.structures import (
     parts,
 )
 
+#: In place of the number of a symbol, a set, a feature or a daughter.
+_NONE = -1
+
 
 def compile_grammar(grammar: Grammar) -> CompiledGrammar:
     return _Compiler(grammar).run()
@@ -47,6 +51,10 @@ def _computes(term: Term) -> bool:
     return (isinstance(term, Computed) and bool(term.arguments)) or any(
         _computes(part) for part in parts(term) if isinstance(part, tuple)
     )
+
+
+def _mother_computes(rule: Rule) -> bool:
+    return any(map(_computes, (rule.mother, *rule.constraints.values())))
 
 
 class _Compiler:
@@ -69,7 +77,10 @@ class _Compiler:
             self._restrict()
         self.cells = array("I", [0])  # each clause follows its length; 0 means no clause
         self.clauses: dict[bytes, int] = {}
+        self.entry_clauses: dict[object, int] = {}  # many words share one, so it is encoded once
         self.set_numbers: dict[int, int] = {}
+        files = dict.fromkeys(rule.file for rule in self.rules)
+        self.file_numbers = {file: number for number, file in enumerate(files)}
 
     def _restrict(self) -> None:
         if self.grammar.merges_twins:
@@ -87,28 +98,18 @@ class _Compiler:
 
     def run(self) -> CompiledGrammar:
         grammar, backbone = self.grammar, self.backbone
-        words, tables = self._lexicon()
-        tables |= self._prefix_tables() | self._rule_tables() | self._symbol_tables()
+        words = self._entries_by_word()
+        tables = self._word_tables(words) | self._prefix_tables()
+        tables |= self._rule_tables() | self._symbol_tables()
         tables |= self.quick_check.tables(backbone.categories, len(backbone.names))
-        arrays: dict[str, bytes | memoryview] = {
-            name: array("i", table).tobytes() for name, table in tables.items()
-        }
         final_set = self._set(backbone.final)
         nullable_set = self._set(union(1 << symbol for symbol in backbone.nullable))
-        set_bytes = (len(backbone.names) + 63) // 64 * 8
-        arrays |= label_tables(self.rules)
-        arrays["supertags"] = self._supertags().tobytes()
-        arrays["tentative"] = bytes([0, *[rule.is_tentative for rule in self.rules]])
-        arrays["cells"] = self.cells.tobytes()
-        arrays["scores"] = array("d", [0.0, *[rule.score for rule in self.rules]]).tobytes()
-        arrays["sets"] = b"".join(bits.to_bytes(set_bytes, "little") for bits in self.set_numbers)
-        mothers = (Items((r.mother, *r.constraints.values())) for r in self.restricted)
         return CompiledGrammar(
             notation=grammar.notation,
-            arrays=arrays,
+            arrays=self._arrays(tables),
             symbols=backbone.names,
-            words=words,
-            files=list(dict.fromkeys(rule.file for rule in self.rules)),
+            words=list(words),
+            files=list(self.file_numbers),
             rule_names={n: rule.name for n, rule in enumerate(self.rules, 1) if rule.name},
             start_symbol=backbone.start,
             final_set=final_set,
@@ -121,7 +122,7 @@ class _Compiler:
             marks_heads=any(rule.head >= 0 for rule in self.rules),
             gives_relations=any(rule.relations for rule in self.rules),
             merges_roots=any(map(refers_to_itself, [*self.rules, grammar.start])),
-            computes=self.has_features and any(map(_computes, mothers)),
+            computes=self.has_features and any(map(_mother_computes, self.restricted)),
             inserts_categories=any(rule.name == INSERTED for rule in self.rules),
             needs_pruning=grammar.cutoff > 0,
             cutoff=grammar.cutoff,
@@ -137,6 +138,19 @@ class _Compiler:
             problems=grammar.problems,
             vocabulary=self.vocabulary.to_json(),
         )
+
+    def _arrays(self, tables: dict[str, Rows]) -> dict[str, bytes | memoryview]:
+        """Once all clauses and sets are stored. What goes by rule has a blank for rule 0."""
+        set_bytes = (len(self.backbone.names) + 63) // 64 * 8
+        return {
+            **{name: packed_rows(rows) for name, rows in tables.items()},
+            **label_tables(self.rules),
+            "supertags": self._supertags().tobytes(),
+            "tentative": bytes([0, *[rule.is_tentative for rule in self.rules]]),
+            "cells": self.cells.tobytes(),
+            "scores": array("d", [0.0, *[rule.score for rule in self.rules]]).tobytes(),
+            "sets": b"".join(bits.to_bytes(set_bytes, "little") for bits in self.set_numbers),
+        }
 
     def _cell(self, atom: str) -> int:
         return self.vocabulary.atom(atom) << 2
@@ -159,7 +173,7 @@ class _Compiler:
 
     def _semantics_feature(self) -> int:
         name = self.grammar.semantics
-        return self.vocabulary.feature(name) if name in self.vocabulary.features else -1
+        return self.vocabulary.feature(name) if name in self.vocabulary.features else _NONE
 
     def _clause(self, terms: Iterable[Term], constraints: Constraints, named: bool = False) -> int:
         cells = array("I", self.vocabulary.encode(Items(tuple(terms)), constraints, named=named))
@@ -179,35 +193,40 @@ class _Compiler:
         """A word in a rule is matched as a bare category of that name."""
         return Record(daughter, (), self.closed) if isinstance(daughter, str) else daughter
 
-    def _lexicon(self) -> tuple[list[str], dict[str, list[int]]]:
-        backbone = self.backbone
-        by_word: dict[str, list[int]] = {word: [] for word in backbone.terminals}
+    def _entries_by_word(self) -> dict[str, list[int]]:
+        """The indexes of their rules. A word that only stands in longer rules has none."""
+        by_word: dict[str, list[int]] = {word: [] for word in self.backbone.terminals}
         for index, rule in enumerate(self.rules):
             if rule.is_lexical:
                 by_word.setdefault(str(rule.daughters[0]), []).append(index)
-        words: list[int] = []
-        entries: list[int] = []
-        clauses: dict[object, int] = {}
+        return by_word
+
+    def _word_tables(self, by_word: dict[str, list[int]]) -> dict[str, Rows]:
+        backbone = self.backbone
+        words: Rows = []
+        entries: Rows = []
         sets: dict[frozenset[int], tuple[int, int]] = {}
         for word, indexes in by_word.items():
-            terminal = backbone.terminals.get(word, -1)
-            symbols = frozenset([terminal, *[backbone.mothers[index] for index in indexes]]) - {-1}
+            terminal = backbone.terminals.get(word, _NONE)
+            symbols = frozenset([terminal, *[backbone.mothers[at] for at in indexes]]) - {_NONE}
             if symbols not in sets:
                 sets[symbols] = (
                     self._set(union(backbone.begins[symbol] for symbol in symbols)),
                     self._set(union(backbone.follows[symbol] for symbol in symbols)),
                 )
-            first = len(entries) // 3
-            words += [terminal, first, first + len(indexes), *sets[symbols]]
+            words.append((terminal, len(entries), len(entries) + len(indexes), *sets[symbols]))
             for index in indexes:
-                rule, clause = self.restricted[index], 0
-                if not is_plain(rule.mother):
-                    key = (rule.mother, *rule.constraints.items())
-                    if key not in clauses:
-                        clauses[key] = self._mother_clause(rule.mother, rule.constraints)
-                    clause = clauses[key]
-                entries += [index + 1, backbone.mothers[index], clause]
-        return list(by_word), {"words": words, "entries": entries}
+                clause = self._entry_clause(self.restricted[index])
+                entries.append((index + 1, backbone.mothers[index], clause))
+        return {"words": words, "entries": entries}
+
+    def _entry_clause(self, entry: Rule) -> int:
+        if is_plain(entry.mother):
+            return 0
+        key = (entry.mother, *entry.constraints.items())
+        if key not in self.entry_clauses:
+            self.entry_clauses[key] = self._mother_clause(entry.mother, entry.constraints)
+        return self.entry_clauses[key]
 
     def _prefix_tree(self) -> Prefix:
         root, backbone = Prefix(), self.backbone
@@ -222,68 +241,81 @@ class _Compiler:
                 root.add_plain(index, rule, mother, symbols)
         return root
 
-    def _prefix_tables(self) -> dict[str, list[int]]:
+    def _prefix_tables(self) -> dict[str, Rows]:
         """Prefixes in breadth-first order, so that each one's branches lie side by side."""
         root = self._prefix_tree()
         goal = Prefix(self.backbone.start, self.start.daughters[0], self.start.constraints)
         queue = [(root, root), (goal, root)]
-        rows: list[int] = []
-        completions: list[int] = []
-        mothers: list[int] = []
+        rows: Rows = []
+        completions: Rows = []
+        mothers: Rows = []
         for prefix, parent in queue:
-            clause = 0
-            has_values = prefix.live or parent.live or prefix.keeps_history
-            is_bare = prefix.symbol != LEFT_OUT and is_plain(prefix.daughter) and not has_values
-            if self.has_features and prefix is not root and not is_bare:
-                terms = [parent.environment(), self._pattern(prefix.daughter), prefix.environment()]
-                clause = self._clause(terms, prefix.constraints)
-            branches = list(prefix.branches.values())
-            if len(branches) > 1:
-                branches.sort(key=lambda branch: branch.symbol)
-            ended, first_mother = len(completions) // 3, len(mothers) // 2
-            mothers += sparse_set(prefix.mothers)
-            rows += (
-                *(prefix.symbol, clause, prefix.keeps_history),
-                *(len(queue), len(queue) + len(branches)),
-                *(ended, ended + len(prefix.completions)),
-                *(first_mother, len(mothers) // 2),
+            clause = 0 if prefix is root else self._branch_clause(prefix, parent)
+            first_branch, first_completion, first_mother = (
+                len(queue),
+                len(completions),
+                len(mothers),
             )
+            branches = sorted(prefix.branches.values(), key=attrgetter("symbol"))
             queue += [(branch, prefix) for branch in branches]
             for index, symbol, mother, constraints in prefix.completions:
-                clause = 0
-                if self.has_features and (prefix.keeps_history or not is_plain(mother)):
-                    clause = self._clause([prefix.environment(), mother], constraints)
-                completions += (index + 1, symbol, clause)
+                completion = self._completion_clause(prefix, mother, constraints)
+                completions.append((index + 1, symbol, completion))
+            mothers += sparse_set(prefix.mothers)
+            rows.append(
+                (
+                    *(prefix.symbol, clause, prefix.keeps_history),
+                    *(first_branch, len(queue)),
+                    *(first_completion, len(completions)),
+                    *(first_mother, len(mothers)),
+                )
+            )
         tables = {"prefixes": rows, "completions": completions, "mothers": mothers}
         if self.grammar.filters_rules and self.has_features and ANY not in self.backbone.mothers:
-            tables |= filter_tables([p for p, _ in queue], self.vocabulary, self._mother_clause)
+            prefixes = [prefix for prefix, _ in queue]
+            tables |= filter_tables(prefixes, self.vocabulary, self._mother_clause)
         return tables
 
-    def _rule_tables(self) -> dict[str, list[int]]:
+    def _branch_clause(self, prefix: Prefix, parent: Prefix) -> int:
+        if not self.has_features:
+            return 0
+        has_values = prefix.live or parent.live or prefix.keeps_history
+        if prefix.symbol != LEFT_OUT and is_plain(prefix.daughter) and not has_values:
+            return 0
+        terms = [parent.environment(), self._pattern(prefix.daughter), prefix.environment()]
+        return self._clause(terms, prefix.constraints)
+
+    def _completion_clause(self, prefix: Prefix, mother: Term, constraints: Constraints) -> int:
+        if self.has_features and (prefix.keeps_history or not is_plain(mother)):
+            return self._clause([prefix.environment(), mother], constraints)
+        return 0
+
+    def _rule_tables(self) -> dict[str, Rows]:
         """Rules are numbered from 1, so that 0 can mean none."""
-        files = {file: n for n, file in enumerate(dict.fromkeys(r.file for r in self.rules))}
-        rows = [0, 0, 0, 0, 0, -1]
-        twins = [0]
+        rows: Rows = [(0, 0, 0, 0, 0, _NONE)]
+        twins: Rows = [(0,)]
         for index, rule in enumerate(self.rules):
-            clause = first_twin = 0
-            if self.has_features:
-                daughters = [ABSENT if isinstance(d, str) else d for d in rule.daughters]
-                links = [rule.anchor, *rule.relations] if rule.relations else []
-                terms = [rule.mother, *daughters, *links]
-                clause = self._clause(terms, rule.constraints, named=True)
-                if index in self.twins.earlier:
-                    first_twin = len(twins)
-                    twins += [self._twin(n) for n in (index, *self.twins.earlier[index])]
-            last_twin = len(twins) if first_twin else 0
-            rows += (clause, first_twin, last_twin, files[rule.file], rule.line, rule.head)
+            clause = self._whole_clause(rule) if self.has_features else 0
+            first_twin = last_twin = 0
+            if index in self.twins.earlier:
+                first_twin = len(twins)
+                twins += [(self._twin_clause(at),) for at in (index, *self.twins.earlier[index])]
+                last_twin = len(twins)
+            file = self.file_numbers[rule.file]
+            rows.append((clause, first_twin, last_twin, file, rule.line, rule.head))
         return {"rules": rows, "twins": twins}
 
-    def _twin(self, index: int) -> int:
+    def _whole_clause(self, rule: Rule) -> int:
+        daughters = [ABSENT if isinstance(d, str) else d for d in rule.daughters]
+        links = [rule.anchor, *rule.relations] if rule.relations else []
+        return self._clause([rule.mother, *daughters, *links], rule.constraints, named=True)
+
+    def _twin_clause(self, index: int) -> int:
         rule = self.restricted[index]
         patterns = [self._pattern(daughter) for daughter in rule.daughters]
         return self._clause([Items((rule.mother, *patterns)), *patterns], rule.constraints)
 
-    def _symbol_tables(self) -> dict[str, list[int]]:
+    def _symbol_tables(self) -> dict[str, Rows]:
         backbone = self.backbone
         expected = {backbone.start}.union(*[daughters[1:] for daughters in backbone.daughters])
         if ANY in expected:
@@ -294,15 +326,13 @@ class _Compiler:
         lexical.update(backbone.terminals.values())
         if self.grammar.open_lexicon is not None:
             lexical.update(backbone.categories.values())
-        rows: list[int] = []
+        rows: Rows = []
         for symbol, name in enumerate(backbone.names):
+            atom = self._cell(name) if self.has_features and symbol != ANY else 0
+            corners = self._set(backbone.corners[symbol]) if symbol in expected else _NONE
             is_category = backbone.categories.get(name) == symbol
-            rows += (
-                self._cell(name) if self.has_features and symbol != ANY else 0,
-                self._set(backbone.corners[symbol]) if symbol in expected else -1,
-                is_category,
-                preferred.index(name) if name in preferred else len(preferred),
-                self._set(backbone.begins[symbol]) if symbol in lexical else -1,
-                self._set(backbone.follows[symbol]) if symbol in lexical else -1,
-            )
+            fragment_rank = preferred.index(name) if name in preferred else len(preferred)
+            begins = self._set(backbone.begins[symbol]) if symbol in lexical else _NONE
+            follows = self._set(backbone.follows[symbol]) if symbol in lexical else _NONE
+            rows.append((atom, corners, is_category, fragment_rank, begins, follows))
         return {"symbols": rows}

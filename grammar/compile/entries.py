@@ -81,8 +81,11 @@ class EntryCompiler:
 
     def word(self, entries: list[tuple[Rule, Any]]) -> int:
         """Add a word with these entries and notes to the tables, and give its number."""
-        made = [(self.stencil(rule), rule, note) for rule, note in entries]
-        return self.word_of_copies([(s, {}, "", rule.score, note) for s, rule, note in made if s])
+        copies: list[Copy] = []
+        for rule, note in entries:
+            if stencil := self.stencil(rule):
+                copies.append((stencil, {}, "", rule.score, note))
+        return self.word_of_copies(copies)
 
     def word_of_copies(self, copies: Iterable[Copy], old: int = -1) -> int:
         """Like `word`. The new word also gets the entries of the compiled word numbered `old`."""

@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+from tflex.grammar.compile.compiled import Rows
 from tflex.grammar.terms.cells import CATEGORY, Vocabulary
 from tflex.grammar.terms.rules import Rule
 from tflex.grammar.terms.structures import (
@@ -90,19 +91,20 @@ class QuickCheck:
             return [self._vocabulary.atom(atom) << 2 for atom in sorted(value.atoms, key=str)]
         return [_UNKNOWN if isinstance(value, (Variable, Computed)) else STRUCTURE]
 
-    def tables(self, categories: dict[str, int], n_symbols: int) -> dict[str, list[int]]:
+    def tables(self, categories: dict[str, int], n_symbols: int) -> dict[str, Rows]:
         """The steps of the paths, breadth first, starting with one root for each symbol."""
         steps = [_Step() for _ in range(n_symbols)]
         features = [0] * n_symbols
         for category, symbol in categories.items():
             if self._of_feature:
                 steps[symbol] = self._choose(category)
-        rows: list[int] = []
-        values: list[int] = []
+        rows: Rows = []
+        values: Rows = []
         for feature, step in zip(features, steps, strict=True):  # both grow on the way
-            rows += [feature, step.first_bit, len(values), len(values) + len(step.values)]
-            rows += [len(steps), len(steps) + len(step.below)]
-            values += step.values
+            own_values = (len(values), len(values) + len(step.values))
+            steps_below = (len(steps), len(steps) + len(step.below))
+            rows.append((feature, step.first_bit, *own_values, *steps_below))
+            values += [(value,) for value in step.values]
             for below in sorted(step.below):
                 features.append(below << 2)
                 steps.append(step.below[below])
@@ -110,11 +112,13 @@ class QuickCheck:
 
     def _choose(self, category: str) -> _Step:
         offered, asked = self._offered[category], self._asked[category]
-        closed, candidates = self._closed_feature, []
+        closed = self._closed_feature
+        candidates = []
         for path, patterns in asked.items():
             clashes, values = self._clashes(path[-1], patterns, offered.get(path, Counter()))
             if clashes and path != (closed,):
-                candidates.append((-clashes / (len(values) + 1) ** 0.5, path, values))
+                worth = clashes / (len(values) + 1) ** 0.5  # for the bits that it takes
+                candidates.append((-worth, path, values))
         # A bare category is never unified, so this check is all that it gets.
         if closed in self._of_feature:
             candidates.append((-float("inf"), (closed,), [STRUCTURE]))

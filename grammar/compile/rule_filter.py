@@ -9,9 +9,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
-from tflex.grammar.compile.backbone import LEFT_OUT, sparse_set
+from tflex.grammar.compile.backbone import ANY, BLOCK_BITS, LEFT_OUT, block_of, sparse_set
+from tflex.grammar.compile.compiled import Rows
 from tflex.grammar.compile.prefixes import Prefix
 from tflex.grammar.compile.quickcheck import Path
 from tflex.grammar.terms.cells import CATEGORY, LAST_ATOM, Ranges, Vocabulary
@@ -28,7 +30,6 @@ from tflex.grammar.terms.structures import (
 )
 
 _DEEPEST = 3
-_BLOCK = 32
 #: A record passes the same tests as the last atom, which no vocabulary reaches.
 _A_RECORD: Ranges = ((LAST_ATOM, LAST_ATOM),)
 
@@ -45,7 +46,7 @@ class _Step(NamedTuple):
 
 def filter_tables(
     prefixes: list[Prefix], vocabulary: Vocabulary, store_mother: StoreMother
-) -> dict[str, list[int]]:
+) -> dict[str, Rows]:
     """`prefixes` are in the order of their numbers. `core/value_tests.pxd` declares the rows."""
     return _RuleFilter(prefixes, vocabulary).tables(store_mother)
 
@@ -53,17 +54,20 @@ def filter_tables(
 class _RuleFilter:
     def __init__(self, prefixes: list[Prefix], vocabulary: Vocabulary) -> None:
         self.prefixes, self.vocabulary = prefixes, vocabulary
-        self.needs = [
-            list(self._tests(prefix.daughter, prefix.constraints, ()))
-            if prefix.symbol > LEFT_OUT
-            else []
-            for prefix in prefixes
-        ]
+        #: By prefix: the tests that its daughter must pass.
+        self.needs = [self._needs_of(prefix) for prefix in prefixes]
+        #: The tests of each path, each once and in a fixed order.
         self.by_path: dict[Path, dict[Ranges, None]] = {}
-        for path, ranges in (test for tests in self.needs for test in tests):
+        for path, ranges in chain.from_iterable(self.needs):
             self.by_path.setdefault(path, {})[ranges] = None
+        #: Each test's place in a set of tests.
         self.bits: dict[Test, int] = {}
-        self.blocks: list[int] = []
+        self.blocks: Rows = []
+
+    def _needs_of(self, prefix: Prefix) -> list[Test]:
+        if prefix.symbol in (ANY, LEFT_OUT):
+            return []
+        return list(self._tests(prefix.daughter, prefix.constraints, ()))
 
     def _tests(self, pattern: Term, constraints: Constraints, path: Path) -> Iterator[Test]:
         if isinstance(pattern, Variable):
@@ -93,71 +97,79 @@ class _RuleFilter:
         has_subtypes = vocabulary.implicit_subtypes and feature != CATEGORY
         return ((atom, vocabulary.last_subtype.get(atom, atom) if has_subtypes else atom),)
 
-    def tables(self, store_mother: StoreMother) -> dict[str, list[int]]:
+    def tables(self, store_mother: StoreMother) -> dict[str, Rows]:
         tables = self._step_tables()
-        first_daughters = list(map(id, self.prefixes[0].branches.values()))
-        branches: list[int] = []
-        rules: list[int] = []
+        root = self.prefixes[0]
+        first_daughters = set(map(id, root.branches.values()))
+        branches: Rows = []
+        rules: Rows = []
         for prefix, tests in zip(self.prefixes, self.needs, strict=True):
-            branches += (*self._store([self.bits[test] for test in tests]), len(rules) // 4)
+            needed = self._store([self.bits[test] for test in tests])
+            first_rule = len(rules)
             if id(prefix) in first_daughters:
-                for symbol, mother, constraints in _mothers(prefix, {}):
-                    inherited = _inherited_features(mother, prefix)
-                    bits = [bit for (path, _), bit in self.bits.items() if path[0] in inherited]
-                    rules += (symbol, store_mother(mother, constraints), *self._store(bits))
-            branches.append(len(rules) // 4)
+                rules += self._rules_that_begin_with(prefix, store_mother)
+            branches.append((*needed, first_rule, len(rules)))
         return tables | {
             "filter_branches": branches,
             "filter_rules": rules,
             "filter_blocks": self.blocks,
         }
 
-    def _step_tables(self) -> dict[str, list[int]]:
+    def _rules_that_begin_with(self, first: Prefix, store_mother: StoreMother) -> Rows:
+        rows: Rows = []
+        for symbol, mother, constraints in _mothers(first, {}):
+            features = _inherited_features(mother, first)
+            inherited = [bit for (path, _), bit in self.bits.items() if path[0] in features]
+            rows.append((symbol, store_mother(mother, constraints), *self._store(inherited)))
+        return rows
+
+    def _step_tables(self) -> dict[str, Rows]:
         """The paths as a tree, breadth first. Each test gets its bit on the way."""
-        steps, n_bits = [_Step((), [])], 0
-        rows: list[int] = []
-        intervals: list[int] = []
+        steps = [_Step((), [])]
+        rows: Rows = []
+        intervals: Rows = []
         expanded: set[Path] = set()
-        for path, tests in steps:
-            if n_bits % _BLOCK + len(tests) > _BLOCK:
-                n_bits += -n_bits % _BLOCK
-            bits = {ranges: bit for bit, ranges in enumerate(tests, n_bits)}
+        next_bit = 0
+        for path, tests in steps:  # which grow on the way
+            if next_bit % BLOCK_BITS + len(tests) > BLOCK_BITS:
+                next_bit += -next_bit % BLOCK_BITS  # on to the next block
+            bits = {ranges: bit for bit, ranges in enumerate(tests, next_bit)}
             self.bits |= {(path, ranges): bit for ranges, bit in bits.items()}
-            rows += (self.vocabulary.feature(path[-1]) << 2 if path else 0, n_bits // _BLOCK)
-            rows.append(len(intervals) // 2)
+            feature = self.vocabulary.feature(path[-1]) << 2 if path else 0
+            first_interval, first_below = len(intervals), len(steps)
             intervals += _intervals(bits)
-            rows += (len(intervals) // 2, len(steps))
             if path not in expanded:
                 expanded.add(path)
                 steps += self._steps_below(path)
-            rows.append(len(steps))
-            n_bits += len(tests)
+            block = next_bit // BLOCK_BITS
+            rows.append((feature, block, first_interval, len(intervals), first_below, len(steps)))
+            next_bit += len(tests)
         return {"filter_steps": rows, "filter_intervals": intervals}
 
     def _steps_below(self, path: Path) -> Iterator[_Step]:
         paths = [longer for longer in self.by_path if longer[:-1] == path]
         for longer in sorted(paths, key=lambda longer: self.vocabulary.feature(longer[-1])):
             tests = list(self.by_path[longer])
-            for first in range(0, len(tests), _BLOCK):
-                yield _Step(longer, tests[first : first + _BLOCK])
+            for first in range(0, len(tests), BLOCK_BITS):
+                yield _Step(longer, tests[first : first + BLOCK_BITS])
 
     def _store(self, bits: list[int]) -> tuple[int, int]:
         """The range of rows that hold this set of tests."""
-        first = len(self.blocks) // 2
+        first = len(self.blocks)
         self.blocks += sparse_set(bits)
-        return first, len(self.blocks) // 2
+        return first, len(self.blocks)
 
 
-def _intervals(bits: dict[Ranges, int]) -> Iterator[int]:
+def _intervals(bits: dict[Ranges, int]) -> Iterator[tuple[int, int]]:
     """For each run of atoms that fail the same tests: its first atom, and their bits."""
     bounds = {bound for ranges in bits for first, last in ranges for bound in (first, last + 1)}
     for atom in sorted((bounds | {0}) - {LAST_ATOM + 1}):
         failed = [
-            bit % _BLOCK
+            bit
             for ranges, bit in bits.items()
             if not any(first <= atom <= last for first, last in ranges)
         ]
-        yield from (atom << 2, sparse_set(failed)[1] if failed else 0)
+        yield atom << 2, block_of(failed)
 
 
 def _mothers(prefix: Prefix, earlier: Constraints) -> Iterator[tuple[int, Term, Constraints]]:
@@ -175,7 +187,7 @@ def _inherited_features(mother: Term, first: Prefix) -> set[str]:
         return set()
     # A closed record is not merged, so a variable that meets two records holds only one of them.
     uses = Counter(variable_uses(first.daughter, first.constraints))
-    above = dict(reversed(mother.features))
+    above = dict(reversed(mother.features))  # the first value of each
     return {
         name
         for name, value in first.daughter.features

@@ -7,6 +7,7 @@ position being a feature of records of one category, at any depth.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import TypeAlias
 
@@ -32,8 +33,8 @@ Position: TypeAlias = tuple[str | None, str]
 _LOCAL, _READ, _COMPARED = range(3)
 
 
-def position(record: Record, feature: str) -> Position:
-    return (record.category if isinstance(record.category, str) else None, feature)
+def named_category(record: Record) -> str | None:
+    return record.category if isinstance(record.category, str) else None
 
 
 def refers_to_itself(rule: Rule) -> bool:
@@ -101,13 +102,11 @@ def _constant_positions(rules: Iterable[Rule]) -> set[Position]:
         if isinstance(term, Record):
             if term.closed:  # there a missing feature clashes too
                 return set()
-            category = position(term, "")[0]
+            category = named_category(term)
             for feature, value in term.features:
-                if (
-                    isinstance(value, tuple)
-                    or values.setdefault((category, feature), value) != value
-                ):
-                    varying.add((category, feature))
+                at = (category, feature)
+                if isinstance(value, tuple) or values.setdefault(at, value) != value:
+                    varying.add(at)
         stack += [part for part in parts(term) if isinstance(part, tuple)]
     anywhere = {feature for category, feature in [*values, *varying] if category is None}
     return {at for at in values if at not in varying and at[1] not in anywhere}
@@ -115,10 +114,8 @@ def _constant_positions(rules: Iterable[Rule]) -> set[Position]:
 
 def without_idle_variables(rule: Rule, predicates: frozenset[str]) -> Rule:
     """`rule` without the features of daughters whose value is a variable used nowhere else."""
-    uses = list(variable_uses(Items((rule.mother, *rule.daughters)), rule.constraints))
-    idle = {Variable(name) for name in uses if uses.count(name) == 1} - set(
-        map(Variable, rule.constraints)
-    )
+    uses = Counter(variable_uses(Items((rule.mother, *rule.daughters)), rule.constraints))
+    idle = {Variable(name) for name in uses if uses[name] == 1 and name not in rule.constraints}
     daughters = [
         d._replace(features=tuple([pair for pair in d.features if pair[1] not in idle]))
         if isinstance(d, Record) and d.category not in predicates
@@ -140,10 +137,10 @@ class _RuleScan:
         self.in_daughter = False
 
     def run(self) -> None:
-        self._value(self.rule.mother, None, _READ, False)
+        self._value(self.rule.mother, None, _READ, is_pattern=False)
         for daughter in self.rule.daughters:
             self.in_daughter = self.rule.category_of(daughter) not in self.signatures.predicates
-            self._value(daughter, None, _READ, True)
+            self._value(daughter, None, _READ, is_pattern=True)
         for name, places in self.tests.items():
             level = _COMPARED if len(places) > 1 else self.passed_up.get(name, _LOCAL)
             for at in places:
@@ -153,10 +150,10 @@ class _RuleScan:
     def _record(self, record: Record, is_pattern: bool) -> None:
         signatures = self.signatures
         self._value(record.category, None, _READ, is_pattern)
-        category = position(record, "")[0]
+        category = named_category(record)
         if record.soft or category in signatures.predicates:  # these are kept whole
             for _, value in record.features:
-                self._value(value, None, _COMPARED, True)
+                self._value(value, None, _COMPARED, is_pattern=True)
             return
         collects = category in signatures.collectors and not self.in_daughter
         is_pattern = is_pattern and not collects
@@ -170,10 +167,9 @@ class _RuleScan:
                 if is_pattern and not free:
                     signatures.require(at, _READ)
                 level = signatures.level(at)
-                if is_pattern or level:
-                    self._value(
-                        value, at, level, is_pattern or (level == _COMPARED and not collects)
-                    )
+                if is_pattern or level != _LOCAL:
+                    is_compared = level == _COMPARED and not collects
+                    self._value(value, at, level, is_pattern or is_compared)
 
     def _value(self, term: Term, at: Position | None, level: int, is_pattern: bool) -> None:
         if isinstance(term, Record):

@@ -3,13 +3,15 @@
 from array import array
 from typing import NamedTuple
 
-from tflex.grammar.compile.compiled import CompiledGrammar
+from tflex.grammar.compile.compiled import CompiledGrammar, Rows, packed_rows
 from tflex.grammar.terms.cells import Vocabulary
 
 #: After ANY and LEFT_OUT comes the one symbol of every sign in the forest.
 _FIRST_SYMBOLS = ["*", "", "sign"]
 FIRST_RULE = len(_FIRST_SYMBOLS)
 _EMPTY = "cells completions entries words labels roles supertags tentative mothers sets"
+_BLANK_RULE = _BLANK_SYMBOL = (0,) * 6
+_BLANK_PREFIX = (0,) * 9
 
 
 class NamedRule(NamedTuple):
@@ -24,24 +26,23 @@ class NamedRule(NamedTuple):
 def without_backbone(
     notation: str, rules: list[NamedRule], own_arrays: dict[str, bytes], problems: list[str]
 ) -> CompiledGrammar:
-    files = {file: None for _, file, _, _ in rules}
+    files = list(dict.fromkeys(rule.file for rule in rules))
     numbers = {file: number for number, file in enumerate(files)}
-    rows = array("i", bytes(24 * FIRST_RULE))
-    for rule in rules:
-        rows.extend((0, 0, 0, numbers[rule.file], rule.line, rule.head))
+    rows: Rows = [_BLANK_RULE] * FIRST_RULE
+    rows += [(0, 0, 0, numbers[rule.file], rule.line, rule.head) for rule in rules]
     arrays: dict[str, bytes | memoryview] = dict.fromkeys(_EMPTY.split(), b"")
     arrays |= {
-        "symbols": bytes(24 * FIRST_RULE),
-        "prefixes": bytes(36),
-        "rules": rows.tobytes(),
-        "scores": bytes(8 * (FIRST_RULE + len(rules))),
+        "symbols": packed_rows([_BLANK_SYMBOL] * FIRST_RULE),
+        "prefixes": packed_rows([_BLANK_PREFIX]),
+        "rules": packed_rows(rows),
+        "scores": array("d", [0.0] * len(rows)).tobytes(),
     }
     return CompiledGrammar(
         notation=notation,
         arrays=arrays | {f"{notation}/{name}": data for name, data in own_arrays.items()},
         symbols=_FIRST_SYMBOLS + [rule.name for rule in rules],
         words=[],
-        files=list(files),
+        files=files,
         rule_names={},
         vocabulary=Vocabulary(None, False).to_json(),
         start_symbol=FIRST_RULE - 1,

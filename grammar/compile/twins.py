@@ -6,7 +6,7 @@ the same tree. The engine drops the later twin's result wherever an earlier one 
 
 from dataclasses import dataclass, field
 
-from tflex.grammar.compile.signatures import Position, position
+from tflex.grammar.compile.signatures import Position, named_category
 from tflex.grammar.terms.rules import Rule, numbered_variables
 from tflex.grammar.terms.structures import Computed, Fresh, Record, Term, Variable, parts
 
@@ -37,9 +37,8 @@ def find_twins(rules: list[Rule]) -> Twins:
     groups: dict[object, list[int]] = {}
     for index, rule in enumerate(rules):
         if not rule.is_lexical and all(isinstance(t, Fresh) for t in rule.constraints.values()):
-            groups.setdefault(tuple(map(_outline, (rule.mother, *rule.daughters))), []).append(
-                index
-            )
+            outline = tuple(map(_outline, (rule.mother, *rule.daughters)))
+            groups.setdefault(outline, []).append(index)
     for group in groups.values():
         for at, index in enumerate(group):
             for other in group[:at]:
@@ -52,15 +51,16 @@ def find_twins(rules: list[Rule]) -> Twins:
 
 def _outline(term: Term) -> object:
     if isinstance(term, Record):
-        category = term.category if isinstance(term.category, str) else None
-        return category, tuple([name for name, _ in term.features])
+        return named_category(term), tuple([name for name, _ in term.features])
     return term
 
 
 class _Comparison:
     def __init__(self) -> None:
         self.differences: set[Position] = set()
-        self._partners: dict[tuple[int, Variable], Variable] = {}
+        # Each variable of the one rule and its counterpart in the other, and the reverse.
+        self._partners: dict[Variable, Variable] = {}
+        self._reverse_partners: dict[Variable, Variable] = {}
 
     def can_coincide(self, one: Rule, other: Rule) -> bool:
         # Daughters first, so that variables are paired by where they get their values.
@@ -72,8 +72,8 @@ class _Comparison:
             paired = (
                 isinstance(a, Variable)
                 and isinstance(b, Variable)
-                and self._partners.setdefault((0, a), b) == b
-                and self._partners.setdefault((1, b), a) == a
+                and self._partners.setdefault(a, b) == b
+                and self._reverse_partners.setdefault(b, a) == a
             )
             if not paired:
                 self.differences.update(path)
@@ -85,7 +85,7 @@ class _Comparison:
                 len(a.features) == len(b.features)
                 and self._compare(a.category, b.category, path)
                 and all(
-                    name == other_name and self._compare(x, y, (*path, position(a, name)))
+                    name == other_name and self._compare(x, y, (*path, (named_category(a), name)))
                     for (name, x), (other_name, y) in zip(a.features, b.features, strict=True)
                 )
             )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from tflex.errors import GrammarError
 
+NAME_THE_CONFIG = "name the grammar's ACE configuration, which is usually ace/config.tdl"
 _TOKEN = re.compile(
     r'\s+|;.*|#\|(?s:.*?)\|#|"(?P<string>(?:[^"\\]|\\.)*)"|(?P<mark>:=|\.(?=[\s;]|$))'
     r'|(?P<word>(?:[^\s".;:]|:(?!=)|\.(?![\s;]|$))+)|(?P<stray>.)'
@@ -59,10 +60,7 @@ class AceConfig:
         self.type_files: list[Mention] = []
         self._take(Mention(name, name, 0), ())
         if not self.values("grammar-top"):
-            raise GrammarError(
-                f"{shown(name)}: has no grammar-top; name the grammar's ACE configuration, which"
-                " is usually ace/config.tdl"
-            )
+            raise GrammarError(f"{shown(name)}: has no grammar-top; {NAME_THE_CONFIG}")
 
     def values(self, key: str, default: str = "") -> list[str]:
         return self.settings[key].values if key in self.settings else default.split()
@@ -91,19 +89,23 @@ class AceConfig:
 
     def read_all(self) -> None:
         """Ask for each file that parsing needs, but for the model and the default irregulars."""
-        waiting = self.files("grammar-top", ".tdl") + self.type_files + self.files("idiom-rules")
-        seen = set()
-        for mention in waiting:
-            if mention.name not in seen:
-                seen.add(mention.name)
-                waiting += _tdl_includes(mention.name, self._read(mention))
-        waiting = [mention for key in _REPP_FILES for mention in self.files(key)]
-        for mention in waiting:
-            if mention.name not in seen:
-                seen.add(mention.name)
-                waiting += _mentions(_REPP_INCLUDE, mention.name, self._read(mention), "")
-        for mention in self.tagger_model() + [m for key in _OTHER_FILES for m in self.files(key)]:
+        tdl_files = self.files("grammar-top", ".tdl") + self.type_files + self.files("idiom-rules")
+        self._read_with_includes(tdl_files, _tdl_includes)
+        self._read_with_includes(self._files_of(_REPP_FILES), _repp_includes)
+        for mention in self.tagger_model() + self._files_of(_OTHER_FILES):
             self._read(mention)
+
+    def _files_of(self, keys: tuple[str, ...]) -> list[Mention]:
+        return [mention for key in keys for mention in self.files(key)]
+
+    def _read_with_includes(
+        self, waiting: list[Mention], includes: Callable[[str, str], Iterator[Mention]]
+    ) -> None:
+        seen = set()
+        for mention in waiting:  # which grow on the way
+            if mention.name not in seen:
+                seen.add(mention.name)
+                waiting += includes(mention.name, self._read(mention))
 
     def _take(self, file: Mention, including: tuple[str, ...]) -> None:
         if file.name in including:
@@ -144,6 +146,10 @@ class AceConfig:
 
 def _tdl_includes(file: str, text: str) -> Iterator[Mention]:
     return _mentions(_TDL_INCLUDE, file, text if ":include" in text else "", ".tdl")
+
+
+def _repp_includes(file: str, text: str) -> Iterator[Mention]:
+    return _mentions(_REPP_INCLUDE, file, text, "")
 
 
 def _mentions(pattern: re.Pattern[str], file: str, text: str, suffix: str) -> Iterator[Mention]:

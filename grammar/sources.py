@@ -6,11 +6,12 @@ import os
 import posixpath
 import re
 import sys
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 from tflex.errors import GrammarError, OptionError
-from tflex.grammar.ace_config import AceConfig, Mention
+from tflex.grammar.ace_config import NAME_THE_CONFIG, AceConfig, Mention
 
 SUFFIXES = (".cfg", ".pcfg", ".fcfg", ".tfg")
 BUNDLED = ("english",)
@@ -32,7 +33,6 @@ _TRIPS_EXTRAS = "src/WordFinder/wordnet/*list.txt"
 #: Opens the names of a DELPH-IN grammar's files, of which the first is its configuration.
 _DELPHIN_FOLDER = "delphin/"
 _INSTANCES = re.compile(r"(?m)^\s*:begin\s+:instance")
-_NAME_THE_CONFIG = "name the grammar's ACE configuration, which is usually ace/config.tdl"
 WORDNET_FOLDER, VERBNET_FOLDER, USER_FOLDER = "wordnet/", "verbnet/", "lexicon/"
 #: Opens the name of a lexicon file that lies beside the grammar's rules.
 OWN_FOLDER = "words/"
@@ -96,8 +96,9 @@ def read_sources(
     sources = _read_grammar(grammar)
     options = {"wordnet": wordnet, "verbnet": verbnet, "lexicon": lexicon}
     for option, path in options.items():
-        takes_it = path is None or (option == "wordnet" and is_trips(sources))
-        if not takes_it and not _has_templates(sources):
+        if path is None or (option == "wordnet" and is_trips(sources)):
+            continue
+        if not _has_templates(sources):
             trips = "a TRIPS checkout, or with " if option == "wordnet" else ""
             raise OptionError(
                 f"{option} works with {trips}english or another grammar with templates"
@@ -191,7 +192,7 @@ def _suffix(source: Source) -> str:
 
 def _read_checkout(folder: Path) -> list[Source]:
     files = []
-    for pattern in [pattern for patterns in TRIPS_FILES.values() for pattern in patterns]:
+    for pattern in chain.from_iterable(TRIPS_FILES.values()):
         found = sorted(folder.glob(pattern), key=str)
         if not found:
             raise GrammarError(
@@ -225,7 +226,7 @@ def _read_delphin(path: Path) -> list[Source]:
     except GrammarError:
         first = Source(path, next(iter(contents.values()), b""), "")
         if _INSTANCES.search(first.text()):
-            raise GrammarError(f"{path}: is part of a grammar; {_NAME_THE_CONFIG}") from None
+            raise GrammarError(f"{path}: is part of a grammar; {NAME_THE_CONFIG}") from None
         if not unreadable:  # or else that is the likely cause
             raise
     if unreadable:
@@ -235,16 +236,18 @@ def _read_delphin(path: Path) -> list[Source]:
         Source(Path(name), content, _DELPHIN_FOLDER + posixpath.relpath(name, top))
         for name, content in contents.items()
     ]
-    for model in [Path(file.name) for file in config.files("maxent-model")[:1]]:
-        # A large model is often left out of a grammar's repository, and loading says so.
-        is_there = os.path.isfile(model)
-        content = _read_files([model], "", "the model")[0].content if is_there else b""
-        sources.append(Source(model, content, OWN_MODEL))
+    if models := config.files("maxent-model"):
+        sources.append(_read_configured_model(Path(models[0].name)))
     return sources
 
 
+def _read_configured_model(file: Path) -> Source:
+    """Empty if it is missing, which loading reports: a repository often leaves a large one out."""
+    content = _read_files([file], "", "the model")[0].content if os.path.isfile(file) else b""
+    return Source(file, content, OWN_MODEL)
+
+
 def _read_grammar(grammar: str | os.PathLike[str]) -> list[Source]:
-    """The grammar's file, or the grammar files of its folder in the order of their names."""
     path = locate(grammar)
     try:
         if not os.fspath(grammar):
@@ -252,26 +255,7 @@ def _read_grammar(grammar: str | os.PathLike[str]) -> list[Source]:
         for config in (path, path / "ace" / "config.tdl", path / "config.tdl"):
             if config.suffix.lower() == ".tdl" and config.is_file():
                 return _read_delphin(config)
-        if not path.is_dir():
-            return [Source(path, path.read_bytes(), path.name)]
-        files = sorted(
-            file
-            for file in path.iterdir()
-            if file.suffix.lower() in SUFFIXES and not file.name.startswith(".")
-        )
-        if not files and any(path.glob("*.tdl")):
-            below = [c for depth in (1, 2) for c in path.glob("*/" * depth + "ace/config.tdl")]
-            hint = f"; below it are {', '.join(map(str, sorted(below)))}" if below else ""
-            raise GrammarError(
-                f"{path}: has TDL files, but no configuration; {_NAME_THE_CONFIG}{hint}"
-            )
-        if not files:
-            return _read_checkout(path)
-        sources = [Source(file, file.read_bytes(), file.name) for file in files]
-        files = sorted(path.glob(f"[!.]*{LEXICON_SUFFIX}"))
-        if files and _has_templates(sources):
-            sources += _read_files(files, OWN_FOLDER, "the lexicon")
-        return sources
+        return _read_folder(path) if path.is_dir() else [Source(path, path.read_bytes(), path.name)]
     except FileNotFoundError as error:
         raise GrammarError(
             f"{error.filename or grammar}: no such grammar file or folder"
@@ -279,6 +263,28 @@ def _read_grammar(grammar: str | os.PathLike[str]) -> list[Source]:
         ) from None
     except OSError as error:
         raise GrammarError(f"{error.filename or path}: {error.strerror}") from None
+
+
+def _read_folder(folder: Path) -> list[Source]:
+    """Its grammar files in the order of their names; without any, a TRIPS checkout's."""
+    files = sorted(
+        file
+        for file in folder.iterdir()
+        if file.suffix.lower() in SUFFIXES and not file.name.startswith(".")
+    )
+    if not files and any(folder.glob("*.tdl")):
+        below = sorted([*folder.glob("*/ace/config.tdl"), *folder.glob("*/*/ace/config.tdl")])
+        hint = f"; below it are {', '.join(map(str, below))}" if below else ""
+        raise GrammarError(
+            f"{folder}: has TDL files, but no configuration; {NAME_THE_CONFIG}{hint}"
+        )
+    if not files:
+        return _read_checkout(folder)
+    sources = [Source(file, file.read_bytes(), file.name) for file in files]
+    word_files = sorted(folder.glob(f"[!.]*{LEXICON_SUFFIX}"))
+    if word_files and _has_templates(sources):
+        sources += _read_files(word_files, OWN_FOLDER, "the lexicon")
+    return sources
 
 
 def report_problems(problems: list[str]) -> None:

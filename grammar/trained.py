@@ -13,16 +13,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tflex.errors import GrammarError
-from tflex.grammar.compile.compiled import CompiledGrammar, NetworkHeader
+from tflex.grammar.compile.compiled import CompiledGrammar, NetworkHeader, aligned
 from tflex.grammar.sources import OWN_FOLDER, OWN_MODEL, Source, bundled_name, is_rules
 
-#: Version 2 is written only for a network and 3 for other arrays, so that older releases still
-#: read the others.
 FORMAT_VERSION = 3
+# A model is written in the oldest version that can hold it, so that older releases still read it.
+_OF_FEATURES, _OF_A_NETWORK, _OF_OTHER_ARRAYS = 1, 2, 3
 MAGIC = b"TFLEXMDL"
 _OPENING = struct.Struct("<8sII")  # magic, version, header length
 _CHECKSUM = struct.Struct("<I")
-_LARGEST = 1 << 28
+_RULE = struct.Struct("<If")  # label, log probability
+_MOST_UNPACKED_BYTES = 1 << 28
 
 
 @dataclass(frozen=True)
@@ -45,18 +46,18 @@ class Model:
     def to_bytes(self) -> bytes:
         names = ("grammar_sha256", "bundled", "cutoff", "notes")
         fields = {name: getattr(self, name) for name in names} | {"rules": len(self.backbone)}
-        rules = b"".join(struct.pack("<If", *rule) for rule in self.backbone.items())
+        rules = b"".join(_RULE.pack(*rule) for rule in self.backbone.items())
         if not (self.network or self.arrays):
             header = json.dumps(fields).encode()
             body = zlib.compress(header + rules + self.weights, 9)
-            return _OPENING.pack(MAGIC, 1, len(header)) + body
+            return _OPENING.pack(MAGIC, _OF_FEATURES, len(header)) + body
         sizes = {name: len(values) for name, values in self.arrays.items()}
         fields |= {"network": self.network._asdict()} if self.network else {}
         header = json.dumps(fields | {"arrays": sizes}).encode()
         header += b" " * (-len(header) % 8)
-        blocks = [header, rules, *self.arrays.values()]
-        body = b"".join(part for block in blocks for part in (block, bytes(-len(block) % 8)))
-        opening = _OPENING.pack(MAGIC, 2 if self.network else 3, len(header))
+        body = aligned([header, rules, *self.arrays.values()])
+        version = _OF_A_NETWORK if self.network else _OF_OTHER_ARRAYS
+        opening = _OPENING.pack(MAGIC, version, len(header))
         return opening + body + _CHECKSUM.pack(zlib.crc32(body))
 
     @classmethod
@@ -64,34 +65,40 @@ class Model:
         if not source.content.startswith(MAGIC):
             raise GrammarError(f"{source.path}: not a model from `tflex train`")
         try:
-            _, version, size = _OPENING.unpack_from(source.content)
+            _, version, header_size = _OPENING.unpack_from(source.content)
             if not 1 <= version <= FORMAT_VERSION:
                 raise GrammarError(
                     f"{source.path}: the model's format is version {version}, and this release"
                     f" reads up to version {FORMAT_VERSION}; upgrade TFLEX"
                 )
             body = _body(memoryview(source.content)[_OPENING.size :], version)
-            fields = json.loads(bytes(body[:size]))
-            end = size + 8 * fields.pop("rules")
-            backbone = dict(struct.iter_unpack("<If", body[size:end]))
-            for name, length in fields.get("arrays", {}).items():
-                fields["arrays"][name], end = body[end : end + length], end + length + -length % 8
-            if version == 2:
-                fields["network"] = NetworkHeader(**fields["network"])
-            model = cls(backbone=backbone, weights=bytes(body[end:]), **fields)
-            is_finite = all(map(math.isfinite, [model.cutoff, *backbone.values()]))
-            if not is_finite or len(model.weights).bit_count() != (version == 1):
-                raise ValueError
+            return cls._from_body(body, header_size, version)
         except (struct.error, zlib.error, ValueError, TypeError, KeyError, AttributeError):
             raise GrammarError(f"{source.path}: the model is damaged") from None
+
+    @classmethod
+    def _from_body(cls, body: memoryview, header_size: int, version: int) -> Model:
+        fields = json.loads(bytes(body[:header_size]))
+        at = header_size + _RULE.size * fields.pop("rules")
+        backbone = dict(_RULE.iter_unpack(body[header_size:at]))
+        for name, size in fields.get("arrays", {}).items():
+            fields["arrays"][name] = body[at : at + size]
+            at += size + -size % 8
+        if version == _OF_A_NETWORK:
+            fields["network"] = NetworkHeader(**fields["network"])
+        model = cls(backbone=backbone, weights=bytes(body[at:]), **fields)
+        n_weights = len(model.weights)
+        weights_fit = n_weights.bit_count() == 1 if version == _OF_FEATURES else n_weights == 0
+        if not (weights_fit and all(map(math.isfinite, [model.cutoff, *backbone.values()]))):
+            raise ValueError
         return model
 
 
 def _body(stored: memoryview, version: int) -> memoryview:
     """A network's weights hardly compress, and are used where they lie."""
-    if version == 1:
+    if version == _OF_FEATURES:
         stream = zlib.decompressobj()
-        body = memoryview(stream.decompress(stored, _LARGEST))
+        body = memoryview(stream.decompress(stored, _MOST_UNPACKED_BYTES))
         is_whole = stream.eof
     else:
         body = stored[: -_CHECKSUM.size]
@@ -132,7 +139,7 @@ def with_model(compiled: CompiledGrammar, sources: list[Source], file: Source) -
 def applied(model: Model, compiled: CompiledGrammar) -> CompiledGrammar:
     if model.arrays and not model.network:
         return replace(compiled, cutoff=model.cutoff, arrays={**compiled.arrays, **model.arrays})
-    labels = memoryview(compiled.arrays["labels"]).cast("I")[::3]
+    labels = memoryview(compiled.arrays["labels"]).cast("I")[::3]  # each row's name
     own = memoryview(compiled.arrays["scores"]).cast("d")
     scores = array("d", map(model.backbone.get, labels, own))
     arrays = compiled.arrays | {"backbone": scores.tobytes()}

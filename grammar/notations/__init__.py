@@ -32,8 +32,9 @@ def notation_of(compiled: CompiledGrammar) -> Notation:
 def notation_for(sources: list[Source]) -> type[Notation]:
     if is_delphin(sources):
         return notation_called("delphin")
-    name = "trips" if is_trips(sources) else "tfg" if suffix_of(sources) == ".tfg" else "nltk"
-    return notation_called(name)
+    if is_trips(sources):
+        return notation_called("trips")
+    return notation_called("tfg" if suffix_of(sources) == ".tfg" else "nltk")
 
 
 def read_grammar(sources: list[Source]) -> Grammar:

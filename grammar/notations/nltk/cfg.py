@@ -4,6 +4,7 @@ import math
 import re
 import sys
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from tflex.errors import GrammarError
 from tflex.grammar.sources import Source
@@ -31,6 +32,15 @@ class ExpectedError(Exception):
         self.offset = offset
 
 
+class _Piece(NamedTuple):
+    """A line of the file, within one that backslashes have joined."""
+
+    offset: int
+    line: int
+    indent: int
+    text: str
+
+
 def read(sources: list[Source]) -> Grammar:
     return ProductionReader().grammar(sources)
 
@@ -44,7 +54,8 @@ def read_probabilistic(sources: list[Source]) -> Grammar:
         total = sum(math.exp(rule.score) for rule in rules)
         if abs(total - 1) >= _SUM_TOLERANCE:
             source = next(source for source in sources if source.path.name == rules[0].file)
-            problem = f"expected the probabilities of {mother[0]} to sum to 1, not {total:g}"
+            category = rules[0].category_of(mother)
+            problem = f"expected the probabilities of {category} to sum to 1, not {total:g}"
             raise source.error(rules[0].line, 1, problem)
     return grammar
 
@@ -60,20 +71,31 @@ class ProductionReader:
         self._categories: dict[str, Record] = {}
 
     def grammar(self, sources: list[Source]) -> Grammar:
+        problems: list[str] = []
         for source in sources:
-            file = source.path.name
-            for text, pieces in _logical_lines(source.text()):
-                try:
-                    self._line(text, file, pieces[0][1])
-                except ExpectedError as error:
-                    offset, line, indent = max(p for p in pieces if p[0] <= error.offset)
-                    column = indent + error.offset - offset + 1
-                    raise source.error(line, column, f"expected {error.what}") from None
+            problems += self._read_file(source)
         if not self.rules:
             raise GrammarError(f"{sources[0].path}: the grammar has no rules")
         first = self.rules[0]
         start = self.start or first._replace(daughters=(first.mother,), score=0.0)
-        return Grammar("nltk", self.rules, start, merges_twins=True, closed_feature=SLASH)
+        return Grammar(
+            "nltk", self.rules, start, merges_twins=True, closed_feature=SLASH, problems=problems
+        )
+
+    def _read_file(self, source: Source) -> list[str]:
+        """It gives the lines that were left out, as "file:line: cause"."""
+        file, problems = source.path.name, []
+        for text, pieces in _logical_lines(source.text()):
+            try:
+                end = self._line(text, file, pieces[0].line)
+            except ExpectedError as error:
+                piece = max(piece for piece in pieces if piece.offset <= error.offset)
+                column = piece.indent + error.offset - piece.offset + 1
+                raise source.error(piece.line, column, f"expected {error.what}") from None
+            for piece in pieces:
+                if piece.offset > end and piece.text and not piece.text.startswith("#"):
+                    problems.append(f"{file}:{piece.line}: a backslash joins it to a comment")
+        return problems
 
     def category(self, text: str, at: int) -> tuple[Record | Variable, int]:
         """The category at `at`, and the offset past it and the white space after it."""
@@ -95,11 +117,11 @@ class ProductionReader:
     def check(self, rule: Rule) -> None:
         """Raise `ExpectedError` if a rule that reads well cannot be used."""
 
-    def _line(self, text: str, file: str, line: int) -> None:
+    def _line(self, text: str, file: str, line: int) -> int:
+        """It gives the offset of the line's comment, or of its end."""
         self.constraints = UNCONSTRAINED
         if text[0] == "%":
-            self._directive(text, file, line)
-            return
+            return self._directive(text, file, line)
         mother, at = self.category(text, 0)
         arrow = _ARROW.match(text, at)
         if arrow is None:
@@ -112,10 +134,10 @@ class ProductionReader:
             self.rules.append(rule)
             bar = _BAR.match(text, at)
             if bar is None:
-                return
+                return at
             at = bar.end()
 
-    def _directive(self, text: str, file: str, line: int) -> None:
+    def _directive(self, text: str, file: str, line: int) -> int:
         match = _START.match(text)
         if match is None:
             raise ExpectedError("'%start' and a category, the only directive", 0)
@@ -123,6 +145,7 @@ class ProductionReader:
         if at < len(text) and text[at] != "#":
             raise ExpectedError("the end of the line", at)
         self.start = Rule(pattern, (pattern,), file, line, 0.0, self.constraints)
+        return at
 
     def _alternative(self, text: str, at: int) -> tuple[tuple[Daughter, ...], float, int]:
         daughters: list[Daughter] = []
@@ -148,15 +171,15 @@ class ProductionReader:
         return tuple(daughters), score or 0.0, at
 
 
-def _logical_lines(text: str) -> Iterator[tuple[str, list[tuple[int, int, int]]]]:
-    """Lines joined at backslashes, each with the (offset, line, indent) of its pieces."""
+def _logical_lines(text: str) -> Iterator[tuple[str, list[_Piece]]]:
+    """Lines joined at backslashes, each with its pieces."""
     joined = ""
-    pieces: list[tuple[int, int, int]] = []
+    pieces: list[_Piece] = []
     for number, raw in enumerate(text.split("\n"), 1):
         line = raw.strip()
         if not joined and (not line or line[0] == "#"):
             continue
-        pieces.append((len(joined), number, raw.find(line)))
+        pieces.append(_Piece(len(joined), number, raw.find(line), line))
         if line.endswith("\\"):
             joined = (joined + line[:-1].rstrip() + " ").lstrip()
         else:

@@ -84,7 +84,7 @@ class _Printer:
             elif name == SLASH:
                 slash = "/" + self.value(value)
             elif isinstance(value, bool):
-                shown.append("-+"[value] + name)
+                shown.append(f"+{name}" if value else f"-{name}")
             else:
                 shown.append(f"{name}={self.value(value)}")
         category = "" if record.category is None else show(record.category)
@@ -98,25 +98,11 @@ def _expression(expression: Expression) -> str:
     if operator == "term":
         return show(expression[1])
     if operator == "apply":
-        arguments = []
-        while expression[0] == "apply":
-            arguments.append(_expression(expression[2]))
-            expression = expression[1]
-        if expression[0] in ("name", "atom", "term"):
-            return f"{_expression(expression)}({','.join(reversed(arguments))})"
-        text = f"{_expression(expression)}({arguments.pop()})"  # ill-typed, but grammars do it
-        for argument in reversed(arguments):
-            text = f"({text})({argument})"
-        return text
+        return _application(expression)
     if operator == "not":
         return "-" + _expression(expression[1])
     if operator in BINDERS:
-        names = []
-        while expression[0] == operator:
-            names.append(expression[1])
-            expression = expression[2]
-        opening = operator if operator == LAMBDA else operator + " "
-        return f"{opening}{' '.join(names)}.{_expression(expression)}"
+        return _binding(expression)
     members = [_expression(member) for member in expression[1:]]
     if operator in SEQUENCES:
         separator = ", " if operator in ("tuple", "set") else "+"
@@ -129,3 +115,26 @@ def _expression(expression: Expression) -> str:
             for text, member in zip(members, expression[1:], strict=True)
         ]
     return f"({members[0]} {operator} {members[1]})"
+
+
+def _application(expression: Expression) -> str:
+    arguments = []
+    while expression[0] == "apply":
+        _, expression, argument = expression
+        arguments.append(_expression(argument))
+    if expression[0] in ("name", "atom", "term"):
+        return f"{_expression(expression)}({','.join(reversed(arguments))})"
+    text = f"{_expression(expression)}({arguments.pop()})"  # ill-typed, but grammars do it
+    for argument in reversed(arguments):
+        text = f"({text})({argument})"
+    return text
+
+
+def _binding(expression: Expression) -> str:
+    """A run of the same binder is written once."""
+    binder, names = expression[0], []
+    while expression[0] == binder:
+        _, name, expression = expression
+        names.append(name)
+    opening = binder if binder == LAMBDA else binder + " "
+    return f"{opening}{' '.join(names)}.{_expression(expression)}"

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import re
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeGuard
 
 from tflex.errors import GrammarError
 from tflex.grammar.sources import Source
 from tflex.grammar.terms.structures import MOST_NESTING
 
 _TOKEN = re.compile(r'\n|[()]|;[^\n]*|"(?:\\.|[^"\\\n])*"|[^\s();"]+|"')
+_NUMBER = re.compile(r"\d+\.?\d*|\.\d+")
 
 
 class Place(NamedTuple):
@@ -42,6 +44,29 @@ class Form(NamedTuple):
 
 
 Node: TypeAlias = "Symbol | Quoted | Form"
+
+
+def as_form(node: Node, what: str) -> Form:
+    if not isinstance(node, Form) or not node.items:
+        raise node.place.expected(f"{what}, in brackets")
+    return node
+
+
+def as_name(node: Node, what: str) -> str:
+    if not isinstance(node, Symbol) or node.name[0] == "?":
+        raise node.place.expected(what)
+    return node.name
+
+
+def is_number(node: Node) -> TypeGuard[Symbol]:
+    return isinstance(node, Symbol) and bool(_NUMBER.fullmatch(node.name))
+
+
+def as_score(node: Node) -> float:
+    """Its logarithm."""
+    if not (is_number(node) and 0 < float(node.name) < math.inf):
+        raise node.place.expected("a score above 0")
+    return math.log(float(node.name))
 
 
 def read_nodes(source: Source) -> list[Node]:

@@ -52,12 +52,20 @@ def test_an_error_in_a_continued_line_is_on_that_line(write):
         tflex.Parser(write("g.cfg", "S -> A \\\n    B ?"))
 
 
+def test_a_rule_that_a_backslash_joins_to_a_comment_is_reported(write):
+    text = "S -> 'a' # in C:\\\nS -> 'b'\nS -> '#' \\\n 'c' \\\n  # a remark"
+    parser = tflex.Parser(write("g.cfg", text))
+    assert parser.problems == ["g.cfg:2: a backslash joins it to a comment"]
+    assert parser.parse("# c").status == "complete"
+
+
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
         ("empty.cfg", "# nothing\n", "no rules"),
         ("binary.cfg", b"\x7fELF\0\0\0", "not a text file"),
         ("deep.fcfg", "S" + "[f=" * 500 + "1" + "]" * 500 + " -> 'a'", "levels of nesting"),
+        pytest.param("huge.tfg", f'((s) {"9" * 400} "a")', "a score above 0", id="infinite score"),
         ("deep.tfg", "(" * 5000, "levels of nesting"),
     ],
 )

@@ -26,6 +26,9 @@ _LENGTH_BOOST = 0.8
 _FRAGMENTS = ("np", "advbl", "adjp")
 # These say nothing that changes a parse.
 _IGNORED = ("in-package", "addlexicalcat")
+_ONTOLOGY_FEATURES = "add-ontology-hierarchical-features"
+_SYNTAX_FEATURES = "add-syntax-hierarchical-features"
+_FOOT_FEATURE, _DEFAULT_SCORE = "define-foot-feature", "set-default-rule-probability"
 _PREDICATE_DEFINITION = re.compile(r"(?im)^\(define-predicate\s+['`](?:w::)?([^\s()]+)")
 
 
@@ -70,7 +73,7 @@ class _CheckoutReader:
         if not rules:
             raise GrammarError(f"{self._sources('rules')[0].path}: no rule could be read")
         called = {str(d.category) for r in rules for d in r.daughters if isinstance(d, Record)}
-        start = Record("utt", (), True)
+        start = Record("utt", closed=True)
         return Grammar(
             "trips",
             rules,
@@ -95,62 +98,64 @@ class _CheckoutReader:
         )
 
     def _language_data(self, subtypes: dict[str, list[str]]) -> dict[str, Any]:
-        data: dict[str, Any] = {"ontology_features": [], "syntax_features": [], "wordnet": None}
+        """Each form is tried here, where its place is known, so `Language` gets none that fail."""
+        features = self._read_hierarchies(subtypes)
+        return {
+            "ontology_features": features[_ONTOLOGY_FEATURES],
+            "syntax_features": features[_SYNTAX_FEATURES],
+            "wordnet": None,
+            "syntax_types": list(subtypes),
+            "ontology": self._ontology(),
+            "templates": self._templates(),
+            "words": self._words(),
+        }
 
-        def add_tree(name: str, *below: list[Any]) -> None:
-            if not isinstance(name, str):
-                raise UnsupportedError("a type's name is a symbol")
-            for subtree in below:
-                add_tree(subtree[0])
-                # A name has one place in our hierarchy; its first is kept.
-                if not any(subtree[0] in names for names in subtypes.values()):
-                    subtypes.setdefault(name, []).append(subtree[0])
-                add_tree(*subtree)
-
-        for file, form in self._forms(
-            "hierarchies",
-            "add-syntax-to-type-hierarchy",
-            "add-ontology-hierarchical-features",
-            "add-syntax-hierarchical-features",
-        ):
+    def _read_hierarchies(self, subtypes: dict[str, list[str]]) -> dict[str, list[str]]:
+        """Add the syntax's types to `subtypes`. It gives the hierarchical features, by keyword."""
+        features: dict[str, list[str]] = {_ONTOLOGY_FEATURES: [], _SYNTAX_FEATURES: []}
+        for file, form in self._forms("hierarchies", "add-syntax-to-type-hierarchy", *features):
             with self._reporting(file.place(form)):
-                if form[0].endswith("features"):
-                    data[form[0].split("-")[1] + "_features"] += dict.fromkeys(form[1])
+                if form[0] in features:
+                    features[form[0]] += dict.fromkeys(form[1])
                 else:
-                    add_tree(*form[1])
-        data["syntax_types"] = list(subtypes)
-        # Each form is tried here, where its place is known, so that `Language` gets none that fail.
-        data |= {"ontology": [], "templates": [], "words": []}
-        trial = ontology.Ontology([])
+                    _add_types(subtypes, *form[1])
+        return features
+
+    def _ontology(self) -> list[Any]:
+        trial, forms = ontology.Ontology([]), []
         for file, form in self._forms("ontology", *ontology.FORMS):
             with self._reporting(file.place(form)):
                 trial.define(form)
-                data["ontology"].append(_without_remarks(form))
+                forms.append(_without_remarks(form))
+        return forms
+
+    def _templates(self) -> list[Any]:
+        templates = []
         for file, form in self._forms("templates", "define-templates"):
             for template in form[1] if isinstance(form[1], list) else [form]:
                 with self._reporting(file.place(template)):
                     Template.read(template)
-                    data["templates"].append(template)
+                    templates.append(template)
+        return templates
+
+    def _words(self) -> list[Any]:
+        words = []
         for file, form in self._forms("words", "define-words"):
             with self._reporting(file.place(form)):
-                data["words"] += [
+                words += [
                     [file.place(definition), category, template, _without_remarks(definition)]
                     for category, template, definition in definitions_in(form)
                 ]
-        return data
+        return words
 
     def _wordnet(self, language: Language) -> Any:
-        stopped, allowed = (
-            {
-                line.partition(";")[0].strip()
-                for s in self.sources
-                if s.name.endswith(name)
-                for line in s.text().split("\n")
-            }
-            for name in ("/stoplist.txt", "/golist.txt")
-        )
+        stopped = self._sense_keys("/stoplist.txt") - self._sense_keys("/golist.txt")
         files = [s for s in self.sources if s.name.startswith(WORDNET_FOLDER)]
-        return wordnet.digest(files, language.ontology.definitions, stopped - allowed)
+        return wordnet.digest(files, language.ontology.definitions, stopped)
+
+    def _sense_keys(self, file: str) -> set[str]:
+        texts = [source.text() for source in self.sources if source.name.endswith(file)]
+        return {line.partition(";")[0].strip() for text in texts for line in text.split("\n")}
 
     def _rules(self, language: Language) -> list[Rule]:
         defined = {
@@ -159,22 +164,30 @@ class _CheckoutReader:
             for name in _PREDICATE_DEFINITION.findall(source.text())
         }
         reader = RuleReader(language.hierarchies, defined | language.predicates.keys())
-        settings = ("define-foot-feature", "set-default-rule-probability")
-        forms = list(self._forms("rules", "augment-grammar", *settings))
-        reader.foot_features = [str(form[1]) for _, form in forms if form[0] == settings[0]]
-        rules = []
+        unsupported = defined - language.predicates.keys()
+        forms = list(self._forms("rules", "augment-grammar", _FOOT_FEATURE, _DEFAULT_SCORE))
+        reader.foot_features = [str(form[1]) for _, form in forms if form[0] == _FOOT_FEATURE]
+        rules: list[Rule] = []
         for file, (keyword, argument, *_) in forms:
-            if keyword == settings[1]:
+            if keyword == _DEFAULT_SCORE:
                 reader.default_score = argument
             elif keyword == "augment-grammar":
                 with self._reporting(file.place(argument)):
-                    declared = argument[0][1:] if isinstance(argument[0], list) else []
-                    reader.head_features = {head: names for head, *names in reversed(declared)}
-                    for form in argument[1:]:
-                        with self._reporting(f"{file.place(form)}: rule left out"):
-                            rule = reader.rule(form, file.source.path.name, file.line(form))
-                            _check_predicates(rule, defined - language.predicates.keys())
-                            rules.append(rule)
+                    rules += self._group_of_rules(reader, file, argument, unsupported)
+        return rules
+
+    def _group_of_rules(
+        self, reader: RuleReader, file: File, group: list[Any], unsupported: set[str]
+    ) -> list[Rule]:
+        """A group opens with the head features of its rules."""
+        declared = group[0][1:] if isinstance(group[0], list) else []
+        reader.head_features = {head: names for head, *names in reversed(declared)}
+        rules = []
+        for form in group[1:]:
+            with self._reporting(f"{file.place(form)}: rule left out"):
+                rule = reader.rule(form, file.source.path.name, file.line(form))
+                _check_predicates(rule, unsupported)
+                rules.append(rule)
         return rules
 
     def _samples(self, language: Language) -> list[Rule]:
@@ -186,6 +199,16 @@ class _CheckoutReader:
                 with self._reporting(entry.place):
                     shapes[shape] = language.rule("", entry)
         return [*shapes.values(), *[rule for rule, _ in language.entries("two")[0]]]
+
+
+def _add_types(subtypes: dict[str, list[str]], name: str, *below: list[Any]) -> None:
+    if not all(isinstance(kind, str) for kind in [name, *[subtree[0] for subtree in below]]):
+        raise UnsupportedError("a type's name is a symbol")
+    for subtree in below:
+        # A name has one place in our hierarchy; its first is kept.
+        if not any(subtree[0] in names for names in subtypes.values()):
+            subtypes.setdefault(name, []).append(subtree[0])
+        _add_types(subtypes, *subtree)
 
 
 def _check_predicates(rule: Rule, unsupported: set[str]) -> None:

@@ -1,6 +1,6 @@
 """The lexical edges of a TRIPS grammar. A word's entries are compiled when it is first met."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from tflex.grammar.compile.entries import EntryCompiler, GrowingTables
@@ -22,6 +22,7 @@ class TripsLexicon(Lexicon):
         return len(self._words) > _MOST_COMPILED_WORDS
 
     def _word(self, words: str) -> tuple[int, bool]:
+        """Its number in the tables, and whether its entries are more than a guess."""
         if words not in self._words:
             entries, is_known = self.language.entries(words)
             self._words[words] = (self.compiler.word(entries), is_known)
@@ -34,24 +35,20 @@ class TripsLexicon(Lexicon):
 
     def edges(self, tokens: list[tuple[str, str]]) -> tuple[list[LexicalEdge], list[str]]:
         """An edge for each word and each phrase of the lexicon."""
-        forms, spellings = tuple([t[0] for t in tokens]), [t[1] for t in tokens]
-        # For each vertex: where the marks end that may be passed over from there, and their score.
-        runs = [(len(tokens), 0.0)] * (len(tokens) + 1)
+        forms = tuple([form for form, _ in tokens])
+        spellings = [spelling for _, spelling in tokens]
+        runs = self._runs_of_marks(spellings)
         edges: list[LexicalEdge] = []
         for start in reversed(range(len(tokens))):
-            cost, (last, rest) = self.language.skip_score(spellings[start]), runs[start + 1]
-            runs[start] = (start, 0.0) if cost is None else (last, rest + cost)
-            for end in range(start + 1, min(start + self.language.longest_phrase, len(tokens)) + 1):
-                words = " ".join(spellings[start:end])
-                if end > start + 1 and not self.language.has_phrase(words):
-                    continue
-                word, size, (last, score) = self._word(words)[0], end - start, runs[end]
+            is_mark = runs[start][0] > start
+            for end, word in self._words_from(start, spellings):
+                size = end - start
                 leaf = Leaf(forms[start:end], ("", *["dep"] * (size - 1)), 0, size)
                 edges.append((start, end, leaf, word, 0.0))
-                if last > end and cost is None:
-                    edges.append(
-                        (start, last, leaf.followed_by(*_marks(forms[end:last])), word, score)
-                    )
+                last, score = runs[end]
+                if last > end and not is_mark:
+                    with_marks = leaf.followed_by(*_marks(forms[end:last]))
+                    edges.append((start, last, with_marks, word, score))
         first, opening = runs[0]
         edges += [
             (0, end, leaf.preceded_by(*_marks(forms[:first])), word, score + opening)
@@ -60,6 +57,23 @@ class TripsLexicon(Lexicon):
         ]
         unknown = [form for form, spelling in tokens if not self._word(spelling)[1]]
         return edges, list(dict.fromkeys(unknown))
+
+    def _runs_of_marks(self, spellings: list[str]) -> list[tuple[int, float]]:
+        """By vertex: where the marks end that may be passed over from there, at what score."""
+        runs = [(vertex, 0.0) for vertex in range(len(spellings) + 1)]
+        for start in reversed(range(len(spellings))):
+            if (score := self.language.skip_score(spellings[start])) is not None:
+                end, rest = runs[start + 1]
+                runs[start] = (end, rest + score)
+        return runs
+
+    def _words_from(self, start: int, spellings: list[str]) -> Iterator[tuple[int, int]]:
+        """The end and the number of the word at `start`, and of each phrase that it begins."""
+        last_end = min(start + self.language.longest_phrase, len(spellings))
+        for end in range(start + 1, last_end + 1):
+            words = " ".join(spellings[start:end])
+            if end == start + 1 or self.language.has_phrase(words):
+                yield end, self._word(words)[0]
 
     def tags(self, words: list[str], uses: list[EntryUse], *tree: object) -> list[Tags]:
         """The words of a phrase get none, since its entry speaks of the whole."""

@@ -12,10 +12,15 @@ from typing import Any, NamedTuple
 from tflex.grammar.notations.trips import wordnet
 from tflex.grammar.notations.trips.lexicon import FEATURELESS, Entry, Lexeme, WordDefinitions
 from tflex.grammar.notations.trips.lisp import UNREADABLE, is_restricted, is_variable
+from tflex.grammar.notations.trips.morphology import PAST_OR_PARTICIPLE
 from tflex.grammar.notations.trips.senses import Sense, noun_prepositions
 
-_FIRST_SCORE, _PARTICIPLE_SCORE, _UNKNOWN_SCORE, _SPARE_SCORE = 0.9825, 0.96, 0.96, 0.95
-_COST_OF_A_RANK, _COST_OF_A_SUBTYPE, _LOWEST_SCORE = 0.0025, 0.01, 0.9
+_FIRST_SCORE = 0.9825
+_PARTICIPLE_SCORE = _UNKNOWN_SCORE = 0.96
+_SPARE_SCORE = 0.95
+_LOWEST_SCORE = 0.9
+_COST_OF_A_RANK = 0.0025
+_COST_OF_A_SUBTYPE = 0.01
 _SENSES_USED = 2
 _CLOSED = {"art", "pro", "quan", "conj", "prep", "infinitival-to", "part", "number", "number-unit"}
 _CLOSED |= {"punc", "neg", "ordinal", "fp"}
@@ -85,11 +90,12 @@ class Guesser:
         entries = {guess: self._entries(word, guess) for guess in guesses}
         n_fitting = {guess: sum(fits for _, fits in entries[guess]) for guess in scores}
         for guess, made in entries.items():
-            score = scores.get(guess, _SPARE_SCORE) - _COST_OF_A_SUBTYPE * sum(
+            n_more_specific = sum(
                 count
                 for other, count in n_fitting.items()
                 if other.type != guess.type and self.lexicon.ontology.is_a(other.type, guess.type)
             )
+            score = scores.get(guess, _SPARE_SCORE) - _COST_OF_A_SUBTYPE * n_more_specific
             for entry, fits in made:
                 factor = max(score if fits else min(score, _SPARE_SCORE), _LOWEST_SCORE)
                 yield entry._replace(score=entry.score * factor)
@@ -177,7 +183,9 @@ def _form(category: str, ending: str, word: str) -> str:
     if category == "n":
         return ":plur" if ending else ":sing"
     if category == "v":
-        return (
-            ":ing" if ending and word.endswith("ing") else _VERB_FORMS.get(ending, ":past+pastpart")
-        )
-    return ":none" if not ending else ":est" if word.endswith("st") else ":er"
+        if ending and word.endswith("ing"):
+            return ":ing"
+        return _VERB_FORMS.get(ending, PAST_OR_PARTICIPLE)
+    if not ending:
+        return ":none"
+    return ":est" if word.endswith("st") else ":er"

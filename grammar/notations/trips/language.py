@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from typing import Any
+from unicodedata import normalize
 
 from tflex.grammar.english.tagging.closed_classes import AUXILIARIES
 from tflex.grammar.notations.trips.guessing import Guesser
@@ -16,16 +17,24 @@ from tflex.grammar.notations.trips.terms import Hierarchies, TermReader
 from tflex.grammar.terms.rules import Rule
 from tflex.grammar.terms.structures import Fresh, Record, Variable
 
-_TOKEN = re.compile(r"n't|'(?:m|s|t|d|ll|re|ve)\b|o'[^\W\d_]+|\d+|[^\W\d_][^\W_]*?(?=n't|\b|_)|\S")
+_LETTER, _ACCENT = r"[^\W\d_]", r"[\u0300-\u036f]"
+_TOKEN = re.compile(
+    rf"""n't | '(?:m|s|t|d|ll|re|ve)\b | o'(?:{_LETTER}|{_ACCENT})+ | \d+
+    | {_LETTER} (?:(?!n't)[^\W_]|{_ACCENT})* | \S""",
+    re.IGNORECASE | re.VERBOSE,
+)
 _SKIP_SCORE = math.log(0.95)
-_ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b")
+_ORDINAL_ENDING = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b", re.IGNORECASE)
+#: Stands for such an ending while the text is split.
+_ORDINAL = "\0"
 _MARKS = {".": "period", ",": "comma", ":": "colon", ";": "semicolon", "?": "question-mark"}
 _MARKS |= {"!": "exclamation-mark", "*": "times", "-": "minus", "+": "plus", '"': "quotemark"}
-_MARKS |= {"\\": "backslash", "/": "slash", "^": "hat", "~": "tilde", "&": "and", "\0": "ordinal"}
+_MARKS |= {"\\": "backslash", "/": "slash", "^": "hat", "~": "tilde", "&": "and"}
+_MARKS |= {_ORDINAL: "ordinal"}
 _SIGNS = {mark: f"punc-{name}" for mark, name in _MARKS.items()}
 _SIGNS |= {"(": "start-paren", ")": "end-paren", "[": "start-square-paren", "]": "end-square-paren"}
 _SIGNS |= {"$": "dollar-sign", "%": "percent", "@": "at-sign", "#": "hashmark"}
-_STRAIGHT_QUOTES = str.maketrans("\u2018\u2019\u201c\u201d\u2013\0", "''\"\"- ")
+_STRAIGHT_QUOTES = str.maketrans("\u2018\u2019\u201c\u201d\u2013", "''\"\"-")
 
 
 class Language:
@@ -46,25 +55,25 @@ class Language:
 
     def split(self, text: str) -> list[tuple[str, str]]:
         """Each token as the user wrote it, and as the lexicon spells it."""
-        plain = _ORDINAL.sub("\0 ", text.translate(_STRAIGHT_QUOTES))  # of the same length
-        return [
-            (text[at.start() : at.end() + 1] if at[0] == "\0" else at[0], self.spelling(at[0]))
-            for at in re.finditer(_TOKEN.pattern, plain, re.IGNORECASE)
-        ]
+        # No change here moves a character, so the matches' places are those in the text.
+        plain = text.translate(_STRAIGHT_QUOTES).replace(_ORDINAL, " ")
+        plain = _ORDINAL_ENDING.sub(_ORDINAL + " ", plain)
+        tokens = []
+        for match in _TOKEN.finditer(plain):
+            end = match.end() + 1 if match[0] == _ORDINAL else match.end()
+            tokens.append((text[match.start() : end], self.spelling(match[0])))
+        return tokens
 
     def spelling(self, token: str) -> str:
-        return _SIGNS.get(token) or token.lower().translate(_STRAIGHT_QUOTES).replace("'", "^")
+        plain = token if token.isascii() else normalize("NFC", token).translate(_STRAIGHT_QUOTES)
+        return _SIGNS.get(plain) or plain.lower().replace("'", "^")
 
     def has_phrase(self, words: str) -> bool:
         return words in self.lexicon.forms
 
     def skip_score(self, word: str) -> float | None:
         """What it costs to pass over the word, if the lexicon allows that, as for commas."""
-        lexemes = [lexeme for _, lexeme in self.lexicon.forms.get(word, [])]
-        marks = [
-            x for lexeme in lexemes for x in (lexeme.features, *[s.syntax for s in lexeme.senses])
-        ]
-        return _SKIP_SCORE if any(mark.get("skip") == "+" for mark in marks) else None
+        return _SKIP_SCORE if word in self.lexicon.skippable else None
 
     def entries(self, words: str) -> tuple[list[tuple[Rule, tuple[str | None, str]]], bool]:
         """The entries of a word or phrase, each with its lemma and its kind of word.
@@ -72,13 +81,11 @@ class Language:
         Then whether they are more than a guess.
         """
         found = list(self.lexicon.entries(words))
-        is_known = bool(found) or " " in words
+        is_known = True
         if " " not in words:
-            is_known = is_known or self.lexicon.begins_a_phrase(words)
             found += list(self._guesser.from_wordnet(words, found))
-            if found:
-                is_known = True
-            else:
+            if not found:
+                is_known = self.lexicon.begins_a_phrase(words)
                 found += self._guesser.as_a_noun(words)
             found.append(Entry("word", {"lex": words}, DEFAULT_SCORE, words))
         rules = []
@@ -95,9 +102,11 @@ class Language:
         if is_variable(given["var"]):
             terms.constraints[given["var"]] = Fresh()
         pairs = terms.entry_features(given)
+        if words.startswith(("?", "*")):  # a word such as "?!" only looks like a variable
+            pairs = [(name, words if given[name] == words else value) for name, value in pairs]
         if "gap" not in given and entry.category != "word":
             pairs.append(("gap", Variable("?gap@entry")))
-        mother = Record(entry.category, tuple(pairs), True)
+        mother = Record(entry.category, tuple(pairs), closed=True)
         return Rule(mother, (words,), entry.place, 0, math.log(entry.score), terms.constraints)
 
 
@@ -105,9 +114,8 @@ def _lemma_and_kind(entry: Entry) -> tuple[str | None, str]:
     """TRIPS lists each form of an auxiliary as a verb, and counts prepositions as adverbs."""
     lemma, subcat = entry.lemma, entry.features.get("subcat")
     if entry.category == "v":
-        return AUXILIARIES.get(lemma or "", lemma), "aux" if entry.features.get(
-            "aux"
-        ) == "+" else "v"
+        kind = "aux" if entry.features.get("aux") == "+" else "v"
+        return AUXILIARIES.get(lemma or "", lemma), kind
     if entry.category == "adv" and entry.features.get("sort") == "binary-constraint" and subcat:
         return lemma, "sconj" if subcat[-1][:2] == ["%", "s"] else "prep"
     return None if (lemma or "").startswith("punc-") else lemma, entry.category

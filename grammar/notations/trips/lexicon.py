@@ -40,6 +40,9 @@ _DEGREES = {
     ":est": ("superl", "ont::max-val", "ont::min-val"),
 }
 FEATURELESS = "no-features-templ"
+_ADVERB_TEMPLATE = "pred-s-or-adjp-templ"
+#: Words that the original spells otherwise in the feature `input`.
+_AS_INPUT = {"do": "do-"}
 _VAGUE_TYPES = ("ont::referential-sem", "ont::property-val")
 _VAGUE_PENALTY = 0.95
 
@@ -73,6 +76,8 @@ class WordDefinitions:
         self.problems: list[str] = []
         #: By its words, joined by spaces: each form's name and its lexeme.
         self.forms: dict[str, list[tuple[str, Lexeme]]] = {}
+        #: The forms that a parse may pass over, such as a comma.
+        self.skippable: set[str] = set()
         self._particles: set[str] = set()
         self._phrase_starts: set[str] = set()
         for place, category, template, form in definitions:
@@ -89,7 +94,8 @@ class WordDefinitions:
     def _define(self, place: str, category: str, template: Any, form: Any) -> None:
         if not isinstance(form, list) or not form or not form[0]:
             raise UnsupportedError("a word's definition starts with the word")
-        spelled, parts, particle = form[0], clauses(form[1:]), None
+        spelled, parts = form[0], clauses(form[1:])
+        particle = None
         if isinstance(spelled, list) and len(spelled) == 2 and isinstance(spelled[1], list):
             spelled, particle = spelled[0], str(spelled[1][0])
             self._particles.add(particle)
@@ -126,10 +132,16 @@ class WordDefinitions:
         for morph, senses in reversed(groups.values()):
             if len(groups) == 1:
                 senses.reverse()
-            for form, words in morphology.word_forms(lexeme.words, morph):
-                found = (form, lexeme._replace(senses=senses))
-                self.forms.setdefault(" ".join(words), []).append(found)
-                self._phrase_starts.add(words[0])
+            self._add_forms(lexeme._replace(senses=senses), morph)
+
+    def _add_forms(self, lexeme: Lexeme, morph: list[Any]) -> None:
+        marks = [lexeme.features, *[sense.syntax for sense in lexeme.senses]]
+        is_skippable = any(mark.get("skip") == "+" for mark in marks)
+        for form, words in morphology.word_forms(lexeme.words, morph):
+            self.forms.setdefault(" ".join(words), []).append((form, lexeme))
+            self._phrase_starts.add(words[0])
+            if is_skippable:
+                self.skippable.add(" ".join(words))
 
     def begins_a_phrase(self, word: str) -> bool:
         return word in self._phrase_starts
@@ -143,7 +155,8 @@ class WordDefinitions:
                 except UNREADABLE:
                     continue  # `check` has counted it
         if number := number_entry(text):
-            yield Entry("number", number[1], number[0], text, text)
+            score, described = number
+            yield Entry("number", described, score, text, text)
 
     def check(self) -> Iterator[Entry]:
         """Build one entry of every sense, and note in `problems` those that fail."""
@@ -164,26 +177,22 @@ class WordDefinitions:
         if lexeme.particle:
             given["part"] = ["%", "part", ["lex", lexeme.particle]]
         if "nom" in form:
-            sense, given = _nominalised(sense, lexeme, words, "agent" in form), {}
+            sense = _nominalised(sense, lexeme, words, "agent" in form)
+            given = {}
         elif form == ":ly":
             sense = replace(
-                sense,
-                category="adv",
-                lemma=words[0],
-                template="pred-s-or-adjp-templ",
-                parameters=[],
+                sense, category="adv", lemma=words[0], template=_ADVERB_TEMPLATE, parameters=[]
             )
         elif form == ":ings":
-            sense = replace(
-                sense, category="n", lemma=words[0], syntax=sense.syntax | {"agr": "3p"}
-            )
+            syntax = sense.syntax | {"agr": "3p"}
+            sense = replace(sense, category="n", lemma=words[0], syntax=syntax)
         elif form in _DEGREES:
             sense = self._compared(sense, form, given)
         if form in _NUMBERS:
             given["agr"] = _NUMBERS[form]
         found = describe(sense, self._template(sense), self.ontology, given)
         found.setdefault("lex", words if len(words) > 1 else words[0])
-        found["input"] = sense.lemma if len(words) > 1 else "do-" if words == ["do"] else words[0]
+        found["input"] = sense.lemma if len(words) > 1 else _AS_INPUT.get(words[0], words[0])
         is_vague = sense.type in _VAGUE_TYPES and sense.category != "pro" and found["lex"] != "one"
         score = sense.score * (_VAGUE_PENALTY if is_vague else 1)
         return Entry(sense.category, found, score, lexeme.place, lemma)
@@ -194,7 +203,8 @@ class WordDefinitions:
         return self.templates[sense.template]
 
     def _compared(self, sense: Sense, form: str, given: dict[str, Any]) -> Sense:
-        template, (name, more, less) = self._template(sense), _DEGREES[form]
+        template = self._template(sense)
+        name, more, less = _DEGREES[form]
         inherited = {f: value for f, value in template.syntax.items() if f != "subcat"}
         direction = (inherited | given).get("comp-op")
         has_complement = any(argument[0] == "subcat" for argument in template.arguments)

@@ -1,4 +1,7 @@
-"""The built-in predicates that TRIPS rules call, by what each must bring about."""
+"""The built-in predicates that TRIPS rules call, by what each must bring about.
+
+Each takes the workspace `w`, and `a`, its arguments by name.
+"""
 
 import math
 from collections.abc import Callable
@@ -16,7 +19,8 @@ from tflex.grammar.terms.structures import ABSENT, OPTIONAL, Choice, Items, Reco
 Arguments = dict[str, Value]
 _MOST_CONJUNCTS = 20
 _ANY_REFERENT = "ont::referential-sem"
-_MISMATCH = math.log(0.9)
+# The chances of types that do not fit, and of conjuncts that have no place in the ontology.
+_MISMATCH, _OUTSIDE_THE_ONTOLOGY = 0.9, 0.96
 _WH = ("ont::wh", "ont::what", "ont::which", "ont::whose", "ont::*wh-term*")
 _OPPOSITES = {"ont::more-val": "ont::less-val", "ont::max-val": "ont::min-val"}
 _OPPOSITES |= {opposite: degree for degree, opposite in _OPPOSITES.items()}
@@ -182,6 +186,10 @@ def _recompute_more_less(w: Workspace, a: Arguments) -> bool:
     return _gives(w, a["result"], _OPPOSITES[degree] if w.atom(a["adj-op"]) == "less" else degree)
 
 
+def _compute_complex(w: Workspace, a: Arguments) -> bool:
+    return _gives(w, a["arg1"], ABSENT if _is_open(w, a["arg0"]) else "+")
+
+
 def _logical_and(w: Workspace, a: Arguments) -> bool:
     return _gives(w, a["out"], "+" if w.atom(a["in1"]) == w.atom(a["in2"]) == "+" else ABSENT)
 
@@ -253,27 +261,34 @@ class _OntologyPredicates:
         ):
             return w.unify(a["out"], a["in1"])
         if isinstance(first, str) and not self.ontology.is_a(second, first):
-            w.charge(_MISMATCH)
+            w.charge(math.log(_MISMATCH))
         return w.unify(a["out"], a["in2"])
 
     def class_lub(self, w: Workspace, a: Arguments) -> bool:
         """The common type of conjuncts. The further up it is, the more it costs."""
         first, second = (_core(w.read(a[name])) for name in ("in1", "in2"))
-        above = [list(self.ontology.lineage(name)) for name in (first, second)]
-        common = next((name for name in above[1] if name in above[0]), ROOT)
-        if not above[0] and above[1]:
-            common = above[1][0]
-        if common in (_ANY_REFERENT, "ont::any-sem") and _ANY_REFERENT not in (first, second):
-            w.charge(_MISMATCH)
-        elif first != second and all(len(names) > 1 for names in above):
-            distance = sum(names.index(common) for names in above if common in names)
-            w.charge(math.log(1 - 0.001 * (1 if distance < 2 else 0.8 * distance)))
-        elif first != second:
-            w.charge(math.log(0.96))
+        common, chance = self._common_type(first, second)
+        w.charge(math.log(chance))
         for name, own in (("in2", second), ("in1", first)):
             if own == common and (w.kind(a[name]) != ITEMS or _are_one_word(w, a["in1"], a["in2"])):
                 return w.unify(a["out"], a[name])
         return _gives(w, a["out"], Choice(frozenset([common])))
+
+    def _common_type(self, first: Term, second: Term) -> tuple[str, float]:
+        """With the chance that conjuncts of these types go together."""
+        above_first, above_second = self.ontology.lineage(first), self.ontology.lineage(second)
+        common = next((name for name in above_second if name in above_first), ROOT)
+        if above_second and not above_first:
+            common = above_second[0]
+        if common in (_ANY_REFERENT, "ont::any-sem") and _ANY_REFERENT not in (first, second):
+            return common, _MISMATCH
+        if first == second:
+            return common, 1
+        lineages = (above_first, above_second)
+        if any(len(lineage) < 2 for lineage in lineages):
+            return common, _OUTSIDE_THE_ONTOLOGY
+        distance = sum(lineage.index(common) for lineage in lineages if common in lineage)
+        return common, 1 - 0.001 * (1 if distance < 2 else 0.8 * distance)
 
     def sem_lub(self, w: Workspace, a: Arguments) -> bool:
         """A vector that allows what either of the conjuncts' vectors does."""
@@ -285,9 +300,8 @@ class _OntologyPredicates:
                 allowed[name] = allowed.get(name, frozenset()) | _atoms(value)
         values = {name: Choice(atoms) for name, atoms in allowed.items() if atoms}
         category = values.pop(CATEGORY, None)
-        return not vectors or _gives(
-            w, a["out"], Record(category, tuple(values.items()), soft=True)
-        )
+        either = Record(category, tuple(values.items()), soft=True)
+        return not vectors or _gives(w, a["out"], either)
 
 
 def predicates(ontology: Ontology, hierarchies: Hierarchies) -> dict[str, Predicate]:
@@ -307,7 +321,7 @@ def predicates(ontology: Ontology, hierarchies: Hierarchies) -> dict[str, Predic
         "class-least-upper-bound": typed.class_lub,
         "combine-foot-features": _combine_foot_features,
         "combine-status": _combine_status,
-        "compute-complex": lambda w, a: _gives(w, a["arg1"], "-+"[not _is_open(w, a["arg0"])]),
+        "compute-complex": _compute_complex,
         "compute-sem-features": typed.compute_sem_features,
         "compute-val-and-ntype": _compute_val_and_ntype,
         "fix-gap-for-optional": _fix_gap_for_optional,

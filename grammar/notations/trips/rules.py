@@ -91,18 +91,26 @@ class RuleReader:
                 patterns.append(daughter._replace(features=daughter.features + probes))
             else:
                 patterns.append(Items((daughter, Record(None, probes, True))))
-        own, added, feet = dict(reversed(mother.features)), [], []
-        for feature, found in sources.items():
-            if feature not in own and len(found) == 1:
-                added.append((feature, found[0]))
-            elif feature not in own and found:
-                added.append((feature, target := terms.new_variable()))
-                feet.append(Items((target, ABSENT, *found)))
-            elif found:
-                feet.append(Items((own[feature], own[feature], *found)))
-        if feet:
-            added.append((FOOT, Items(tuple(feet))))
-        return mother._replace(features=(*mother.features, *added)), tuple(patterns)
+        return _taking_feet(terms, mother, sources), tuple(patterns)
+
+
+def _taking_feet(terms: TermReader, mother: Record, sources: dict[str, list[Term]]) -> Record:
+    """`sources` has, for each foot feature, the variables that hold the daughters' values."""
+    own = dict(reversed(mother.features))
+    added: list[tuple[str, Term]] = []
+    feet = []
+    for feature, found in sources.items():
+        if feature not in own and len(found) == 1:
+            added.append((feature, found[0]))
+        elif feature not in own and found:
+            target = terms.new_variable()
+            added.append((feature, target))
+            feet.append(Items((target, ABSENT, *found)))
+        elif found:
+            feet.append(Items((own[feature], own[feature], *found)))
+    if feet:
+        added.append((FOOT, Items(tuple(feet))))
+    return mother._replace(features=(*mother.features, *added))
 
 
 def _as_conjunction(value: Any) -> Any:
@@ -114,24 +122,30 @@ def _as_conjunction(value: Any) -> Any:
 def _share(terms: TermReader, feature: str, mother: Record, head: Record) -> tuple[Record, Record]:
     """Give both the same value, unless each names its own and they cannot be reconciled."""
     above, below = (dict(reversed(c.features)).get(feature) for c in (mother, head))
-    shared: Term
     if above == below and above is not None:
         return mother, head
-    if above is None or below is None:
-        shared = (
-            above if above is not None else below if below is not None else terms.new_variable()
-        )
-    elif isinstance(above, Variable) and isinstance(below, Variable):
-        upper, lower = (terms.constraints.get(v.name, NOT_EMPTY) for v in (above, below))
-        if upper is NOT_EMPTY or lower is NOT_EMPTY:
-            shared = below if upper is NOT_EMPTY else above
-        elif isinstance(upper, Choice) and isinstance(lower, Choice) and upper.atoms & lower.atoms:
-            shared = terms.new_variable(Choice(upper.atoms & lower.atoms, False, upper.exact))
-        else:
-            return mother, head
-    else:
+    shared = _reconciled(terms, above, below)
+    if shared is None:
         return mother, head
     return _with_value(mother, feature, shared), _with_value(head, feature, shared)
+
+
+def _reconciled(terms: TermReader, above: Term, below: Term) -> Term:
+    """One value for the mother's and the head's. None stands for no value."""
+    if above is None:
+        return terms.new_variable() if below is None else below
+    if below is None:
+        return above
+    if not (isinstance(above, Variable) and isinstance(below, Variable)):
+        return None
+    upper, lower = (terms.constraints.get(v.name, NOT_EMPTY) for v in (above, below))
+    if upper is NOT_EMPTY:
+        return below
+    if lower is NOT_EMPTY:
+        return above
+    if isinstance(upper, Choice) and isinstance(lower, Choice) and upper.atoms & lower.atoms:
+        return terms.new_variable(Choice(upper.atoms & lower.atoms, exact=upper.exact))
+    return None
 
 
 def _with_value(record: Record, feature: str, value: Term) -> Record:

@@ -9,6 +9,9 @@ import pytest
 
 import tflex
 from tests.support.trips_checkout import FILES, WORDNET, write_folder
+from tflex.grammar import cache
+from tflex.grammar.notations import notation_of
+from tflex.grammar.sources import read_sources
 
 
 @pytest.fixture(scope="module")
@@ -54,6 +57,26 @@ def chance(parser, text):
 def test_what_the_notation_decides(parser, accepted, rejected):
     assert parser.parse(accepted).status == "complete"
     assert parser.parse(rejected).status == "fragments"
+
+
+def test_the_tree_has_the_words_as_they_were_written(parser):
+    assert "n\u2019t" in parser.parse("The pony isn\u2019t").best.tree
+
+
+def test_an_accent_stays_with_its_letter(parser):
+    assert parser.parse("the cafe\u0301s nap").unknown_words == ["cafe\u0301s"]
+
+
+def test_an_ordinal_ending_is_known_in_capitals_too(checkout):
+    language = notation_of(cache.load(read_sources(checkout))).language
+    assert language.split("21ST") == [("21", "21"), ("ST", "punc-ordinal")]
+
+
+@pytest.mark.parametrize("word", ["??", "?!", "?x"])
+def test_a_word_that_looks_like_a_variable_does_not_stand_for_any_word(checkout, word):
+    parser = tflex.Parser(checkout, pretokenized=True)
+    assert parser.parse("the pony is n't").status == "complete"
+    assert parser.parse(f"the pony is {word}").status == "fragments"
 
 
 def test_the_logical_form_has_speech_act_types_and_inherited_roles(parser):

@@ -183,7 +183,7 @@ class Intake:
                 with _reading(file.path):
                     for record in formats.read(file):
                         values = self._columns.values(record, file.path)
-                        if not record.line:
+                        if not record.line:  # it only names columns
                             continue
                         if record.line in file.cut_lines:
                             record = _cut(record)
@@ -223,17 +223,22 @@ class Intake:
     def _of_record(
         self, record: Record, values: tuple[str | None, ...], name: str
     ) -> list[Utterance]:
-        line, text, given_id, _, _, error, words, sheet, speech, offsets, tokens, _, part = record
-        place = f"{name}:{sheet}:{line}" if sheet else f"{name}:{line}"
-        given_id = given_id or (f"{place}#{part}" if part else place)
-        error = error and f"{place}: {error}"
-        speech = speech and f"[{json.dumps(place)}, {speech}]"
+        place = f"{name}:{record.sheet}:{record.line}" if record.sheet else f"{name}:{record.line}"
+        text = record.text
         self._n_records += 1
         self._position += 1
         whole = Utterance(
-            self._position, given_id, text, values, error, words, speech, offsets, tokens
+            self._position,
+            record.id or (f"{place}#{record.part}" if record.part else place),
+            text,
+            values,
+            record.error and f"{place}: {record.error}",
+            record.words,
+            record.speech and f"[{json.dumps(place)}, {record.speech}]",
+            record.offsets,
+            record.tokens,
         )
-        is_plain_text = not (error or speech or words)
+        is_plain_text = not (record.error or record.speech or record.words)
         if self._choices.split == "sentences":
             return self._sentences(whole, list(sentences.split(text)) if is_plain_text else [])
         if is_plain_text and self._n_records <= SAMPLE:
@@ -246,7 +251,7 @@ class Intake:
         for position, (offset, text) in enumerate(parts or [(0, whole.text)], whole.position):
             others = (str(self._n_records), str(offset), *whole.others)
             rows.append(whole._replace(position=position, text=text, others=others))
-        self._position = position
+        self._position = rows[-1].position
         return rows
 
 

@@ -25,9 +25,11 @@ class Columns:
         self._wanted = None if choices.columns is None else set(map(_folded, choices.columns))
         self._ours = SPLIT_COLUMNS if choices.split == "sentences" else {}
         self.names = list(self._ours)
+        #: By a name in small letters, its place in `names`.
         self._numbers: dict[str, int] = {}
         #: A column is text if any file has it as text.
         self._types: dict[str, str] = {}
+        #: By each spelling that `--columns` may use, the name that the file has.
         self._seen: dict[str, str] = {}
         self._places_of = functools.lru_cache(1024)(self._places)
 
@@ -59,7 +61,7 @@ class Columns:
     def _places(
         self, names: tuple[str, ...], types: tuple[tuple[str, str], ...]
     ) -> list[int] | None:
-        """Where each of the corpus's columns is among `names`; None if they are in order."""
+        """Where each of the corpus's columns is among `names`, or -1. None if they are in order."""
         own: dict[int, int] = {}
         for at, (given, name) in enumerate(zip(names, self._usable(names), strict=True)):
             if self._wanted is not None:

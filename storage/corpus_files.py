@@ -23,6 +23,7 @@ from tflex.storage.formats.archives import ARCHIVE_SUFFIXES
 from tflex.storage.locks import LOCK
 
 STANDARD_INPUT = "-"
+_STANDARD_INPUT_PATH = "standard input"
 _PASSED_OVER = (".", "_", "~$")  # hidden files, Spark's markers, Excel's locks
 #: What a ConvoKit folder has beside its utterances.
 _OF_CONVOKIT = re.compile(r"(speakers|users|conversations|corpus|index)\.json|info\..*\.jsonl")
@@ -42,7 +43,7 @@ class Found(NamedTuple):
 def find(given: str, ignored: list[str]) -> list[Found]:
     """`ignored` gets the files in folders whose suffixes are not those of a corpus."""
     if given == STANDARD_INPUT:
-        return [Found("standard input", "stdin", lambda: os.fdopen(os.dup(0), "rb"))]
+        return [Found(_STANDARD_INPUT_PATH, "stdin", lambda: os.fdopen(os.dup(0), "rb"))]
     if (scheme := re.match(r"[A-Za-z][\w+.-]*://", given)) and not s3.is_url(given):
         raise CorpusError(f"{given}: {scheme[0]} is not supported; give a path or an s3:// URL")
     found = _in_bucket(given, ignored) if s3.is_url(given) else _on_disk(given, ignored)
@@ -57,7 +58,7 @@ def on_this_machine(found: Found) -> Iterator[Path]:
     if found.stream is None:
         yield Path(found.path)
         return
-    if found.path == "standard input" and sys.stdin and sys.stdin.isatty():
+    if found.path == _STANDARD_INPUT_PATH and sys.stdin and sys.stdin.isatty():
         print("tflex: reading the corpus from the terminal; end with Ctrl-D", file=sys.stderr)
     with tempfile.NamedTemporaryFile(prefix="tflex-") as spool:
         with found.stream() as stream:
@@ -107,6 +108,8 @@ def _stream(file: str) -> Callable[[], IO[bytes]] | None:
 
 
 def _walk(folder: str) -> Iterator[str]:
+    """Its files at any depth, and its links to folders, which are only to be named as left out."""
+
     def fail(error: OSError) -> None:
         raise error
 
@@ -115,6 +118,9 @@ def _walk(folder: str) -> Iterator[str]:
             folders.clear()
         else:
             yield from (os.path.join(parent, file) for file in files)
+            inner = (os.path.join(parent, name) for name in folders)
+            # The mark keeps a link called `talks.txt` from passing for a file.
+            yield from (f"{path} (a link)" for path in inner if os.path.islink(path))
 
 
 def _is_in_job(path: str, root: str) -> bool:

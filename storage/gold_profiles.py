@@ -28,6 +28,11 @@ class GoldItem(NamedTuple):
     mrs: str | None
 
 
+class _Preference(NamedTuple):
+    place: str
+    result_id: str
+
+
 class _Result(NamedTuple):
     place: str
     udf: str
@@ -111,7 +116,7 @@ def _chosen_results(profile: _Profile) -> dict[str, _Result]:
     ):
         if parse not in item_of:
             raise CorpusError(f"{place}: `parse` has no row with the parse-id {parse}")
-        if parse in preferred and preferred[parse][1] == result:
+        if parse in preferred and preferred[parse].result_id == result:
             del preferred[parse]
             results[item_of[parse]] = _Result(place, udf, mrs)
         else:
@@ -122,8 +127,8 @@ def _chosen_results(profile: _Profile) -> dict[str, _Result]:
     return results
 
 
-def _preferences(profile: _Profile) -> dict[str, tuple[str, str]]:
-    """By parse, the place and the result-id of the first choice in its latest annotation."""
+def _preferences(profile: _Profile) -> dict[str, _Preference]:
+    """By parse, the first choice in its latest annotation."""
     versions: dict[str, int] = {}
     preferred = {}
     for place, parse, version, result in profile.select(
@@ -131,8 +136,10 @@ def _preferences(profile: _Profile) -> dict[str, tuple[str, str]]:
     ):
         if not tsdb.INTEGER.fullmatch(version or "0"):
             raise CorpusError(f"{place}: the t-version {version!r} is no integer")
-        if parse not in versions or int(version or 0) > versions[parse]:
-            versions[parse], preferred[parse] = int(version or 0), (place, result)
+        number = int(version or 0)
+        if parse not in versions or number > versions[parse]:
+            versions[parse] = number
+            preferred[parse] = _Preference(place, result)
     return preferred
 
 

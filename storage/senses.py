@@ -8,13 +8,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tflex.errors import CorpusError
+from tflex.storage.formats.conllu import FORM, ID, LEMMA
 
 _QUOTES = {"``": '"', "''": '"'}
 _HYPHEN = re.compile(r"(?<=\w\w\w)(-)(?=[^\W\d]\w)")
 #: STREUSLE's names where they are not WordNet's.
 _WORDNET_NAMES = {"noun.naturalobject": "noun.object", "noun.other": "noun.Tops"}
 _PARTS = {"n": "noun", "v": "verb", "p": "prep"}
-_STREUSLE_COLUMNS = 19
+#: STREUSLE adds to CoNLL-U's columns, among others a word's phrase and its supersense.
+_STREUSLE_COLUMNS, _PHRASE, _SUPERSENSE = 19, 10, 13
 
 Lines = list[tuple[str, str]]  # each with its place
 
@@ -74,9 +76,9 @@ def _conllulex(block: Lines) -> SensedSentence:
     sentence = SensedSentence([], [], [])
     for place, line in block:
         fields = _fields(place, line, _STREUSLE_COLUMNS)
-        if fields[0].isdigit():
-            is_alone = fields[10] == "_"
-            _add(sentence, fields[1], _supersense(fields[13]) if is_alone else None, fields[2])
+        if fields[ID].isdigit():
+            supersense = _supersense(fields[_SUPERSENSE]) if fields[_PHRASE] == "_" else None
+            _add(sentence, fields[FORM], supersense, fields[LEMMA])
     return sentence
 
 

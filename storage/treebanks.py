@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tflex.errors import CorpusError
+from tflex.storage.formats.conllu import DEPREL, FORM, HEAD, UPOS, sentences
 from tflex.storage.formats.conllu import Token as Token
-from tflex.storage.formats.conllu import sentences
 from tflex.storage.formats.encodings import find_encoding
 from tflex.trees import escaped, read_tree
 
@@ -24,6 +24,7 @@ Lines = Iterable[tuple[int, str]]
 
 _NUMBER = re.compile(r"[0-9]{1,9}")
 _PENN_PIECE = re.compile(r"[()]|[^\s()]+")
+_DEPTH_CHANGES = {"(": 1, ")": -1}
 _PENN_START = re.compile(r"\*x\*|\(\s*(\(|$|[^\s()]+\s*(\(|$|[^\s()]+\s*\)\s*$))")
 _PENN_SPELLINGS = {
     "-LSB-": "[",
@@ -116,19 +117,23 @@ def _read_conllu(name: str, lines: Lines) -> Iterator[GoldSentence]:
             raise CorpusError(f"{name}:{line}: {cause}")
         if not (rows := [list(map(str.strip, fields)) for fields in sentence.words.values()]):
             continue
-        tags, heads, relations = (
-            [row[at] for row in rows] if any(row[at] != "_" for row in rows) else None
-            for at in (3, 6, 7)
-        )
+        heads = _column(rows, HEAD)
+        places = [f"{name}:{line}" for line in sentence.words]
         yield GoldSentence(
             f"{name}:{sentence.line}",
             sentence.comments.get("sent_id"),
-            [row[1] for row in rows],
-            tags,
-            _tree_of_heads(heads, [f"{name}:{line}" for line in sentence.words]) if heads else None,
-            relations,
+            [row[FORM] for row in rows],
+            _column(rows, UPOS),
+            _tree_of_heads(heads, places) if heads else None,
+            _column(rows, DEPREL),
             tokens=tuple(sentence.tokens),
         )
+
+
+def _column(rows: list[list[str]], at: int) -> list[str] | None:
+    """None if no word has a value there."""
+    values = [row[at] for row in rows]
+    return values if any(value != "_" for value in values) else None
 
 
 def _tree_of_heads(written: list[str], places: list[str]) -> list[int]:
@@ -161,7 +166,7 @@ def _read_penn(name: str, lines: Lines) -> Iterator[GoldSentence]:
             if not depth and piece != "(":
                 raise CorpusError(f"{name}:{number}: {piece!r} stands outside any tree")
             first = first if depth else number
-            depth += (piece == "(") - (piece == ")")
+            depth += _DEPTH_CHANGES.get(piece, 0)
             pieces.append(piece)
             if not depth:
                 sentence = _penn_sentence(f"{name}:{first}", " ".join(pieces).replace("( ", "("))

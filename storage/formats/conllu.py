@@ -12,6 +12,8 @@ from typing import NamedTuple
 from tflex.storage.formats.records import File, Record
 
 FIELDS = 10
+#: The places of some of them.
+ID, FORM, LEMMA, UPOS, HEAD, DEPREL = 0, 1, 2, 3, 6, 7
 _WORD_RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 _EMPTY_NODE = re.compile(r"[0-9]+\.[0-9]+")
 
@@ -49,14 +51,14 @@ class Sentence:
         if len(fields) != FIELDS:
             self.faults.append((number, f"{len(fields)} fields, where CoNLL-U has {FIELDS}"))
             return
-        if not fields[1].strip():
+        if not fields[FORM].strip():
             self.flaws.append((number, "the word is empty"))
-        if (given := fields[0].strip()) == str(count + 1):
+        if (given := fields[ID].strip()) == str(count + 1):
             self.words[number] = fields
         elif span := _WORD_RANGE.fullmatch(given):
             start, end = int(span[1]) - 1, int(span[2])
             if (self.tokens[-1].end if self.tokens else 0) <= start == count < end:
-                self.tokens.append(Token(start, end, fields[1].strip()))
+                self.tokens.append(Token(start, end, fields[FORM].strip()))
             else:
                 self.flaws.append((number, f"the range {given} is not that of the next words"))
         elif not _EMPTY_NODE.fullmatch(given):
@@ -78,7 +80,8 @@ def read(file: File) -> Iterator[Record]:
     for sentence in sentences(enumerate(file.lines(), 1)):
         if not (sentence.words or sentence.faults):
             continue
-        words, others = [fields[1] for fields in sentence.words.values()], sentence.comments
+        words = [fields[FORM] for fields in sentence.words.values()]
+        others = sentence.comments
         text = others.pop("text", None) or " ".join(words)
         given_id = others.pop(file.choices.id_column or "sent_id", None)
         line, error = sentence.faults[0] if sentence.faults else (sentence.line, None)

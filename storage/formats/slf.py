@@ -79,7 +79,7 @@ class _Lattice:
         return {"links": links, **ends, "language_weight": weight if weight > 0 else 1}
 
     def _link(self, line: int, link: Fields) -> _Link:
-        for name in "SE":
+        for name in ("S", "E"):
             if name not in link:
                 raise _MalformedError(line, f"the link has no {name}=")
             if self.nodes and link[name] not in self.nodes:

@@ -212,3 +212,11 @@ def test_columns_and_encoding_can_be_named(write):
 def test_what_cannot_be_read_is_refused_with_the_way_out(write, name, content, options, message):
     with pytest.raises(tflex.TflexError, match=message):
         rows(write(name, content), **options)
+
+
+def test_a_link_to_a_folder_is_named_as_left_out(write, tmp_path):
+    write("corpus/a.txt", "we left")
+    (tmp_path / "corpus" / "talks.txt").symlink_to(write("elsewhere/b.txt", "we came").parent)
+    ignored = []
+    assert [one.name for one in find_files(tmp_path / "corpus", ignored)] == ["a.txt"]
+    assert ignored == [f"{tmp_path}/corpus/talks.txt (a link)"]

@@ -227,3 +227,27 @@ def test_run_takes_a_frame_again_and_says_its_guess(write, tmp_path, caplog):
     ]
     assert "n" not in job.sql("from utterances").columns
     assert "the text is taken from 'said'" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["text", "remark"])
+def test_a_table_may_begin_below_many_empty_rows(write, name):
+    rows = [["who", name], ["kim", SAID[0]], ["lee", SAID[1]]]
+    lines = "".join(",".join(row) + "\n" for row in rows)
+    for file in (
+        write("blank.csv", "\n" * 25 + lines),
+        write("commas.csv", ",\n" * 25 + lines),
+        write("c.xlsx", workbook(one=[[None]] * 25 + rows)),
+    ):
+        assert read(file).of("id", "text", "who") == [
+            (f"{file.name}:27", SAID[0], "kim"),
+            (f"{file.name}:28", SAID[1], "lee"),
+        ]
+
+
+@pytest.mark.parametrize("n_rows", [1, 2])
+def test_json_that_pandas_wrote_by_column_may_have_any_index(write, n_rows):
+    import pandas
+
+    frame = pandas.DataFrame({"Utterance": SAID, "who": ["kim", "lee"]}, index=["u1", "u2"])
+    found = read(write("c.json", frame[:n_rows].to_json()))
+    assert found.of("text", "who") == [(SAID[0], "kim"), (SAID[1], "lee")][:n_rows]

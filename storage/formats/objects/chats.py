@@ -49,7 +49,7 @@ def records(
         yield Record(line, as_text(conversation) or "", error="an object without messages")
         return
     shared = {name: value for name, value in conversation.items() if name != key}
-    ids = [list(shared)[at] for at in matches(list(shared), choices.id_column, ID_COLUMNS)]
+    ids = _id_keys(shared, choices)
     name = shared.pop(ids[0]) if ids else number
     for turn, message in enumerate(conversation[key], 1):
         others = {"conversation": name, "turn": turn}
@@ -74,10 +74,15 @@ def of_message(message: Any, line: int, shared: dict[str, Any], choices: Choices
     speaker = own.pop(speakers[0]) if speakers else None
     if isinstance(speaker, dict):
         speaker = next((speaker[key] for key in _first_of(speaker, _NAMES)), speaker)
-    ids = [list(own)[at] for at in matches(list(own), choices.id_column, ID_COLUMNS)]
+    ids = _id_keys(own, choices)
     given_id = as_text(own.pop(ids[0])) if ids else None
     others = [(name, as_text(value)) for name, value in (*shared.items(), *own.items())]
     return Cue(line, text, as_text(speaker), others=tuple(others)).record()._replace(id=given_id)
+
+
+def _id_keys(value: dict[str, Any], choices: Choices) -> list[str]:
+    keys = list(value)
+    return [keys[at] for at in matches(keys, choices.id_column, ID_COLUMNS)]
 
 
 def _words(content: Any, depth: int = 0) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 from tflex.errors import CorpusError
 from tflex.storage.formats.objects import chats, items, jsonl, n_best
 from tflex.storage.formats.objects.scanner import Scanner
-from tflex.storage.formats.records import File, Record
+from tflex.storage.formats.records import Choices, File, Record
 from tflex.storage.formats.tables.header import ROWS_SEARCHED, text_columns
 from tflex.storage.formats.transcripts import whisper
 
@@ -47,20 +47,25 @@ def _read(file: File) -> Iterator[Record]:
             return whisper.records(_items(file, ()))
     if outline is None or not is_alone:
         return _counted(items.records(file, _items(file, ())))
+    return _read_object(file, outline)
+
+
+def _read_object(file: File, outline: dict[str, Any]) -> Iterator[Record]:
+    """A document that is one object: a transcript, one record, a wrapper, or a table."""
     arrays = dict(_arrays(outline, ()))
     for keys, sample in arrays.items():
         if whisper.are_segments(keys[-1], sample):
             return whisper.records(_items(file, keys))
-    is_record = any(
-        not isinstance(list(outline.values())[at], (list, dict))
-        for at in text_columns(list(outline), file.choices)
-    )
+    values = list(outline.values())
+    texts = [values[at] for at in text_columns(list(outline), file.choices)]
+    is_record = any(not isinstance(text, (list, dict)) for text in texts)
     if is_record or chats.key_of_messages(outline) or _is_n_best(arrays):
         return items.records(file, _items(file, ()))
     if way := _array_of_records(file, outline, arrays):
         return _counted(items.records(file, _items(file, way)))
     ((_, whole, _),) = _items(file, ())
-    return items.records(file, ((n, row, None) for n, row in enumerate(_rows_of(whole), 1)))
+    rows = enumerate(_rows_of(whole, file.choices), 1)
+    return items.records(file, ((number, row, None) for number, row in rows))
 
 
 def _outline(scanner: Scanner, depth: int = 0) -> Any:
@@ -109,6 +114,7 @@ def _are_keyed(value: dict[str, Any]) -> bool:
 
 
 def _items(file: File, keys: Keys) -> Iterator[items.Item]:
+    """Of the array that `keys` lead to. Without keys, of every value in the file."""
     with file.open_text() as stream:
         scanner = Scanner(file.path, stream)
         for wanted in keys:
@@ -125,17 +131,17 @@ def _items(file: File, keys: Keys) -> Iterator[items.Item]:
                 return
 
 
-def _rows_of(table: dict[str, Any]) -> list[Any]:
+def _rows_of(table: dict[str, Any], choices: Choices) -> list[Any]:
     """Of a table as pandas writes it: by column, by row label, or split."""
-    values = list(table.values())
     if isinstance(table.get("columns"), list) and isinstance(table.get("data"), list):
         names = list(map(str, table["columns"]))
         return [
             dict(zip(names, r, strict=False)) if isinstance(r, list) else r for r in table["data"]
         ]
     if _are_keyed(table):
-        if all(label.isdigit() for label in values[0]) or "text" in table:
-            return [{name: table[name].get(label) for name in table} for label in values[0]]
+        inner_keys = next(iter(table.values())).keys()
+        if all(key.isdigit() for key in inner_keys) or text_columns(list(table), choices):
+            return [{name: table[name].get(label) for name in table} for label in inner_keys]
         return [{"id": label} | row for label, row in table.items()]
     columns = {name: value for name, value in table.items() if isinstance(value, list)}
     if len(set(map(len, columns.values()))) == 1:
@@ -147,5 +153,6 @@ def _counted(records: Iterator[Record]) -> Iterator[Record]:
     """An array may be all on one line, so its utterances are told apart by their number in it."""
     line = count = 0
     for record in records:
-        line, count = record.line, count + 1 if record.line == line else 1
+        count = count + 1 if record.line == line else 1
+        line = record.line
         yield record._replace(part=count) if count > 1 or record.part else record

@@ -7,14 +7,14 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from tflex.storage.formats.records import File, Record
 from tflex.storage.formats.tables import cells
 from tflex.storage.formats.tables.header import (
-    NO_HEADER,
     ROWS_SEARCHED,
     Header,
-    find_header,
+    find_layout,
     header_in,
     row_naming_text,
 )
@@ -24,6 +24,15 @@ _NO_DELIMITER = "\x1f"  # for a table of one column
 _MOST_RECORD_LINES = 1000
 _LARGEST_FIELD = 2**31 - 1
 _WELL_QUOTED = re.compile(r'"[^"]*(?:""[^"]*)*"')
+
+
+class _Sample(NamedTuple):
+    """A file's first rows."""
+
+    delimiter: str
+    rows: list[list[str]]
+    #: How many lines stand before each row, and at last before the rest.
+    lines_before: list[int]
 
 
 def read_csv(file: File) -> Iterator[Record]:
@@ -55,32 +64,40 @@ def _split(line: str, delimiters: str) -> list[str]:
 
 
 def _read(file: File, delimiters: str) -> Iterator[Record]:
-    opening = file.opening
-    rows = [_split(line, delimiters) for line in opening[:ROWS_SEARCHED]]
-    named = row_naming_text(rows, file.choices)
-    if named is None:
-        delimiter, rows = _most_regular(opening, delimiters), []
-    else:
-        # A title's quotation marks need not be closed, so these rows are split line by line.
-        delimiter, rows = _likeliest(opening[named], delimiters), rows[: named + 1]
-    lines_before = list(range(n_alone := len(rows)))
-    reader = csv.reader(opening[n_alone:], delimiter=delimiter, skipinitialspace=True)
-    lines_before.append(n_alone)
-    for row in reader:
-        rows.append(row)
-        lines_before.append(n_alone + reader.line_num)
-    at, start = find_header(rows, file.choices)
-    first = start if at == NO_HEADER else at
-    width = len(rows[first]) if rows else 0
-    header = header_in(rows, at, start, width, file, f"{file.path}:{lines_before[first] + 1}")
+    delimiter, rows, lines_before = _sample(file, delimiters)
+    layout = find_layout(rows, file.choices)
+    width = len(rows[layout.first]) if rows else 0
+    first_line = lines_before[layout.first]
+    header = header_in(rows, layout, width, file, f"{file.path}:{first_line + 1}")
     yield header.columns()
-    skipped = lines_before[start]
+    skipped = lines_before[layout.first_data]
     lines = islice(file.lines(), skipped, None)
     if delimiter == "\t" and _is_unquoted(islice(file.lines(), skipped, None), width):
         yield from _unquoted_records(lines, skipped + 1, header)
     else:
-        padded = at != NO_HEADER and delimiter + " " in opening[lines_before[at]]  # `id, text`
+        # As in `id, text`.
+        padded = layout.header is not None and delimiter + " " in file.opening[first_line]
         yield from _records(file, lines, skipped + 1, header, delimiter, padded)
+
+
+def _sample(file: File, delimiters: str) -> _Sample:
+    blank = delimiters + " \n"  # a spreadsheet saves an empty row as its delimiters
+    n_blank = next((at for at, line in enumerate(file.opening) if line.strip(blank)), 0)
+    lines = file.opening[n_blank:]
+    rows = [_split(line, delimiters) for line in lines[:ROWS_SEARCHED]]
+    named = row_naming_text(rows, file.choices)
+    if named is None:
+        delimiter, rows = _most_regular(lines, delimiters), []
+    else:
+        # A title's quotation marks need not be closed, so these rows are split line by line.
+        delimiter, rows = _likeliest(lines[named], delimiters), rows[: named + 1]
+    n_passed = n_blank + len(rows)
+    lines_before = list(range(n_blank, n_passed + 1))
+    reader = csv.reader(file.opening[n_passed:], delimiter=delimiter, skipinitialspace=True)
+    for row in reader:
+        rows.append(row)
+        lines_before.append(n_passed + reader.line_num)
+    return _Sample(delimiter, rows, lines_before)
 
 
 def _most_regular(lines: list[str], delimiters: str) -> str:
@@ -159,14 +176,7 @@ def _records(
             again.extendleft(reversed(taken[1:]))
             del taken[1:]
             reader = rows()
-            line = taken[0].removesuffix("\n")
-            # In plain TSV, and in a table of one column, nobody quotes anything.
-            is_unquoted = header.width == 1 or delimiter == "\t" or not problem
-            row = [line] if header.width == 1 else line.split(delimiter)
-            if is_unquoted and len(row) == header.width:
-                yield header.record(number, row)
-            else:
-                yield Record(number, line, error=problem)
+            yield _line_alone(number, taken[0].removesuffix("\n"), problem, header, delimiter)
         elif any(cell.strip() for cell in row):
             if not is_noted and (doubt := _doubt(row, len(taken), header)):
                 file.note(f"line {number} {doubt}")
@@ -174,6 +184,18 @@ def _records(
             yield header.record(number, row)
         number += len(taken)
         taken.clear()
+
+
+def _line_alone(
+    number: int, line: str, problem: str | None, header: Header, delimiter: str
+) -> Record:
+    """The first line of a broken record: a row if its quotation marks may be text."""
+    # In plain TSV, and in a table of one column, nobody quotes anything.
+    is_unquoted = header.width == 1 or delimiter == "\t" or not problem
+    row = [line] if header.width == 1 else line.split(delimiter)
+    if is_unquoted and len(row) == header.width:
+        return header.record(number, row)
+    return Record(number, line, error=problem)
 
 
 def _doubt(row: list[str], n_lines: int, header: Header) -> str | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import statistics
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from tflex.errors import CorpusError
 from tflex.storage.formats.records import Choices, File, Record
@@ -13,8 +14,19 @@ from tflex.storage.formats.tables.cells import Row
 TEXT_COLUMNS = ("text", "utterance", "sentence", "transcript")
 ID_COLUMNS = ("id", "utterance_id", "sentence_id", "utt_id", "sent_id")
 ROWS_SEARCHED = 20
-#: In place of the header's row, for a table that has none.
-NO_HEADER = -1
+_MOST_NAMES_SHOWN, _SHOWN_OF_A_NAME = 20, 40
+
+
+class Layout(NamedTuple):
+    """Where a table begins among the first rows of its file."""
+
+    #: None if it has no header.
+    header: int | None
+    first_data: int
+
+    @property
+    def first(self) -> int:
+        return self.first_data if self.header is None else self.header
 
 
 class Header:
@@ -73,8 +85,7 @@ def choose_text(names: Sequence[str], sample: Sequence[Row], file: File, place: 
     problem = f"the column {names[at]!r} holds numbers or codes"
     # These two often number the rows. The others may hold digits that someone said.
     if names[at].casefold() in ("sentence", "utterance") and len(names) > 2:
-        shown = ", ".join(repr(name[:40]) for name in names[:20])
-        raise CorpusError(f"{place}: {problem}; choose one with --text-column: {shown}")
+        raise _choose_one(problem, "--text-column", names, place)
     file.note(f"{problem}; --text-column names another")
     return at
 
@@ -98,24 +109,23 @@ def row_naming_text(rows: Sequence[Sequence[str]], choices: Choices) -> int | No
     return min([at for at in found if len(_filled(rows[at])) > 1] or found, default=None)
 
 
-def find_header(rows: Sequence[Sequence[str]], choices: Choices) -> tuple[int, int]:
-    """The header's row, or `NO_HEADER`, and the first row of data."""
+def find_layout(rows: Sequence[Sequence[str]], choices: Choices) -> Layout:
     named = row_naming_text(rows, choices)
     if named is not None and (choices.text_column or not _is_data(rows, named, choices)):
-        return named, named + 1
+        return Layout(named, named + 1)
     first = _first_of_table(rows[:ROWS_SEARCHED])
     if rows and _is_like_those_below(rows[first], rows[first + 1 :]):
-        return NO_HEADER, first
-    return first, first + 1
+        return Layout(None, first)
+    return Layout(first, first + 1)
 
 
 def header_in(
-    rows: Sequence[Sequence[str]], at: int, start: int, width: int, file: File, place: str
+    rows: Sequence[Sequence[str]], layout: Layout, width: int, file: File, place: str
 ) -> Header:
-    """Of the table that `find_header` found."""
-    names = [*(rows[at] if at != NO_HEADER and rows else []), *[""] * width][:width]
-    header = Header.over(names, rows[start:], file, place)
-    if at == NO_HEADER:
+    given = list(rows[layout.header][:width]) if rows and layout.header is not None else []
+    names = given + [""] * (width - len(given))
+    header = Header.over(names, rows[layout.first_data :], file, place)
+    if layout.header is None:
         file.note("the table seems to have no header, so its first row is read as an utterance")
     return header
 
@@ -187,11 +197,16 @@ def no_text_column(names: Sequence[str], choices: Choices, place: str) -> Corpus
 
 
 def _no_column(wanted: str, option: str, names: Sequence[str], place: str) -> CorpusError:
-    shown = ", ".join(repr(name[:40]) for name in names[:20])
-    return CorpusError(f"{place}: no column is called {wanted}; choose one with {option}: {shown}")
+    return _choose_one(f"no column is called {wanted}", option, names, place)
+
+
+def _choose_one(problem: str, option: str, names: Sequence[str], place: str) -> CorpusError:
+    shown = ", ".join(repr(name[:_SHOWN_OF_A_NAME]) for name in names[:_MOST_NAMES_SHOWN])
+    return CorpusError(f"{place}: {problem}; choose one with {option}: {shown}")
 
 
 def matches(names: Sequence[str], given: str | None, usual: Sequence[str]) -> list[int]:
+    """The places of the name that the user has `given`, else of the `usual` ones, in any case."""
     if given and list(names).count(given) == 1:
         return [list(names).index(given)]
     folded = [name.strip().casefold() for name in names]

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 from typing import NamedTuple
 
 from tflex.errors import CorpusError
 from tflex.storage.formats.records import SAMPLE, File, Record
 from tflex.storage.formats.tables import cells
 from tflex.storage.formats.tables.header import (
-    NO_HEADER,
-    find_header,
+    ROWS_SEARCHED,
+    find_layout,
     header_in,
     no_text_column,
     row_naming_text,
@@ -41,7 +41,7 @@ def records(file: File, sheets: Iterator[Sheet], again: Iterator[Sheet]) -> Iter
     for may_guess, one_pass in ((False, sheets), (True, again)):
         left_out = []
         for sheet in one_pass:
-            opening = list(islice(sheet.rows, SAMPLE))
+            opening = list(islice(dropwhile(_is_empty, sheet.rows), SAMPLE))
             rows = [row.cells for row in opening]
             if may_guess:
                 has_text = bool(cells.prose_columns(rows))
@@ -67,15 +67,14 @@ def records(file: File, sheets: Iterator[Sheet], again: Iterator[Sheet]) -> Iter
 
 def _of_sheet(file: File, sheet: Sheet, opening: list[SheetRow]) -> Iterator[Record]:
     rows = [row.cells for row in opening]
-    at, start = find_header(rows, file.choices)
-    first = start if at == NO_HEADER else at
+    layout = find_layout(rows, file.choices)
     # A column without a name may still have values, and formatting alone makes empty cells.
-    width = max(n for row in rows[first : first + 20] for n, cell in enumerate(row, 1) if cell)
-    place = f"{file.path}:{sheet.title}:{opening[first].number}"
-    header = header_in(rows, at, start, width, file, place)
+    width = max(map(_filled_width, rows[layout.first : layout.first + ROWS_SEARCHED]))
+    place = f"{file.path}:{sheet.title}:{opening[layout.first].number}"
+    header = header_in(rows, layout, width, file, place)
     yield header.columns()
     is_noted = False
-    for number, row, faults in chain(opening[start:], sheet.rows):
+    for number, row, faults in chain(opening[layout.first_data :], sheet.rows):
         if header.text in faults:
             written, cause = faults[header.text]
             yield header.record(number, row)._replace(text=written, error=cause)
@@ -85,3 +84,11 @@ def _of_sheet(file: File, sheet: Sheet, opening: list[SheetRow]) -> Iterator[Rec
         if set(lacking) - {header.text} and not is_noted:
             file.note(f"row {number} of {sheet.title!r} has {NO_VALUE}")
             is_noted = True
+
+
+def _is_empty(row: SheetRow) -> bool:
+    return not (any(row.cells) or row.faults)
+
+
+def _filled_width(row: list[str]) -> int:
+    return max((number for number, cell in enumerate(row, 1) if cell), default=0)

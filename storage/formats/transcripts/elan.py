@@ -91,18 +91,19 @@ def read(file: File) -> Iterator[Record]:
     with file.open() as opened:
         declares_encoding = re.match(rb"<\?xml[^>]*encoding=.(?i:iso|windows)", opened.read(100))
     # Otherwise the declaration is not believed: editors leave it as it is when they save.
-    with (
-        file.open() if declares_encoding and not file.choices.encoding else file.open_text() as xml
-    ):
+    is_believed = declares_encoding and not file.choices.encoding
+    with file.open() if is_believed else file.open_text() as xml:
         document = _Document(file.path, events(file.path, xml))
     found: dict[str, Tier] = {}
+    parents: dict[str, str | None] = {}
     for attributes, own in document.tiers:
         name = attributes.get("TIER_ID", "")
         kind = document.types.get(attributes.get("LINGUISTIC_TYPE_REF", ""), {})
         tier = found.setdefault(name, Tier(name, attributes.get("PARTICIPANT", "").strip()))
         tier.cues += map(document.cue, own)
         tier.may_be_speech = "CONTROLLED_VOCABULARY_REF" not in kind and _has_words(tier)
-    _defer_to_parents(found, {a.get("TIER_ID", ""): a.get("PARENT_REF") for a, _ in document.tiers})
+        parents[name] = attributes.get("PARENT_REF")
+    _defer_to_parents(found, parents)
     return tiers.records(file, list(found.values()))
 
 

@@ -8,13 +8,28 @@ import html
 import re
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 from tflex.errors import CorpusError
 from tflex.storage.formats.records import File, Record
 from tflex.storage.formats.transcripts.cues import TIME, Cue, in_time_order, one_line, seconds
 from tflex.storage.formats.transcripts.labels import names_in_captions, split_label
 
-Block = list[tuple[int, str]]
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+
+
+class _Said(NamedTuple):
+    """One speaker's part of a cue."""
+
+    speaker: str | None
+    lines: list[str]
+
+
+#: Lines with no blank one between them.
+Block = list[_Line]
 
 _TIMING = re.compile(rf"({TIME})(?:\s*-->\s*|,(?=\d+:\d\d:))({TIME})(?:\s.*)?")
 _MEANT_AS_TIMING = re.compile(
@@ -53,18 +68,18 @@ def read(file: File) -> Iterator[Record]:
 
 def _cues(file: File) -> Iterator[Cue]:
     """With their markup. Blank lines are often missing or doubled, so the times mark the cues."""
-    timing: tuple[int, str] | None = None
+    timing: _Line | None = None
     blocks: list[Block] = [[]]
     is_vtt = "".join(file.opening[:5]).lstrip().startswith("WEBVTT")
     for number, whole in enumerate(file.lines(), 1):
         line = whole.strip()
-        is_in_note = len(blocks) > 1 and blocks[-1] and blocks[-1][0][1].startswith("NOTE")
+        is_in_note = len(blocks) > 1 and blocks[-1] and blocks[-1][0].text.startswith("NOTE")
         if _TIMING.fullmatch(line) or (_MEANT_AS_TIMING.match(line[:80]) and not is_in_note):
             _drop_identifier(blocks, timing is None)
             yield from _after(timing, blocks, is_vtt)
-            timing, blocks = (number, line), [[]]
+            timing, blocks = _Line(number, line), [[]]
         elif line:
-            blocks[-1].append((number, line))
+            blocks[-1].append(_Line(number, line))
         elif blocks[-1] or len(blocks) == 1:
             blocks.append([])
     yield from _after(timing, blocks, is_vtt)
@@ -76,7 +91,7 @@ def _drop_identifier(blocks: list[Block], is_first: bool) -> None:
     if not filled:
         return
     last = filled[-1]
-    is_number = last[-1][1].isdigit()
+    is_number = last[-1].text.isdigit()
     if last is blocks[-1]:
         is_identifier = is_number or (len(last) == 1 and len(blocks) > 1)
     else:
@@ -86,25 +101,26 @@ def _drop_identifier(blocks: list[Block], is_first: bool) -> None:
         last.pop()
 
 
-def _after(timing: tuple[int, str] | None, blocks: list[Block], is_vtt: bool) -> Iterator[Cue]:
+def _after(timing: _Line | None, blocks: list[Block], is_vtt: bool) -> Iterator[Cue]:
     """The cue with this timing line, and an error for each block after it that has lost its own."""
     said: list[str] = []
     broken: list[Cue] = []
     for block in filter(None, blocks):
-        lines = [line for _, line in block]
+        lines = [line.text for line in block]
         if block is not blocks[0] or not timing:
             if _NO_CUE.match(lines[0]):
                 continue
             # SubRip's players allow a blank line within a cue.
             if not timing or broken or (said and (is_vtt or _NUMBER_OR_TIME.match(lines[0]))):
-                broken.append(Cue(block[0][0], "\n".join(lines), error="a cue without its times"))
+                cause = "a cue without its times"
+                broken.append(Cue(block[0].number, "\n".join(lines), error=cause))
                 continue
         said += lines
-    if timing and (times := _TIMING.fullmatch(timing[1])):
-        yield Cue(timing[0], "\n".join(said), None, seconds(times[1]), seconds(times[2]))
+    if timing and (times := _TIMING.fullmatch(timing.text)):
+        yield Cue(timing.number, "\n".join(said), None, seconds(times[1]), seconds(times[2]))
     elif timing:
-        cause = f"expected times like 00:01:02.000 --> 00:01:04.500, not {timing[1][:60]!r}"
-        yield Cue(timing[0], "\n".join([timing[1], *said]), error=cause)
+        cause = f"expected times like 00:01:02.000 --> 00:01:04.500, not {timing.text[:60]!r}"
+        yield Cue(timing.number, "\n".join([timing.text, *said]), error=cause)
     yield from broken
 
 
@@ -152,12 +168,12 @@ def _by_speaker(cue: Cue, names: set[str]) -> Iterator[Cue]:
     if cue.error:
         yield cue
         return
-    parts: list[tuple[str | None, list[str]]] = []
+    parts: list[_Said] = []
     pieces = _VOICE.split(cue.text)
     for voice, piece in zip([None, *pieces[1::2]], pieces[::2], strict=True):
         voice = voice and one_line(html.unescape(voice))
-        if not parts or parts[-1][0] != voice:
-            parts.append((voice, []))
+        if not parts or parts[-1].speaker != voice:
+            parts.append(_Said(voice, []))
         for line in _lines(_plain(piece)):
             mark = _NEW_SPEAKER.match(line)
             line = line[mark.end() :] if mark else line
@@ -167,12 +183,12 @@ def _by_speaker(cue: Cue, names: set[str]) -> Iterator[Cue]:
             is_named = label.speaker and (
                 label.speaker in names or is_in_capitals or (mark and names)
             )
-            if is_named and not voice and (mark or label.rest or not parts[-1][1]):
-                parts.append((label.speaker, [label.rest]))
+            if is_named and not voice and (mark or label.rest or not parts[-1].lines):
+                parts.append(_Said(label.speaker, [label.rest]))
             elif mark:
-                parts.append((voice, [line]))
+                parts.append(_Said(voice, [line]))
             else:
-                parts[-1][1].append(line)
+                parts[-1].lines.append(line)
     for speaker, lines in parts:
         yield cue._replace(text=one_line(" ".join(lines)), speaker=speaker, written=cue.text)
 

@@ -8,6 +8,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from tflex.errors import CorpusError
@@ -18,6 +19,10 @@ from tflex.storage.formats.transcripts.tiers import Tier
 
 MARK = r'\s*(File type = )?"ooTextFile( short)?"\s*(Object class = )?"TextGrid"'
 _CLASSES = ("IntervalTier", "TextTier")
+#: The values that open a file: its type and class, its start and end, and its number of tiers.
+_FILE_HEAD = 5
+#: Those that open a tier: its class and name, its start and end, and last its number of entries.
+_TIER_HEAD = 5
 # Praat reads texts in quotes and numbers that stand alone. All else is there for people. A text
 # whose closing mark is missing ends before the next interval, so that it swallows none.
 _NEXT_ENTRY = r"\n[ \t]*(?:intervals|points|item) ?\[\d+\]"
@@ -51,17 +56,19 @@ def read(file: File) -> Iterator[Record]:
         values = list(_values(opened.read() + "\n"))
     if "TextGrid" not in [value.value for value in values[:2]]:
         raise CorpusError(f"{file.path}:1: not a TextGrid in Praat's long or short text form")
-    starts = [at for at, value in enumerate(values) if _opens_tier(values, at, value)]
+    starts = [at for at, pair in enumerate(pairwise(values)) if _opens_tier(*pair)]
     found: list[Tier] = []
     problems: list[Cue] = []
-    for start, end in zip(starts, [*starts[1:], len(values)], strict=False):
+    for start, end in pairwise([*starts, len(values)]):
         found.append(_tier(values[start:end], problems))
-    declared = values[starts[0] - 1 if starts else -1]
-    if isinstance(declared.value, float) and starts and declared.value > len(starts):
-        cause = f"{declared.value:g} tiers are declared, and {len(starts)} follow"
-        problems.append(Cue(declared.line, "", error=cause))
-    if not starts and len(values) > 5:
-        raise CorpusError(f"{file.path}:{values[5].line}: expected IntervalTier or TextTier")
+    if starts:
+        declared = values[starts[0] - 1]
+        if isinstance(declared.value, float) and declared.value > len(starts):
+            cause = f"{declared.value:g} tiers are declared, and {len(starts)} follow"
+            problems.append(Cue(declared.line, "", error=cause))
+    elif len(values) > _FILE_HEAD:
+        line = values[_FILE_HEAD].line
+        raise CorpusError(f"{file.path}:{line}: expected IntervalTier or TextTier")
     return tiers.records(file, found, problems)
 
 
@@ -78,21 +85,19 @@ def _values(text: str) -> Iterator[_Value]:
             yield _Value(line, inner.replace('""', '"'), bool(found["closed"]))
 
 
-def _opens_tier(values: list[_Value], at: int, value: _Value) -> bool:
-    return value.value in _CLASSES and any(
-        isinstance(v.value, str) for v in values[at + 1 : at + 2]
-    )
+def _opens_tier(kind: _Value, name: _Value) -> bool:
+    return kind.value in _CLASSES and isinstance(name.value, str)
 
 
 def _tier(values: list[_Value], problems: list[Cue]) -> Tier:
-    """Its class and name, its start, end and size, and then the times and text of each entry."""
+    """Its head, and then the times and text of each entry."""
     name = str(values[1].value).strip()
     has_intervals = values[0].value == "IntervalTier"
     tier = Tier(name, name)
     n_times = 2 if has_intervals else 1
     times: list[float] = []
     line = 0
-    for entry in values[5:]:
+    for entry in values[_TIER_HEAD:]:
         line = line if times else entry.line
         if isinstance(entry.value, float):
             times.append(entry.value)
@@ -109,7 +114,7 @@ def _tier(values: list[_Value], problems: list[Cue]) -> Tier:
             tier.cues.append(cue._replace(start=times[0], end=times[-1]))
         times = []
     tier.may_be_speech = has_intervals and not tiers.holds_codes(tier)
-    size = values[4].value if len(values) > 4 else None
+    size = values[_TIER_HEAD - 1].value if len(values) >= _TIER_HEAD else None
     if not isinstance(size, float):
         problems.append(Cue(values[0].line, "", error=f"the head of the tier {name!r} is broken"))
     elif size > len(tier.cues):

@@ -21,7 +21,7 @@ Lines = Iterable[tuple[int, str]]
 
 _LONGEST_PREAMBLE = 10  # passages of title and particulars
 #: On average, in a file that is wrapped and in one that is not. Indented lines do not count.
-_MOST_LINES_A_TURN = {True: 20, False: 3}
+_MOST_WRAPPED_LINES_A_TURN, _MOST_LINES_A_TURN = 20, 3
 _LONG_LINE = 60  # characters
 
 
@@ -41,7 +41,7 @@ def is_conversation(lines: Lines, wrapped: bool = False) -> bool:
         return False
     passages = passages[min(marked[0], _LONGEST_PREAMBLE, len(passages) // 2) :]
     n_lines = sum(number >= passages[0][0] and bool(line[:1].strip()) for number, line in lines)
-    if n_lines > len(marked) * _MOST_LINES_A_TURN[wrapped]:
+    if n_lines > len(marked) * (_MOST_WRAPPED_LINES_A_TURN if wrapped else _MOST_LINES_A_TURN):
         return False
     labels = [label for _, label, _ in passages]
     n_timed = sum(label.start is not None for label in labels)

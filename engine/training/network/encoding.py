@@ -9,6 +9,7 @@ import torch
 from torch import Tensor
 
 from tflex.engine.network.pretrained import PretrainedEncoder
+from tflex.engine.training.network import saving
 
 Words = tuple[str, ...]
 
@@ -29,7 +30,6 @@ def encoded(
             rows += [vectors.half() for vectors in encoder.vectors(batch)]
             first += len(batch)
             on_words(sum(map(len, batch)))
-        torch.save(torch.cat(rows), file.with_suffix(".draft"))
-        file.with_suffix(".draft").replace(file)
-    table = torch.load(file, weights_only=True, mmap=True)
+        saving.save(torch.cat(rows), file)
+    table = saving.load(file, mmap=True)
     return dict(zip(sentences, table.split(list(map(len, sentences))), strict=True))

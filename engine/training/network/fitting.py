@@ -8,6 +8,7 @@ import torch
 from torch import Tensor
 from torch.nn.functional import cross_entropy
 
+from tflex.engine.training.network import saving
 from tflex.engine.training.network.corpus import IGNORED, Answers, Corpus, Text, batches
 from tflex.engine.training.network.layers import Layers
 from tflex.engine.training.network.readers import WordReader
@@ -31,7 +32,7 @@ def fit(
     optimizer = torch.optim.AdamW(layers.parameters(), _RATE, (0.9, 0.98), 1e-8, _DECAY, fused=True)
     first = 0
     if checkpoint.exists():
-        first, weights, moments = torch.load(checkpoint, weights_only=True)
+        first, weights, moments = saving.load(checkpoint)
         layers.load_state_dict(weights)
         optimizer.load_state_dict(moments)
         on_progress(first)
@@ -50,9 +51,7 @@ def fit(
             torch.nn.utils.clip_grad_norm_(layers.parameters(), 1.0)
             optimizer.step()
             on_progress(1 / len(steps))
-        draft = checkpoint.with_suffix(".draft")
-        torch.save((epoch + 1, layers.state_dict(), optimizer.state_dict()), draft)
-        draft.replace(checkpoint)
+        saving.save((epoch + 1, layers.state_dict(), optimizer.state_dict()), checkpoint)
     layers.eval()
 
 

@@ -8,7 +8,7 @@ from tests.support.trips_checkout import WORDNET, write_folder
 from tflex.engine.core.options import ParseOptions
 from tflex.engine.parser import Engine
 from tflex.engine.training import oracle
-from tflex.engine.training.lessons import Lesson, lesson_of
+from tflex.engine.training.lessons import Lesson, Sentence, lesson_of
 from tflex.engine.training.supervision import Gold
 from tflex.grammar import cache
 from tflex.grammar.notations import notation_of
@@ -117,6 +117,28 @@ def test_a_teacher_and_senses_are_learned_and_a_rerun_goes_on(write, tmp_path, e
     tflex.train(treebank, again, **options)
     assert {file: file.stat().st_mtime_ns for file in (tmp_path / "saved").iterdir()} == saved
     assert again.read_bytes() == small.read_bytes()
+
+
+def test_a_checkpoint_that_cannot_be_read_or_written_is_named(tmp_path):
+    from tflex.engine.training.network.teaching import Material, networks
+
+    _, lesson, _ = taught("we need help", [2, 0, 2], "nsubj root obj")
+    sentence = Sentence(("we", "need", "help"), lesson, ["PRON", "VERB", "NOUN"])
+    lexicon = tflex.Parser(model="none")._engine.lexicon
+
+    def train():
+        return list(networks(Material([sentence], [], b""), lexicon, None, 1, tmp_path, 1, False))
+
+    train()
+    (file,) = tmp_path.iterdir()
+    for damaged in (file.read_bytes()[:1000], b"junk\n"):
+        file.write_bytes(damaged)
+        with pytest.raises(tflex.JobError, match=f"{file.name}: cannot read"):
+            train()
+    file.unlink()
+    file.with_suffix(".draft").mkdir()
+    with pytest.raises(tflex.JobError, match=f"{file.name}: cannot write"):
+        train()
 
 
 @pytest.mark.parametrize(

@@ -25,16 +25,24 @@ def closed(parents: Sequence[Sequence[int]]) -> ClosedHierarchy:
     >>> closed([[], [0], [0], [1, 2], [1, 2]]).origins
     [0, 1, 2, None, 3, 4]
     """
+    # By type, as bits: its supertypes, its subtypes, and the types that share a subtype with it.
     above: list[int] = []
     for number, own in enumerate(parents):
         above.append(reduce(or_, [above[parent] for parent in own], 1 << number))
-    codes, overlapping = [1 << number for number in range(len(parents))], above.copy()
+    codes = [1 << number for number in range(len(parents))]
+    overlapping = above.copy()
     for number in reversed(range(len(parents))):
         for parent in parents[number]:
             codes[parent] |= codes[number]
             overlapping[parent] |= overlapping[number]
     _add_intersections(codes, above, overlapping)
+    return _renumbered(parents, codes, above)
 
+
+def _renumbered(
+    parents: Sequence[Sequence[int]], codes: list[int], above: list[int]
+) -> ClosedHierarchy:
+    """The codes beyond those of the given types are the added ones."""
     order = sorted(range(len(codes)), key=lambda number: -codes[number].bit_count())
     new_numbers = {old: new for new, old in enumerate(order)}
     holders = [0] * len(parents)  # by old type, the new numbers of its supertypes

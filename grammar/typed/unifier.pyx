@@ -26,6 +26,43 @@ cdef int out_of_room() except -1 with gil:
     raise MemoryError
 
 
+cdef inline Cell moved(Cell arc, int old_place, int new_place) noexcept nogil:
+    """The arc as it must be written at another place, to have the same value."""
+    return arc if arc & HOLDS_TYPE else arc + old_place - new_place
+
+
+cdef inline void postpone(Unifier unifier, int node, int other) noexcept nogil:
+    """Leave it to `equate` to unify the node with another, or with ~type."""
+    unifier.equations[unifier.n_equations] = Equation(node, other)
+    unifier.n_equations += 1
+
+
+cdef inline int join_arcs(Unifier unifier, int left, int right, int at) except -1 nogil:
+    """Write one arc at `at` for two of the same feature. False if they hold types that clash."""
+    cdef Cell* heap = unifier.heap
+    cdef Cell own = heap[left], others = heap[right]
+    cdef int feature = feature_of(own), common, value
+    if not own & HOLDS_TYPE:
+        heap[at] = moved(own, left, at)
+        value = ~type_in(others) if others & HOLDS_TYPE else right + distance_in(others)
+        postpone(unifier, left + distance_in(own), value)
+    elif not others & HOLDS_TYPE:
+        heap[at] = moved(others, right, at)
+        postpone(unifier, right + distance_in(others), ~type_in(own))
+    elif own == others or feature == STAMP:
+        heap[at] = own
+    else:
+        common = meet(unifier.types, type_in(own), type_in(others))
+        if common == NO_TYPE:
+            return False
+        heap[at] = arc_holding(feature, common)
+        if heap[at] != own and heap[at] != others:  # its constraint may give it arcs
+            value = unifier._allocate(1)
+            heap[value], heap[at] = common, arc_to(feature, value - at)
+            unifier._apply_constraint(value, common)
+    return True
+
+
 @cython.final
 cdef class Unifier:
     def __cinit__(self, TypeSystem types):
@@ -97,51 +134,26 @@ cdef class Unifier:
         cdef int left = first + 1, left_end = left + n_arcs_of(heap[first])
         cdef int right = second + 1, right_end = right + n_arcs_of(heap[second])
         cdef int node = self._allocate(left_end - left + right_end - right + 1), at = node + 1
-        cdef int feature, common, value
         cdef Cell own, others
         while left < left_end and right < right_end:
             own, others = heap[left], heap[right]
-            feature = feature_of(own)
-            if feature < feature_of(others):
-                heap[at] = own if own & HOLDS_TYPE else own + left - at
+            if feature_of(own) < feature_of(others):
+                heap[at] = moved(own, left, at)
                 left += 1
-            elif feature > feature_of(others):
-                heap[at] = others if others & HOLDS_TYPE else others + right - at
+            elif feature_of(own) > feature_of(others):
+                heap[at] = moved(others, right, at)
+                right += 1
+            elif join_arcs(self, left, right, at):
+                left += 1
                 right += 1
             else:
-                if not own & HOLDS_TYPE:
-                    heap[at] = own + left - at
-                    self.equations[self.n_equations] = Equation(
-                        left + distance_in(own),
-                        ~type_in(others) if others & HOLDS_TYPE else right + distance_in(others),
-                    )
-                    self.n_equations += 1
-                elif not others & HOLDS_TYPE:
-                    heap[at] = others + right - at
-                    self.equations[self.n_equations] = Equation(
-                        right + distance_in(others), ~type_in(own)
-                    )
-                    self.n_equations += 1
-                elif own == others or feature == STAMP:
-                    heap[at] = own
-                else:
-                    common = meet(self.types, type_in(own), type_in(others))
-                    if common == NO_TYPE:
-                        self.last_clash = Clash(first, feature, type_in(own), type_in(others))
-                        return NO_NODE
-                    heap[at] = arc_holding(feature, common)
-                    if heap[at] != own and heap[at] != others:  # its constraint may give it arcs
-                        value = self._allocate(1)
-                        heap[value], heap[at] = common, arc_to(feature, value - at)
-                        self._apply_constraint(value, common)
-                left += 1
-                right += 1
+                self.last_clash = Clash(first, feature_of(own), type_in(own), type_in(others))
+                return NO_NODE
             at += 1
-        if left == left_end:
+        if left == left_end:  # at most one of them has arcs left
             left, left_end = right, right_end
         while left < left_end:
-            own = heap[left]
-            heap[at] = own if own & HOLDS_TYPE else own + left - at
+            heap[at] = moved(heap[left], left, at)
             left += 1
             at += 1
         heap[node] = <Cell>(at - node - 1) << VALUE_BITS | type
@@ -155,8 +167,7 @@ cdef class Unifier:
             self._expand(type)
         cdef const Cell* constraint = self.types.constraints[type]
         if constraint != NULL:
-            self.equations[self.n_equations] = Equation(node, self.put(constraint))
-            self.n_equations += 1
+            postpone(self, node, self.put(constraint))
         return 0
 
     cdef int _expand(self, int type) except -1 with gil:
@@ -287,7 +298,9 @@ cdef class Unifier:
         cdef set seen = set()
         for node, path in waiting:
             if node == current(self.heap, clash.node):
-                return path + [clash.feature] * (clash.feature >= 0), clash.own, clash.other
+                if clash.feature >= 0:
+                    path.append(clash.feature)
+                return path, clash.own, clash.other
             if node not in seen:
                 seen.add(node)
                 waiting += [(value, [*path, f]) for f, value in self.stored_arcs(node).items()]

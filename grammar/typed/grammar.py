@@ -27,6 +27,13 @@ class Stretch(NamedTuple):
     step: int
 
 
+def list_items(unifier: Unifier, node: int | None, first: int, rest: int) -> Iterator[int]:
+    """As far as the list goes. `first` and `rest` are its features."""
+    while node is not None and (item := unifier.follow(node, [first])) is not None:
+        yield item
+        node = unifier.follow(node, [rest])
+
+
 class TypedGrammar(ABC):
     types: TypeSystem
     unifier: Unifier
@@ -49,10 +56,7 @@ class TypedGrammar(ABC):
     rest_feature: int
 
     def items(self, unifier: Unifier, node: int | None) -> Iterator[int]:
-        """Those of a list, as far as it goes."""
-        while node is not None and (item := unifier.follow(node, [self.first_feature])) is not None:
-            yield item
-            node = unifier.follow(node, [self.rest_feature])
+        return list_items(unifier, node, self.first_feature, self.rest_feature)
 
     def word_labels(
         self, derivation: Sequence[int], forms: Sequence[str]

@@ -8,7 +8,7 @@ from typing import Any
 from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.grammar.compile.signs import FIRST_RULE
 from tflex.grammar.notations.delphin.idioms import Idioms
-from tflex.grammar.notations.delphin.mrs import MrsReader
+from tflex.grammar.notations.delphin.mrs_reader import MrsReader
 from tflex.grammar.terms.logical_form import LogicalTerm
 from tflex.grammar.typed.copying import Copier
 from tflex.grammar.typed.grammar import FeaturePath, Stretch, TypedGrammar, TypedRule
@@ -21,13 +21,8 @@ class DelphinGrammar(TypedGrammar):
         self.compiled, self.names = compiled, compiled.symbols
         self.header: dict[str, Any] = json.loads(bytes(self.array("header", "B")))
         self.settings: dict[str, Any] = self.header["settings"]
-        names, features, strings = self.header.pop("types")
-        hierarchy = self.array("first_subtype"), self.array("subtypes")
-        self.types = types = TypeSystem(names, features, strings, *hierarchy)
-        for feature, (introducer, default) in enumerate(self.header["features"]):
-            types.set_feature(feature, introducer, default)
         self._graphs = self.array("graphs")
-        types.set_constraints(self._graphs, self.array("constraints"))
+        self.types = types = self._type_system()
         self.first_feature, self.rest_feature = self.feature("FIRST"), self.feature("REST")
         self.last_string = self.header["last_string"]
         self.deleted_daughters = self.settings["deleted-daughters"]
@@ -42,11 +37,22 @@ class DelphinGrammar(TypedGrammar):
             rule = TypedRule(FIRST_RULE + number, self._graph(*place), daughters, must_span_all)
             (self.lexical_rules if is_lexical else self.rules).append(rule)
         self.first_entry = FIRST_RULE + len(self.header["rules"])
+        #: The generic entries come before this one.
+        self.first_listed_entry: int = self.first_entry + self.header["n_generic"]
         self._statements = self.array("statements")
         self._first_statement = self.array("first_statement")
         self._lexical_types = self.array("lexical_types")
         self.unifier = Unifier(types)
         self.copier = Copier(self.unifier)
+
+    def _type_system(self) -> TypeSystem:
+        names, features, strings = self.header.pop("types")
+        hierarchy = self.array("first_subtype"), self.array("subtypes")
+        types = TypeSystem(names, features, strings, *hierarchy)
+        for feature, (introducer, default) in enumerate(self.header["features"]):
+            types.set_feature(feature, introducer, default)
+        types.set_constraints(self._graphs, self.array("constraints"))
+        return types
 
     def array(self, name: str, format: Any = "i") -> "memoryview[Any]":
         return memoryview(self.compiled.arrays[f"delphin/{name}"]).cast(format)
@@ -56,6 +62,11 @@ class DelphinGrammar(TypedGrammar):
 
     def item_path(self, to_list: Sequence[int], index: int) -> FeaturePath:
         return (*to_list, *[self.rest_feature] * index, self.first_feature)
+
+    def text_at(self, node: int, path: Sequence[int]) -> str:
+        """The string there, in `unifier`; empty if there is none."""
+        value = self.unifier.follow(node, path)
+        return "" if value is None else self.types.text(self.unifier.type_of(value)) or ""
 
     def graphs(self, kind: str) -> dict[str, bytes]:
         """Instances by name."""

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from tflex.grammar.notations.delphin.mrs import MrsReader
+from tflex.grammar.notations.delphin.mrs_reader import MrsReader
 
 if TYPE_CHECKING:
     from tflex.grammar.notations.delphin.grammar import DelphinGrammar
@@ -45,13 +45,13 @@ class Idioms:
         for key in ("mrs-rels-list", "mrs-hcons-list"):
             for node in grammar.items(unifier, self._reader.within(content, grammar.settings[key])):
                 values = {f: (v, unifier.type_of(v)) for f, v in unifier.stored_arcs(node).items()}
-                predicate = values.pop(grammar.feature("PRED"), (0, 0))[1]
+                _, predicate = values.pop(grammar.feature("PRED"), (None, _TOP))
                 found.append(_Relation(predicate if key == "mrs-rels-list" else None, values))
         return found
 
     def _can_use_up(self, relations: list[_Relation]) -> bool:
         """Whether rules can take all the predications of idioms, each once."""
-        names = [self._reader.predicate(r.predicate or 0) for r in relations]
+        names = [self._reader.predicate(r.predicate or _TOP) for r in relations]
         first = next((at for at, name in enumerate(names) if _IDIOMATIC.search(name)), None)
         return first is None or any(
             self._can_use_up([r for at, r in enumerate(relations) if at not in taken])
@@ -74,8 +74,13 @@ class Idioms:
         return types.are_compatible(*pair)
 
     def _matches(
-        self, rule: list[_Relation], relations: list[_Relation], taken: Any, bound: dict[int, int]
+        self,
+        rule: list[_Relation],
+        relations: list[_Relation],
+        taken: tuple[int, ...],
+        bound: dict[int, int],
     ) -> Iterator[tuple[int, ...]]:
+        """The places of relations that fit the rule's. `bound` takes its variables to theirs."""
         if len(taken) == len(rule):
             yield taken
             return

@@ -55,13 +55,11 @@ class LexicalParser:
         for sign in found:
             if goal in sign.forms:
                 yield sign.rules, sign.graph
-            slots = self._check.open_slots(sign.graph)
-            while slots:
-                rule = self._grammar.lexical_rules[(slots & -slots).bit_length() - 1].number
-                slots &= slots - 1
+            for rule in self._rules_open_to(sign.graph):
                 forms = self._forms_after(rule, sign, ends)
                 if forms and (mother := self._mother(rule, sign.graph, sign.spelling)):
-                    found.append(_Derived(mother[0], (*sign.rules, rule), mother[1], forms))
+                    graph, spelling = mother
+                    found.append(_Derived(graph, (*sign.rules, rule), spelling, forms))
             if len(found) > _MOST_SIGNS or len(sign.rules) > _LONGEST_CHAIN:
                 name = self._grammar.names[max(sign.rules[::-1], key=sign.rules.count)]
                 raise EndlessLexiconError(f"lexical rules never end, among them {name}")
@@ -74,6 +72,13 @@ class LexicalParser:
         for rule in rules:
             sign = sign and self._mother(rule, *sign)
         return sign[0] if sign else None
+
+    def _rules_open_to(self, graph: bytes) -> Iterator[int]:
+        slots = self._check.open_slots(graph)
+        while slots:
+            lowest = slots & -slots
+            yield self._grammar.lexical_rules[lowest.bit_length() - 1].number
+            slots ^= lowest
 
     def _spelling(self, origin: Origin) -> list[str]:
         if origin.stem is not None and self._settings["generics-overwrite-orth"]:

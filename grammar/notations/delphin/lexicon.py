@@ -42,38 +42,35 @@ class DelphinLexicon(SignLexicon):
         self._parser, self._filters = LexicalParser(grammar), Filters(grammar)
         self._stems = lru_cache(1 << 12)(self._parser.spelling.stems)
         self._restricting = Copier(grammar.unifier, grammar.restrictor, (), grammar.last_string)
-        first, n_generic = grammar.first_entry, grammar.header["n_generic"]
-        self._generics = range(first, first + n_generic * grammar.settings["token-mapping"])
+        #: The generic entries, which only tokens can choose among.
+        self._generics = range(0)
+        if grammar.settings["token-mapping"]:
+            self._generics = range(grammar.first_entry, grammar.first_listed_entry)
         self._generic_check = QuickCheck(grammar.types, list(map(self._token_of, self._generics)))
         #: By first word.
         self._entries = defaultdict[str, list[int]](list)
-        for entry in range(first + n_generic, len(grammar.names)):
+        for entry in range(grammar.first_listed_entry, len(grammar.names)):
             self._entries[grammar.spelling(entry)[0].lower()].append(entry)
         self._found: dict[object, list[Item]] = {}
         self._graphs: dict[bytes, bytes] = {}
         #: By word.
         self.items: list[Item] = []
         self.word_tokens: list[tuple[Token, ...]] = []
+        # The grammar's own strings do not count.
         self._bytes = -_STRING_BYTES * len(grammar.types.strings)
 
     def is_full(self) -> bool:
         strings = _STRING_BYTES * len(self.grammar.types.strings)
         return self._bytes + strings + _WORD_BYTES * len(self.items) > _MOST_BYTES
 
-    def tokens(self, text: str, given: Sequence[str] | None) -> list[Any]:
-        if given is None:
-            found = self._tokenizer.tokens(text)
-        else:
-            found, end = [], 0
-            for word in given:
-                start = max(text.find(word, end), end)
-                found.append((word, start, end := start + len(word)))
-        pieces = []
+    def tokens(self, text: str, given: Sequence[str] | None) -> list[Piece]:
+        if given is not None:
+            return list(_given_pieces(text, given))
+        found, pieces = self._tokenizer.tokens(text), []
         for at, (form, start, end) in enumerate(found):
-            is_apart = (not at or found[at - 1][2] <= start) and (
-                at + 1 == len(found) or end <= found[at + 1][1]
-            )
-            written = text[start:end].strip() if is_apart and given is None else ""
+            overlaps_previous = at > 0 and found[at - 1][2] > start
+            overlaps_next = at + 1 < len(found) and end > found[at + 1][1]
+            written = "" if overlaps_previous or overlaps_next else text[start:end].strip()
             pieces.append(Piece(written or form, form, start, end))
         return pieces
 
@@ -93,18 +90,8 @@ class DelphinLexicon(SignLexicon):
                 edges += [(token.first, own[-1].last, leaf, word, 0.0) for word in words]
                 self.items += items
                 self.word_tokens += [own] * len(items)
-        # Each token has an edge in any case, for fragments.
-        spans = {edge[:2] for edge in edges}
-        covered = {vertex for start, end in spans for vertex in range(start, end)}
-        unknown: dict[str, None] = {}
-        for token in lattice:
-            if token[:2] not in spans:
-                spans.add(token[:2])
-                form = _as_written(token, written)
-                edges.append((token.first, token.last, Leaf((form,), ("",), 0, 1), -1, 0.0))
-                if not covered.issuperset(range(token.first, token.last)):
-                    unknown[form] = None
-        return edges + _bridges(spans, last), list(unknown)
+        fillers, unknown = _fillers(lattice, last, edges, written)
+        return edges + fillers, unknown
 
     def match_phrase(self, tokens: list[Any]) -> PhraseMatch:
         entries = self._entries.get(tokens[0].form.lower(), ())
@@ -156,9 +143,9 @@ class DelphinLexicon(SignLexicon):
             traits = self._filters.traits(graph, entry or graph)
             unifier.clear()
             restricted = self._restricting.graph(unifier.load(graph)) or b""
-            self._bytes += _ITEM_BYTES + sys.getsizeof(restricted) * (
-                restricted not in self._graphs
-            )
+            self._bytes += _ITEM_BYTES
+            if restricted not in self._graphs:
+                self._bytes += sys.getsizeof(restricted)
             yield Item(origin, rules, self._graphs.setdefault(restricted, restricted), traits)
 
     def _token_of(self, generic: int) -> bytes | None:
@@ -175,7 +162,8 @@ class DelphinLexicon(SignLexicon):
 
     def whole_sign(self, word: int) -> bytes | None:
         item, tokens = self.items[word], [token.graph for token in self.word_tokens[word]]
-        return self._parser.rebuilt(item.origin, item.derivation[-2::-1], tokens)
+        *rules, _entry = item.derivation
+        return self._parser.rebuilt(item.origin, rules[::-1], tokens)
 
     def identity(self, word: int) -> Hashable:
         return self.items[word], self.word_tokens[word]
@@ -194,16 +182,46 @@ class DelphinLexicon(SignLexicon):
         found: list[Tags] = []
         while len(found) < len(words):
             entry, _category, size = uses[len(found)]
-            is_listed = entry >= self.grammar.first_entry + self.grammar.header["n_generic"]
+            is_listed = entry >= self.grammar.first_listed_entry
             lemmas = self.grammar.spelling(entry) if is_listed else [None] * size
             found += [Tags(lemma, None) for lemma in lemmas]
         return found
+
+
+def _given_pieces(text: str, words: Sequence[str]) -> Iterator[Piece]:
+    end = 0
+    for word in words:
+        start = max(text.find(word, end), end)
+        end = start + len(word)
+        yield Piece(word, word, start, end)
 
 
 def _as_written(token: Token, pieces: dict[tuple[int, int], Piece]) -> str:
     piece = pieces.get((token.start, token.end))
     is_whole = piece is not None and len(piece.form) == len(token.form)
     return piece.written if piece and is_whole else token.form
+
+
+def _fillers(
+    lattice: list[Token], last: int, edges: list[LexicalEdge], pieces: dict[tuple[int, int], Piece]
+) -> tuple[list[LexicalEdge], list[str]]:
+    """Edges without a word, so that fragments always have a path; and the unknown forms."""
+    spans = {edge[:2] for edge in edges}
+    covered = {vertex for start, end in spans for vertex in range(start, end)}
+    fillers: list[LexicalEdge] = []
+    unknown: dict[str, None] = {}
+    for token in lattice:
+        if (token.first, token.last) not in spans:
+            spans.add((token.first, token.last))
+            form = _as_written(token, pieces)
+            fillers.append(_wordless(token.first, token.last, form))
+            if not covered.issuperset(range(token.first, token.last)):
+                unknown[form] = None
+    return fillers + _bridges(spans, last), list(unknown)
+
+
+def _wordless(start: int, end: int, form: str) -> LexicalEdge:
+    return start, end, Leaf((form,), ("",), 0, 1), -1, 0.0
 
 
 def _bridges(spans: set[tuple[int, int]], last: int) -> list[LexicalEdge]:
@@ -217,4 +235,4 @@ def _bridges(spans: set[tuple[int, int]], last: int) -> list[LexicalEdge]:
             reached.add(end)
     if spans and max(reached) < last:
         found.append((max(reached), last))
-    return [(start, end, Leaf(("_",), ("",), 0, 1), -1, 0.0) for start, end in found]
+    return [_wordless(start, end, "_") for start, end in found]

@@ -75,15 +75,7 @@ def settings_of(files: GrammarFiles, types: TypeSystem) -> dict[str, Any]:
         if not found[key] and config.value(key, "no").lower() not in _OFF:
             files.leave_out(config.place(key), f"{key} is neither yes nor no, and is taken as no")
     found |= {key: config.value(key, usual) for key, usual in _WORDS.items()}
-    for key, usual in (_PATHS | (_TOKEN_PATHS if found["token-mapping"] else {})).items():
-        found[key] = path_of(config.value(key, usual or ""), types)
-        if usual is None and (not found[key] or -1 in found[key]):
-            files.fault(config.place(key), f"{key} must be a path of the grammar's features")
-    for key in (*_PATHS, "chart-dependencies"):
-        names = config.value(key).upper().replace(".", " ").split()
-        if unknown := [name for name in dict.fromkeys(names) if name not in types.feature_numbers]:
-            cause = f"{key} has features that no type introduces: {', '.join(unknown)}"
-            files.leave_out(config.place(key), cause)
+    found |= _paths(files, types, found["token-mapping"])
     for key in _FEATURE_SETS:
         found[key] = [feature for feature in path_of(config.value(key), types) if feature >= 0]
     for key, name in _TYPES.items():
@@ -103,8 +95,28 @@ def settings_of(files: GrammarFiles, types: TypeSystem) -> dict[str, Any]:
     }
 
 
+def _paths(files: GrammarFiles, types: TypeSystem, maps_tokens: bool) -> dict[str, list[int]]:
+    """Those without a default are required."""
+    config, found = files.config, {}
+    defaults = _PATHS | _TOKEN_PATHS if maps_tokens else _PATHS
+    for key, usual in defaults.items():
+        found[key] = path_of(config.value(key, usual or ""), types)
+        if usual is None and (not found[key] or -1 in found[key]):
+            files.fault(config.place(key), f"{key} must be a path of the grammar's features")
+    for key in (*_PATHS, "chart-dependencies"):
+        names = dict.fromkeys(_feature_names(config.value(key)))
+        if unknown := [name for name in names if name not in types.feature_numbers]:
+            cause = f"{key} has features that no type introduces: {', '.join(unknown)}"
+            files.leave_out(config.place(key), cause)
+    return found
+
+
+def _feature_names(path: str) -> list[str]:
+    return path.upper().replace(".", " ").split()
+
+
 def path_of(text: str, types: TypeSystem) -> list[int]:
-    return [types.feature_numbers.get(name, -1) for name in text.upper().replace(".", " ").split()]
+    return [types.feature_numbers.get(name, -1) for name in _feature_names(text)]
 
 
 def unused_settings(config: AceConfig) -> Iterator[str]:

@@ -3,9 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tflex.grammar.lexicon.interface import EndlessLexiconError
+from tflex.grammar.notations.delphin.files import GrammarFiles
 
 if TYPE_CHECKING:
     from tflex.grammar.notations.delphin.tdl.definitions import Definitions
@@ -16,36 +17,58 @@ _MOST_STEMS = 5000
 Stems = dict[str, dict[int, list[str]]]
 
 
+class _Rule(NamedTuple):
+    is_prefix: bool
+    #: Patterns of a stem and of its form, as `_elements` gives them.
+    pairs: list[list[list[str]]]
+    #: Stems and their forms.
+    irregulars: list[tuple[str, str]]
+
+
 def read_rules(definitions: "Definitions", numbers: Mapping[str, int]) -> dict[str, Any]:
     """For `Spelling`. A rule that has only irregular forms leaves other stems as they are."""
     files, letter_sets = definitions.files, definitions.letter_sets
-    rules: dict[int, tuple[bool, list[list[list[str]]], list[tuple[str, str]]]] = {}
+    rules: dict[int, _Rule] = {}
     for rule in definitions.with_status("lex-rule"):
         if rule.affix:
-            pairs = [[_elements(side, letter_sets) for side in pair] for pair in rule.affix[1]]
-            rules[numbers[rule.name]] = (rule.affix[0] == "prefix", pairs, [])
-            for name in {e for pair in pairs for side in pair for e in side if len(e) > 1}:
-                if name not in letter_sets:
+            kind, patterns = rule.affix
+            pairs = [[_elements(side, letter_sets) for side in pair] for pair in patterns]
+            rules[numbers[rule.name]] = _Rule(kind == "prefix", pairs, [])
+            elements = {element for stem, form in pairs for element in stem + form}
+            for name in sorted(elements):
+                if len(name) > 1 and name not in letter_sets:
                     files.fault(definitions.place(rule), f"the letter set {name} is not defined")
     names = [file.name for file in files.config.files("irregular-forms")]
-    suffix = files.config.value("irregular-form-rule-suffix")
     for name in [*names, files.config.default_irregulars() or ""]:
-        text = files.sources[name].text() if name in files.sources else ""
-        unknown: dict[str, int] = {}
-        for line, words in enumerate(map(str.split, text.split("\n")), 1):
-            if not words or words[0].startswith((";", '"')):
-                continue
-            if len(words) < 3:
-                files.leave_out(files.place(name, line), "expected a form, a rule and a stem")
-            elif number := numbers.get(rule_name := (words[1] + suffix).lower()):
-                rules.setdefault(number, (False, [[[], []]], []))[2].append((words[2], words[0]))
-            else:
-                unknown.setdefault(rule_name, line)
-        if unknown:
-            cause = f"irregular forms of rules that are not defined: {', '.join(unknown)}"
-            files.leave_out(files.place(name, min(unknown.values())), cause)
+        if name in files.sources:
+            for number, stem, form in _irregular_forms(files, name, numbers):
+                unchanging = _Rule(is_prefix=False, pairs=[[[], []]], irregulars=[])
+                rules.setdefault(number, unchanging).irregulars.append((stem, form))
     letters = {name: own.lower() for name, own in letter_sets.items()}
     return {"rules": list(rules.items()), "letters": letters}
+
+
+def _irregular_forms(
+    files: GrammarFiles, name: str, numbers: Mapping[str, int]
+) -> Iterator[tuple[int, str, str]]:
+    """Each one's rule, stem and form."""
+    suffix = files.config.value("irregular-form-rule-suffix")
+    unknown: dict[str, int] = {}
+    for line, words in enumerate(map(str.split, files.sources[name].text().split("\n")), 1):
+        if not words or words[0].startswith((";", '"')):
+            continue
+        if len(words) < 3:
+            files.leave_out(files.place(name, line), "expected a form, a rule and a stem")
+            continue
+        form, rule, stem = words[:3]
+        rule = (rule + suffix).lower()
+        if rule in numbers:
+            yield numbers[rule], stem, form
+        else:
+            unknown.setdefault(rule, line)
+    if unknown:
+        cause = f"irregular forms of rules that are not defined: {', '.join(unknown)}"
+        files.leave_out(files.place(name, min(unknown.values())), cause)
 
 
 def _elements(pattern: str, letter_sets: Mapping[str, str]) -> list[str]:

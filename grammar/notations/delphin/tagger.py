@@ -63,7 +63,8 @@ class _ModelReader:
         elif self.section == "hmm":
             self.transitions[int(fields[1]) * size * size + self.state] = float(fields[2])
         elif fields[0] == ">":
-            self.emissions.extend((range(size)[int(fields[1])], float(fields[3])))
+            tag = range(size)[int(fields[1])]  # raises if there is no such tag
+            self.emissions.extend((tag, float(fields[3])))
         elif word := _WORD.fullmatch(line):
             self.words.append(_key(word[1]))
             self.firsts.append(len(self.emissions))
@@ -92,8 +93,9 @@ class Tagger:
     def tags(self, forms: list[str]) -> list[str]:
         """By Viterbi's algorithm. Like ACE, it takes the first tag to follow the model's first."""
         size, transitions = len(self._tags), self._transitions
-        paths: dict[tuple[int, int], tuple[float, Any]]
-        paths = {(self._tags.index(_BOUNDARY),) * 2: (0.0, None)}
+        boundary = self._tags.index(_BOUNDARY)
+        # By the last two tags: the best score, and its tags as a linked list.
+        paths: dict[tuple[int, int], tuple[float, Any]] = {(boundary, boundary): (0.0, None)}
         for at, form in enumerate(forms):
             longer: dict[tuple[int, int], tuple[float, Any]] = {}
             for (before, last), (score, history) in paths.items():
@@ -133,7 +135,9 @@ def _guessed_counts(form: str, is_first: bool) -> dict[str, float]:
     parts = [_ANY_WORD]
     parts += [own for ending, own in _ENDINGS.items() if form[1:].endswith(ending)]
     if "A" <= form[:1] <= "Z":
-        is_plural = form.endswith("s")
-        parts.append({"NNPS" if is_plural else "NNP": 2 if is_first else 19 if is_plural else 22})
+        if form.endswith("s"):
+            parts.append({"NNPS": 2 if is_first else 19})
+        else:
+            parts.append({"NNP": 2 if is_first else 22})
         parts.append({"NNP": 2 if is_first else 17})
     return {tag: sum(part.get(tag, 0) for part in parts) for part in parts for tag in part}

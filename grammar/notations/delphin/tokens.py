@@ -1,15 +1,18 @@
 """From the tokenizer's forms to the lattice of tokens that words are looked up in."""
 
+from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tflex.grammar.lexicon.interface import EndlessLexiconError
 from tflex.grammar.notations.delphin.grammar import DelphinGrammar
-from tflex.grammar.notations.delphin.mapping import Arc, Mapper
+from tflex.grammar.notations.delphin.mapping import Mapper
+from tflex.grammar.notations.delphin.mapping_lattice import Arc
 from tflex.grammar.notations.delphin.tagger import Tagger
 from tflex.grammar.typed.copying import Copier
 
+_TEXTS = ("token-form-path", "token-from-path", "token-to-path")
 _PLACES = ("token-id-path", "token-from-path", "token-to-path")
 
 
@@ -61,36 +64,38 @@ class TokenMaker:
         return [self._token(arc, numbers) for arc in arcs], len(numbers) - 1
 
     def _graph(self, number: int, piece: Piece, tags: list[str]) -> bytes:
-        unifier, settings, grammar = self._unifier, self._settings, self._grammar
+        unifier = self._unifier
         unifier.clear()
-        root = unifier.new(settings["token-type"])
-        strings = [
-            (settings["token-form-path"], piece.form),
-            (settings["token-from-path"], str(piece.start)),
-            (settings["token-to-path"], str(piece.end)),
-        ]
-        values = [(path, grammar.types.string(text)) for path, text in strings if path]
-        for key, items in (
-            ("token-postags-path", tags),
-            ("token-posprobs-path", ["1.0"] * len(tags)),
-        ):
-            if path := settings[key]:
-                values += [(grammar.item_path(path, 0), grammar.types.string(i)) for i in items]
-                values.append(
-                    ([*path, *[grammar.rest_feature] * len(items)], settings["null-type"])
-                )
-        ids = [*settings["token-id-path"], grammar.feature("LIST")]
-        if ids[:-1]:
-            values.append((grammar.item_path(ids, 0), grammar.types.string(str(number))))
-        for path, type in values:
+        root = unifier.new(self._settings["token-type"])
+        for path, type in self._values(number, piece, tags):
             if (node := self._enter(root, path)) >= 0 and not unifier.constrain(node, type):
                 raise EndlessLexiconError("the token type does not allow a token's values")
-        ends = [*ids, grammar.rest_feature], [*ids[:-1], grammar.feature("LAST")]
-        if ids[:-1] and min(nodes := [self._enter(root, path) for path in ends]) >= 0:
-            unifier.unify(*nodes)
-        return grammar.copier.graph(root) or b""
+        if ids := self._settings["token-id-path"]:  # a difference list, which ends after one item
+            feature = self._grammar.feature
+            rest = self._enter(root, [*ids, feature("LIST"), feature("REST")])
+            last = self._enter(root, [*ids, feature("LAST")])
+            if rest >= 0 and last >= 0:
+                unifier.unify(rest, last)
+        return self._grammar.copier.graph(root) or b""
 
-    def _enter(self, node: int, path: Any) -> int:
+    def _values(
+        self, number: int, piece: Piece, tags: list[str]
+    ) -> Iterator[tuple[Sequence[int], int]]:
+        """A token's paths, each with its type. `tags` has one or none."""
+        grammar, settings, string = self._grammar, self._settings, self._grammar.types.string
+        for key, text in zip(_TEXTS, (piece.form, str(piece.start), str(piece.end)), strict=True):
+            if settings[key]:
+                yield settings[key], string(text)
+        lists = {"token-postags-path": tags, "token-posprobs-path": ["1.0"] * len(tags)}
+        for key, items in lists.items():
+            if path := settings[key]:
+                for at, item in enumerate(items):
+                    yield grammar.item_path(path, at), string(item)
+                yield [*path, *[grammar.rest_feature] * len(items)], settings["null-type"]
+        if ids := settings["token-id-path"]:
+            yield grammar.item_path([*ids, grammar.feature("LIST")], 0), string(str(number))
+
+    def _enter(self, node: int, path: Sequence[int]) -> int:
         for feature in path:
             node = self._unifier.enter(node, feature) if min(node, feature) >= 0 else -1
         return node
@@ -99,11 +104,7 @@ class TokenMaker:
         unifier = self._unifier
         unifier.clear()
         root = unifier.load(arc.graph)
-        keys = ("token-form-path", "token-from-path", "token-to-path")
-        nodes = [unifier.follow(root, self._settings[key]) for key in keys]
-        form, *place = [
-            (n is not None and unifier.types.text(unifier.type_of(n))) or "" for n in nodes
-        ]
+        form, *place = [self._grammar.text_at(root, self._settings[key]) for key in _TEXTS]
         start, end = (int(text) if text.isdecimal() else -1 for text in place)
         plain = self._plain_copier.graph(root) or b""
         return Token(numbers[arc.start], numbers[arc.end], form, start, end, arc.graph, plain)
@@ -114,8 +115,10 @@ def _in_order(arcs: list[Arc], end: int) -> dict[int, int]:
     used = sorted({0, end, *[arc.start for arc in arcs], *[arc.end for arc in arcs]})
     sorter = TopologicalSorter[int]()
     originals = [vertex for vertex in used if vertex <= end]
-    pairs = [*pairwise(originals), *[(a.start, a.end) for a in arcs]]
-    for before, after in pairs + [pair for v in used if v > end for pair in ((0, v), (v, end))]:
+    pairs = [*pairwise(originals), *[(arc.start, arc.end) for arc in arcs]]
+    for added in used[len(originals) :]:
+        pairs += [(0, added), (added, end)]
+    for before, after in pairs:
         sorter.add(after, before)
     try:
         return {vertex: at for at, vertex in enumerate(sorter.static_order())} or {0: 0}

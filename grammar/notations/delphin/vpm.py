@@ -3,60 +3,85 @@
 PyDelphin's matches by equality alone, where ACE's follows the grammar's types.
 """
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 from tflex.grammar.notations.delphin.files import GrammarFiles
 from tflex.grammar.typed.type_system import TypeSystem
 
 _FORWARD, _BACKWARD = ("<>", ">>", "==", "=>"), ("<<", "<=")
-#: Its features on either side, and its rules: values, whether they must be equal, and values.
-Section = tuple[list[str], list[str], list[tuple[list[str], bool, list[str]]]]
+_OPERATORS = (":", *_FORWARD, *_BACKWARD)
 
 
-def read(files: GrammarFiles) -> list[Section] | None:
-    """The first section is for the variable's type."""
-    for file in files.config.files("variable-property-mapping"):
-        sections: list[Section] = [([""], [""], [])]
-        for number, line in enumerate(files.read(file).split("\n"), 1):
-            words = line.partition(";")[0].split()
-            at = next((at for at, w in enumerate(words) if w in (":", *_FORWARD, *_BACKWARD)), 0)
-            left, right = words[:at], words[at + 1 :]
-            if left and right and words[at] == ":":
-                sections.append(([feature.upper() for feature in left], right, []))
-            elif words and (len(left), len(right)) != tuple(map(len, sections[-1][:2])):
-                cause = "expected a value for each of the section's features, around an operator"
-                files.fault(files.place(file.name, number), cause)
-            elif words and words[at] in _FORWARD:
-                sections[-1][2].append(([v.lower() for v in left], words[at][0] == "=", right))
-        return sections
-    return None
+class _Rule(NamedTuple):
+    patterns: list[str]
+    #: Whether a type must equal its pattern, and may not be a subtype.
+    is_exact: bool
+    values: list[str]
+
+
+class _Section(NamedTuple):
+    #: In the sign, and in the MRS.
+    features: list[str]
+    properties: list[str]
+    rules: list[_Rule]
+
+
+def read(files: GrammarFiles) -> list[_Section] | None:
+    """The first section is for the variable's sort, which has no name on either side."""
+    if not (named := files.config.files("variable-property-mapping")):
+        return None
+    sections = [_Section([""], [""], [])]
+    for number, line in enumerate(files.read(named[0]).split("\n"), 1):
+        if not (words := line.partition(";")[0].split()):
+            continue
+        at = next((at for at, word in enumerate(words) if word in _OPERATORS), 0)
+        left, operator, right = words[:at], words[at], words[at + 1 :]
+        section = sections[-1]
+        if left and right and operator == ":":
+            sections.append(_Section([feature.upper() for feature in left], right, []))
+        elif len(left) != len(section.features) or len(right) != len(section.properties):
+            cause = "expected a value for each of the section's features, around an operator"
+            files.fault(files.place(named[0].name, number), cause)
+        elif operator in _FORWARD:
+            patterns = [pattern.lower() for pattern in left]
+            section.rules.append(_Rule(patterns, operator.startswith("="), right))
+    return sections
 
 
 class Vpm:
-    def __init__(self, sections: list[Any], types: TypeSystem) -> None:
-        self._sections: list[Section] = sections
+    def __init__(self, stored: list[Any], types: TypeSystem) -> None:
+        """`stored` is what `read` returned, after its way through JSON."""
+        self._sort_section, *self._sections = [
+            _Section(features, properties, [_Rule(*rule) for rule in rules])
+            for features, properties, rules in stored
+        ]
         self._types = types
 
-    def apply(self, sort: int, values: Mapping[str, int]) -> tuple[str, list[tuple[str, str]]]:
+    def apply(self, sort: int, types: Mapping[str, int]) -> tuple[str, list[tuple[str, str]]]:
         """From the types of a variable and of its paths, its sort and its properties."""
-        found = []
-        for at, (features, names, rules) in enumerate(self._sections):
-            own = [values.get(feature) for feature in features] if at else [sort]
-            for wanted, is_exact, given in rules:
-                pairs = zip(wanted, own, strict=True)
-                if all(self._matches(pattern, value, sort, is_exact) for pattern, value in pairs):
-                    for name, new, old in zip(
-                        names, given, own + [None] * len(names), strict=False
-                    ):
-                        if new == "*" and old is not None:
-                            found.append((name, self._types.name(old)))
-                        elif new[0] not in "*![":
-                            found.append((name, new))
-                    break
-        if found and not found[0][0]:
-            return found[0][1], found[1:]
-        return self._types.name(sort), found
+        mapped_sort = dict(self._mapped(self._sort_section, [sort], sort))
+        properties: list[tuple[str, str]] = []
+        for section in self._sections:
+            properties += self._mapped(section, list(map(types.get, section.features)), sort)
+        return mapped_sort.get("", self._types.name(sort)), properties
+
+    def _mapped(
+        self, section: _Section, types: list[int | None], sort: int
+    ) -> Iterator[tuple[str, str]]:
+        """The properties that its first matching rule gives. A `*` passes a type on."""
+        for rule in section.rules:
+            pairs = zip(rule.patterns, types, strict=True)
+            if all(self._matches(pattern, type, sort, rule.is_exact) for pattern, type in pairs):
+                for at, (name, value) in enumerate(
+                    zip(section.properties, rule.values, strict=True)
+                ):
+                    type = types[at] if at < len(types) else None
+                    if value == "*" and type is not None:
+                        yield name, self._types.name(type)
+                    elif not value.startswith(("*", "!", "[")):
+                        yield name, value
+                return
 
     def _matches(self, pattern: str, value: int | None, sort: int, is_exact: bool) -> bool:
         if pattern.startswith("["):

@@ -69,16 +69,23 @@ class Definitions:
         for file in config.files("idiom-rules"):
             self._read(file, IDIOM_RULE, ())
         files.stop_at_faults()
+        self._list_replaced()
+        self._attach_addenda()
+
+    def _list_replaced(self) -> None:
         for (old, new), *others in self._replaced.values():
             cause = f"{old.name} is defined again at {self.place(new)}"
             names = ", ".join(dict.fromkeys(other.name for other, _ in others))
             also = f"; in that file also {names}" if others else ""
-            files.leave_out(self.place(old), cause + also)
+            self.files.leave_out(self.place(old), cause + also)
+
+    def _attach_addenda(self) -> None:
         for addendum in self._addenda:
             if owner := self._table(addendum).get(self._key(addendum)):
                 owner.parts += addendum.parts
             else:
-                files.fault(self.place(addendum), f"adds to {addendum.name}, which is not defined")
+                cause = f"adds to {addendum.name}, which is not defined"
+                self.files.fault(self.place(addendum), cause)
 
     def place(self, defined: Definition | Part) -> str:
         part = defined.parts[0] if isinstance(defined, Definition) else defined
@@ -117,11 +124,14 @@ class Definitions:
 
     def _events(self, file: Mention) -> list[tuple[str, Any, int]]:
         text = self.files.read(file)
-        events, fault = ([], (0, "")) if _MAY_BE_MISREAD.search(text) else _parsed(text)
+        if not _MAY_BE_MISREAD.search(text):  # most files need no rewriting
+            events, fault = _parsed(text)
+            if not fault:
+                return events
+        events, fault = _parsed(standardized(text, self.files.config.value("top-type", TOP)))
         if fault:
-            events, fault = _parsed(standardized(text, self.files.config.value("top-type", TOP)))
-        if fault:
-            self.files.fault(self.files.place(file.name, fault[0]), fault[1])
+            line, cause = fault
+            self.files.fault(self.files.place(file.name, line), cause)
         return events
 
     def _add(self, found: Any, status: str, part: Part) -> None:

@@ -3,7 +3,7 @@
 import difflib
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import accumulate, chain
 
@@ -13,6 +13,7 @@ from tflex.grammar.notations.delphin.tdl.definitions import (
     SAME,
     STRING,
     TOP,
+    TYPE,
     Definition,
     Definitions,
     Part,
@@ -21,6 +22,9 @@ from tflex.grammar.typed.copying import Copier
 from tflex.grammar.typed.hierarchy import closed
 from tflex.grammar.typed.type_system import MOST_FEATURES, TypeSystem
 from tflex.grammar.typed.unifier import HAS_TYPE, SAME_NODE, Unifier
+
+#: The top type's. Any graph of this size is a type alone.
+EMPTY_GRAPH = array("I", [1, 0]).tobytes()
 
 
 class _FollowsFaultError(Exception):
@@ -31,10 +35,11 @@ class Expander:
     def __init__(self, definitions: Definitions, instances: list[Definition]) -> None:
         self.definitions, self.files = definitions, definitions.files
         self.top = self.files.config.value("top-type", TOP).lower()
-        self.defined = {self.top: Definition(self.top, "type", [])} | definitions.types
+        self.defined = {self.top: Definition(self.top, TYPE, [])} | definitions.types
         self._check_types([*definitions.types.values(), *instances])
         self._close_hierarchy()
-        self._introduce_features(instances)
+        self._introduce_features()
+        self._check_features([*self.defined.values(), *instances])
         self.constraints: dict[int, bytes] = {}
         self._begun: list[int] = []
         self._faulty: set[int] = set()
@@ -70,17 +75,18 @@ class Expander:
         return holds and bool(self.copier.graph(root))
 
     def graph(self, definition: Definition) -> bytes:
-        root = self.instance(definition)
-        return (root is not None and self._copy(self.copier, root, definition)) or b""
+        """Empty after a fault."""
+        if (root := self.instance(definition)) is None:
+            return b""
+        return self._copy(self.copier, root, definition) or b""
 
     def _check_types(self, definitions: list[Definition]) -> None:
         known = set(self.defined)
-        for part in (part for definition in definitions for part in definition.parts):
-            for _, kind, name in part.statements:
-                if kind == NAMED and name not in known:
-                    known.add(name)  # its other uses would crowd out other faults
-                    cause = f"the type {name} is not defined{_suggestion(name, self.defined)}"
-                    self.files.fault(self.definitions.place(part), cause)
+        for part, name in _uses(definitions, NAMED):
+            if name not in known:
+                known.add(name)  # its other uses would crowd out other faults
+                cause = f"the type {name} is not defined{_suggestion(name, self.defined)}"
+                self.files.fault(self.definitions.place(part), cause)
         self.files.stop_at_faults()
 
     def _close_hierarchy(self) -> None:
@@ -111,7 +117,7 @@ class Expander:
             number += len(self.hierarchy.origins)
         return f"glbtype{number}"
 
-    def _introduce_features(self, instances: list[Definition]) -> None:
+    def _introduce_features(self) -> None:
         """A feature belongs to the most general type that has it at its top level."""
         bearers = defaultdict[str, dict[int, Part]](dict)
         for number, name in enumerate(self.names):
@@ -135,12 +141,13 @@ class Expander:
                     f"the feature {feature} is introduced twice, by {self.names[other]} and by"
                     f" {self.names[first]} ({self.definitions.place(own[first])})",
                 )
-        for definition in chain(self.defined.values(), instances):
-            for part in definition.parts:
-                for _, kind, name in part.statements:
-                    if kind == FEATURE and name not in bearers:
-                        cause = f"no type introduces the feature {name}{_suggestion(name, bearers)}"
-                        self.files.fault(self.definitions.place(part), cause)
+
+    def _check_features(self, definitions: list[Definition]) -> None:
+        known = self.types.feature_numbers
+        for part, name in _uses(definitions, FEATURE):
+            if name not in known:
+                cause = f"no type introduces the feature {name}{_suggestion(name, known)}"
+                self.files.fault(self.definitions.place(part), cause)
         self.files.stop_at_faults()
 
     def _expand(self, number: int) -> None:
@@ -173,7 +180,7 @@ class Expander:
             self._expand(parent)
             roots.append(unifier.load(self.constraints[parent]))
             unifier.overwrite_type(roots[-1], number)
-        root = roots[0] if roots else unifier.load(_EMPTY)
+        root = roots[0] if roots else unifier.load(EMPTY_GRAPH)
         if not all(unifier.unify(root, other) for other in roots[1:]):
             self._note_clash(unifier, root, definition, definition.parts[0])
             raise _FollowsFaultError
@@ -194,19 +201,23 @@ class Expander:
 
     def _describe(self, unifier: Unifier, root: int, definition: Definition) -> bool:
         for part in definition.parts:
-            if not unifier.describe(root, self._coded(part, 0, definition.status == "type")):
+            if not unifier.describe(root, self._coded(part, 0, definition.status == TYPE)):
                 self._note_clash(unifier, root, definition, part)
                 return False
         return True
 
     def _coded(self, part: Part, first: int, has_parents: bool = False) -> "array[int]":
+        """Its nodes are numbered on from `first`, but for the root, which all parts share.
+
+        With `has_parents`, the types at the root are left out: their constraints are in already.
+        """
         types, coded = self.types, array("i")
         for node, kind, value in part.statements:
-            node = node and node + first
+            node = node + first if node else 0
             if kind == FEATURE:
                 coded.extend((node, types.feature_numbers[value], 0))
             elif kind == SAME:
-                coded.extend((node, SAME_NODE, value and value + first))
+                coded.extend((node, SAME_NODE, value + first if value else 0))
             elif kind == STRING:
                 coded.extend((node, HAS_TYPE, types.string(value)))
             elif node or not has_parents:
@@ -229,7 +240,13 @@ class Expander:
         )
 
 
-_EMPTY = array("I", [1, 0]).tobytes()  # the top type's
+def _uses(definitions: list[Definition], kind: int) -> Iterator[tuple[Part, str]]:
+    """The names of types, or of features, each with the part that has it."""
+    for definition in definitions:
+        for part in definition.parts:
+            for _, own_kind, name in part.statements:
+                if own_kind == kind:
+                    yield part, name
 
 
 def _suggestion(name: str, others: Iterable[str]) -> str:

@@ -16,6 +16,7 @@ from tflex.grammar.notations.delphin.tdl.definitions import (
     Statement,
 )
 from tflex.grammar.notations.delphin.tdl.expansion import Expander
+from tflex.grammar.typed.grammar import FeaturePath
 
 
 def with_alternatives(root: Definition, expander: Expander) -> Iterator[Definition]:
@@ -23,17 +24,16 @@ def with_alternatives(root: Definition, expander: Expander) -> Iterator[Definiti
     yield root
     if len(root.parts) > 1 or expander.instance(root) is None:
         return
-    statements, types = root.parts[0].statements, expander.types
-    paths: list[tuple[int, ...]] = [()]
-    for node, kind, name in statements:
+    types = expander.types
+    paths: list[FeaturePath] = [()]  # by node
+    for node, kind, name in root.parts[0].statements:
         if kind == FEATURE:
             paths.append((*paths[node], types.feature_numbers[name]))
     for path in dict.fromkeys(path[:-1] for path in paths[1:]):
         features = {own[-1] for own in paths if own and own[:-1] == path}
         bare = _changed(root, paths, path, features, expander.top)
-        top = expander.instance(bare)
-        end = None if top is None else expander.unifier.follow(top, path)
-        if end is None or not 0 < (stated := expander.unifier.type_of(end)) < types.n_types:
+        stated = _type_at(bare, path, expander)
+        if not stated or stated >= types.n_types:  # the top type, or a string
             continue
         for other in _without_some(features, stated, expander):
             lacking = {
@@ -42,6 +42,12 @@ def with_alternatives(root: Definition, expander: Expander) -> Iterator[Definiti
             alternative = _changed(root, paths, path, lacking, types.names[other])
             if expander.is_consistent(alternative):
                 yield alternative
+
+
+def _type_at(root: Definition, path: FeaturePath, expander: Expander) -> int | None:
+    top = expander.instance(root)
+    node = None if top is None else expander.unifier.follow(top, path)
+    return None if node is None else expander.unifier.type_of(node)
 
 
 def _without_some(features: Collection[int], stated: int, expander: Expander) -> list[int]:
@@ -58,20 +64,26 @@ def _without_some(features: Collection[int], stated: int, expander: Expander) ->
 
 def _changed(
     root: Definition,
-    paths: list[tuple[int, ...]],
-    path: tuple[int, ...],
+    paths: list[FeaturePath],
+    path: FeaturePath,
     dropped: Collection[int],
     type: str,
 ) -> Definition:
     """With that type at the path, and without those features there. `paths` are by node."""
     gone = [(*path, feature) for feature in dropped]
     kept = [node for node, own in enumerate(paths) if own[: len(path) + 1] not in gone]
-    numbers, values = {old: new for new, old in enumerate(kept)}, iter(range(1, len(paths)))
+    numbers = {old: new for new, old in enumerate(kept)}
     part, statements = root.parts[0], list[Statement]()
+    last_node = 0
     for node, kind, value in part.statements:
-        other = next(values) if kind == FEATURE else value if kind == SAME else node
-        if node in numbers and other in numbers:
-            statements.append((numbers[node], kind, numbers[value] if kind == SAME else value))
+        if kind == FEATURE:
+            last_node += 1  # its value
+        if node not in numbers or (kind == FEATURE and last_node not in numbers):
+            continue
+        if kind != SAME:
+            statements.append((numbers[node], kind, value))
+        elif value in numbers:
+            statements.append((numbers[node], kind, numbers[value]))
     statements.append((numbers[paths.index(path)], NAMED, type))
     name = f"{root.name} {paths.index(path)} {type}"
     return Definition(name, root.status, [Part(part.file, part.line, statements)])

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
+from decimal import Context, Decimal, localcontext
 from functools import lru_cache
 
 _SMALL = (
@@ -33,6 +33,8 @@ _SHAPES = {
 _FRACTION = re.compile(r"1/(?:[2-9]|10|16)|2/[35]|3/[458]|[57]/8")
 _JOINING = ("and", "point", "oh")
 _LONGEST = 12  # words in a number
+#: With room for any number that `_DIGITS` allows, whatever precision the program has set.
+_EXACT = Context(prec=100)
 
 
 @lru_cache(4096)
@@ -49,6 +51,11 @@ def may_begin_number(spelling: str) -> bool:
 
 def is_cardinal(spelling: str) -> bool:
     return all(part in CARDINALS for part in spelling.split("-"))
+
+
+def goes_on_after_scale(spellings: Sequence[str]) -> bool:
+    """As "two hundred fifty" and "a hundred thousand" do, but not "two hundred"."""
+    return any(word in _SCALES and word != "dozen" for word in "-".join(spellings).split("-")[:-1])
 
 
 def numbers_at(spellings: Sequence[str], start: int) -> Iterator[tuple[int, str, str]]:
@@ -71,9 +78,10 @@ def numbers_at(spellings: Sequence[str], start: int) -> Iterator[tuple[int, str,
     for end in range(start + 1, min(start + _LONGEST, len(spellings)) + 1):
         words += spellings[end - 1].split("-")
         last = _ORDINALS.get(words[-1])
-        value = _value([*words[:-1], last] if last else words)
+        with localcontext(_EXACT):
+            value = _value([*words[:-1], last] if last else words)
         if value is not None:
-            yield end, "ordinal" if last else _shape(value, words), f"{value.normalize():f}"
+            yield end, "ordinal" if last else _shape(value, words), f"{value.normalize(_EXACT):f}"
         elif not last and (pair := _pair(words)):
             yield end, *pair
         elif words[-1] not in _JOINING and words != ["a"]:
@@ -102,26 +110,44 @@ def _value(words: list[str]) -> Decimal | None:
     """Of a well-formed cardinal such as "two hundred and five" or "2.5 million"."""
     if words[0] == "a":
         return _value(["one", *words[1:]]) if words[1:2] and words[1] in _SCALES else None
-    total, group, ceiling, at = Decimal(0), Decimal(0), 10**15, 0
+    # In "two million five hundred", the total is 2,000,000, the group 500, the ceiling 1,000,000.
+    total, group, ceiling = Decimal(0), Decimal(0), 10**15
+    at = 0
     while at < len(words):
         word = words[at]
-        if word in _SCALES and _SCALES[word] < ceiling and (group or not at):
-            group, at = (group or Decimal(1)) * _SCALES[word], at + 1
-            if _SCALES[word] >= 1000:
-                total, group, ceiling = total + group, Decimal(0), _SCALES[word]
-        elif word == "point" and at and (decimals := _decimals(words[at + 1 :])):
-            group, at = group + Decimal("." + decimals), at + 1 + len(decimals)
+        if word in _SCALES:
+            scale = _SCALES[word]
+            if at and not _can_multiply(group, scale, ceiling):
+                return None
+            group = (group or Decimal(1)) * scale
+            if scale >= 1000:
+                total, group, ceiling = total + group, Decimal(0), scale
+            at += 1
+        elif word == "point":
+            decimals = _decimals(words[at + 1 :])
+            if not (at and decimals) or "point" in words[:at] or "." in words[0]:
+                return None
+            group += Decimal("." + decimals)
+            at += 1 + len(decimals)
         elif not at and _DIGITS.fullmatch(word):
-            group, at = Decimal(word.replace(",", "")), 1
+            group = Decimal(word.replace(",", ""))
+            at += 1
         elif not at or words[at - 1] in _SCALES:
-            first = at + (word == "and" and at > 0)
-            below, size = _below_hundred(words[first:])
+            if at and word == "and":
+                at += 1
+            below, size = _below_hundred(words[at:])
             if not size:
                 return None
-            group, at = group + below, first + size
+            group += below
+            at += size
         else:
             return None
     return total + group
+
+
+def _can_multiply(group: Decimal, scale: int, ceiling: int) -> bool:
+    """Not in "two hundred and five hundred", nor in "a thousand and fifteen hundred"."""
+    return 0 < group * scale < ceiling and (scale != 100 or group < 100)
 
 
 def _decimals(words: list[str]) -> str:
@@ -146,8 +172,10 @@ def _pair(words: list[str]) -> tuple[str, str] | None:
     first, size = _below_hundred(words)
     rest = words[size:]
     has_zero = rest[:1] == ["oh"]
-    second, taken = _below_hundred(rest[has_zero:])
-    if not (size and taken) or has_zero + taken < len(rest) or has_zero != (second < 10):
+    if has_zero:
+        rest = rest[1:]
+    second, taken = _below_hundred(rest)
+    if not (size and taken) or taken < len(rest) or has_zero != (second < 10):
         return None
     if first <= 12 and second < 60:
         return "time", f"{first}:{second:02}"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tflex.grammar.english.text.places import Place
 from tflex.grammar.english.text.tokens import ADDRESS
-from tflex.grammar.lexicon.numbers import may_begin_number, numbers_at
+from tflex.grammar.lexicon.numbers import goes_on_after_scale, may_begin_number, numbers_at
 from tflex.grammar.lexicon.template_words import NO_WORD, TemplateWords, Word
 
 _UNLIKELY_GUESS = math.log(0.03)
@@ -17,13 +17,15 @@ _CAPITAL_IGNORED = math.log(0.3)
 _CAPITAL_ON_FUNCTION_WORD = math.log(0.01)
 _OTHER_SHAPE_OF_NAME = math.log(0.3)
 _USERS_PHRASE = 12.0  # or the network would rather have the words that it knows
-_AND_IN_A_NUMBER = 12.0  # "two hundred and five" is seldom two numbers
+_AND_IN_A_NUMBER = 12.0  # makes up for a network that expects two numbers there
 LONGEST_NAME = 6
 _GUESSABLE = re.compile(r"[a-z\u00df-\u024f][a-z\u00df-\u024f'_.-]*")
+#: ASCII with a digit or a sign in it, as "b52" and "a/c" have.
 _CODE = re.compile(r"(?=.*[a-z0-9])(?:.*[0-9!-&(-,/:-@\[-^`{-~]|[-'_.])[!-~]*", re.ASCII)
 _ENGLISH_SHAPE = re.compile(rf"{_CODE.pattern}|[a-z-]{{3,}}(?:ed|ing|ly|ness|ful|ish|[^aeiou]y)")
 _COMMON = frozenset(["n", "v", "adj"])
 _NEVER_NAMES = frozenset(["pro", "det", "conj", "sc", "p"])
+_BEFORE_CLAUSES = frozenset(["conj", "sc", "intj"])
 _SENTENCE_ENDS = [[(mark, "punct")] for mark in '.?!:"\u201c']
 
 
@@ -42,21 +44,21 @@ class Candidates:
         self._has_lower_case = any(not form.isupper() for form in forms if form.isalpha())
         self._in_phrases: set[int] = set()
         self._shaped: set[int] = set()  # a number or an address on its own
-        self._decimal_points: set[int] = set()
+        #: The places after the first of a number that can only be read whole.
+        self._within_numbers: set[int] = set()
+        self._numbers_end = 0  # the furthest so far
         #: By place, the words of its other split, if that is worth trying.
         self.pieces = {at: self._pieces(p) for at, p in enumerate(places) if p.token.pieces}
         #: By place, the candidates that start there; not for one that is only its own word.
-        self.starting = {
-            at: list(self._starting_at(at))
-            for at, (place, following) in enumerate(
-                zip(places, [*self.spellings[1:], ""], strict=False)
-            )
-            if not place.is_plain or place.passed or may_go_on(place.token.spelling, following)
-        }
-        for at in self._decimal_points:  # between digits it is no noun
-            self.starting[at] = []
+        self.starting: dict[int, list[Candidate]] = {}
+        following = [*self.spellings[1:], ""]
+        for at, place in enumerate(places):
+            if not place.is_plain or place.passed or may_go_on(place.token.spelling, following[at]):
+                self.starting[at] = list(self._starting_at(at))
         #: The forms that only a guess or a capital explains.
         self.unknown = self._guess()
+        for at in self._within_numbers:
+            self.starting[at], self.pieces[at] = [], []
 
     def _pieces(self, place: Place) -> list[tuple[str, Word]]:
         spelling = place.token.spelling
@@ -120,7 +122,7 @@ class Candidates:
         last, word, score = usual
         if last > at and "name" in word.categories:
             has_adjective = last == at + 1 and "adj" in self._places[at].word.categories
-            for inner in ("flat", "compound", "amod")[: 2 + has_adjective]:
+            for inner in ("flat", "compound", "amod") if has_adjective else ("flat", "compound"):
                 if inner != word.inner.removesuffix("/head"):
                     yield Candidate(last, word._replace(inner=inner), score + _OTHER_SHAPE_OF_NAME)
 
@@ -133,20 +135,57 @@ class Candidates:
             yield Candidate(at + 1, self._words.guessed(spelling), _GUESS_WITH_HYPHEN)
 
     def _numbers(self, at: int) -> Iterator[Candidate]:
-        found = list(numbers_at(self.spellings, at))
+        found = [
+            (end, shape, value)
+            for end, shape, value in numbers_at(self.spellings, at)
+            if all(map(self._runs_on, range(at, end - 1)))
+        ]
+        longest = max((end for end, _, _ in found), default=at)
+        is_whole = self._takes_whole(at, longest)
         for end, shape, value in found:
-            if not all(map(self._runs_on, range(at, end - 1))):
-                continue
             (self._shaped if end == at + 1 else self._in_phrases).update(range(at, end))
             word, spellings = self._words.shaped(shape, value), self.spellings[at:end]
-            is_longest = end == found[-1][0]
             if len(spellings) > 1 and word.inner == "compound":
                 word = word._replace(inner=_within_number(spellings))
-            if "point" in spellings and is_longest:
-                self._decimal_points.add(self.spellings.index("point", at))
-            if is_longest or "point" not in spellings:
-                is_whole = "and" in spellings and is_longest and not _goes_on(self.spellings, end)
-                yield Candidate(end - 1, word, _AND_IN_A_NUMBER if is_whole else 0.0)
+            if end == longest:
+                yield Candidate(
+                    end - 1, word, _AND_IN_A_NUMBER if is_whole and "and" in spellings else 0.0
+                )
+            elif "point" not in spellings:
+                yield Candidate(end - 1, word)
+
+    def _takes_whole(self, at: int, end: int) -> bool:
+        """If the number can only be read whole, note its places and say so."""
+        if end <= self._numbers_end:  # it is a part of one that starts earlier
+            return False
+        self._numbers_end = end
+        # One that starts within a whole number is on no path, so it must not take any away.
+        if at in self._within_numbers or not self._is_one_number(at, end):
+            return False
+        self._within_numbers.update(range(at + 1, end))
+        return True
+
+    def _is_one_number(self, at: int, end: int) -> bool:
+        """Whether its words have no other reading. The network would often take them apart."""
+        spellings, before = self.spellings[at:end], self.spellings[at - 1] if at else ""
+        if "point" in spellings:
+            # "At one point two men came in" has no decimal.
+            is_idiom = before == "at" and spellings[0] == "one" and self._opens_clause(at - 1)
+            return not is_idiom
+        if before == "between" and "and" in spellings and self.spellings[end : end + 1] != ["and"]:
+            return False  # the range needs that "and"
+        return goes_on_after_scale(spellings) and not self._goes_on(end)
+
+    def _opens_clause(self, at: int) -> bool:
+        if at == 0 or self._places[at - 1].passed:
+            return True
+        return not self._places[at - 1].word.categories.isdisjoint(_BEFORE_CLAUSES)
+
+    def _goes_on(self, end: int) -> bool:
+        """As "between two hundred and five" does with "hundred"."""
+        if not self._runs_on(end - 1):
+            return False
+        return self.spellings[end] != "a" and may_begin_number(self.spellings[end])
 
     def _names(self, at: int) -> Iterator[Candidate]:
         """Runs of capitalized words."""
@@ -187,11 +226,9 @@ class Candidates:
             return None
         if at == first and "title" in categories and not is_alone:
             return _CAPITAL_BY_POSITION
-        return (
-            _CAPITAL_ON_FUNCTION_WORD
-            if place.is_function_word and "name" not in categories
-            else 0.0
-        )
+        if place.is_function_word and "name" not in categories:
+            return _CAPITAL_ON_FUNCTION_WORD
+        return 0.0
 
     def _guess(self) -> list[str]:
         """Give unknown words their entries, unless the text does not look like English."""
@@ -230,17 +267,11 @@ class Candidates:
         return len(words) > function_words and 2 * len(strange) >= len(self._places)
 
 
-def _goes_on(spellings: list[str], end: int) -> bool:
-    """As "between two hundred and five" does with "hundred"."""
-    return any(s != "a" and may_begin_number(s) for s in spellings[end : end + 1])
-
-
 def _within_number(spellings: list[str]) -> str:
     """The relations that UD gives "a thousand" and "two hundred and five"."""
     head = spellings.index("and") - 1 if "and" in spellings else len(spellings) - 1
-    after = (
-        ["cc", *["compound"] * (len(spellings) - head - 3), "conj"] if "and" in spellings else []
-    )
-    return "/".join(
-        [*["det" if s == "a" else "compound" for s in spellings[:head]], "head", *after]
-    )
+    relations = ["det" if spelling == "a" else "compound" for spelling in spellings]
+    relations[head] = "head"
+    if "and" in spellings:
+        relations[head + 1], relations[-1] = "cc", "conj"
+    return "/".join(relations)

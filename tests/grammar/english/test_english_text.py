@@ -1,10 +1,12 @@
 """Real text through the tokenizer and the lattice of `english`."""
 
+import decimal
 import random
 
 import pytest
 
 import tflex
+from tflex.grammar.lexicon.numbers import numbers_at
 
 
 @pytest.fixture(scope="module")
@@ -92,6 +94,11 @@ def test_a_phrase_of_the_lexicon_competes_with_its_words(english):
     [
         ("twenty-five", "25"),
         ("two hundred and five", "205"),
+        ("one hundred and fifty five", "155"),
+        ("two hundred fifty-five", "255"),
+        ("two hundred and fifty thousand", "250000"),
+        ("two thousand three hundred and ten", "2310"),
+        ("123456789012345678901234567891", "123456789012345678901234567891"),
         ("a thousand", "1000"),
         ("2.5 million", "2500000"),
         ("three point one four", "3.14"),
@@ -102,6 +109,50 @@ def test_a_phrase_of_the_lexicon_competes_with_its_words(english):
 )
 def test_numbers_have_their_values(english, words, value):
     assert f":size {value})" in english.parse(f"we need {words} tons").best.semantics
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("between two hundred and five hundred people came", ":from 200 :to 500)"),
+        ("between two hundred and five thousand people came", ":from 200 :to 5000)"),
+        ("between a hundred and ten and two hundred people came", ":from 110 :to 200)"),
+        ("we need three point five, two said", ":size 3.5)"),
+        ("and at one point two men came in", ":size 2)"),
+        ("it grew at one point five percent", ":size 1.5"),
+    ],
+)
+def test_a_number_ends_where_it_should(english, text, shown):
+    assert shown in english.parse(text).best.semantics
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "two hundred and five hundred",
+        "a thousand and fifteen hundred",
+        "one point two point three",
+        "2.5 point five",
+    ],
+)
+def test_two_numbers_are_not_added_up(text):
+    words = text.split()
+    assert max(end for end, _, _ in numbers_at(words, 0)) < len(words)
+
+
+def test_a_programs_decimal_precision_does_not_round_numbers():
+    with decimal.localcontext(prec=3):
+        assert list(numbers_at(["1234.5", "million"], 0))[-1] == (2, "number", "1234500000")
+
+
+def test_any_run_of_number_words_has_a_path(english):
+    pieces = (
+        "one one two fifty-five hundred thousand point point and a oh third 2.5 , uh at between"
+    )
+    dice = random.Random(2)
+    texts = [" ".join(dice.choices(pieces.split(), k=dice.randint(2, 9))) for _ in range(400)]
+    for text in ["one point " * 7 + "one", *texts]:
+        assert "".join(english.parse(text).words) == text.replace(" ", "")
 
 
 @pytest.mark.parametrize(

@@ -37,9 +37,8 @@ cdef inline void postpone(Unifier unifier, int node, int other) noexcept nogil:
     unifier.n_equations += 1
 
 
-cdef inline int join_arcs(Unifier unifier, int left, int right, int at) except -1 nogil:
+cdef inline int join_arcs(Unifier unifier, Cell* heap, int left, int right, int at) except -1 nogil:
     """Write one arc at `at` for two of the same feature. False if they hold types that clash."""
-    cdef Cell* heap = unifier.heap
     cdef Cell own = heap[left], others = heap[right]
     cdef int feature = feature_of(own), common, value
     if not own & HOLDS_TYPE:
@@ -143,7 +142,7 @@ cdef class Unifier:
             elif feature_of(own) > feature_of(others):
                 heap[at] = moved(others, right, at)
                 right += 1
-            elif join_arcs(self, left, right, at):
+            elif join_arcs(self, heap, left, right, at):
                 left += 1
                 right += 1
             else:

@@ -39,6 +39,14 @@ class Part:
     def at_root(self, kind: int) -> list[str]:
         return [value for node, own, value in self.statements if node == 0 and own == kind]
 
+    def paths(self) -> list[tuple[str, ...]]:
+        """By node."""
+        paths: list[tuple[str, ...]] = [()]
+        for node, kind, name in self.statements:
+            if kind == FEATURE:
+                paths.append((*paths[node], name))
+        return paths
+
 
 @dataclass
 class Definition:

@@ -231,13 +231,18 @@ class Expander:
         return graph
 
     def _note_clash(self, unifier: Unifier, root: int, definition: Definition, part: Part) -> None:
-        path, own, other = unifier.clash(root)
-        where = ".".join(self.types.features[feature] for feature in path) or "its top"
-        self.files.fault(
-            self.definitions.place(part),
-            f"the constraint of {definition.name} cannot be met: at {where},"
-            f" {self.types.name(own)} clashes with {self.types.name(other)}",
+        features, own, other = unifier.clash(root)
+        path = tuple(self.types.features[feature] for feature in features)
+        cause = (
+            f"the constraint of {definition.name} cannot be met: at {'.'.join(path) or 'its top'},"
+            f" {self.types.name(own)} clashes with {self.types.name(other)}"
         )
+        # The second type may stand nowhere in the definition, if a feature has brought it in.
+        given = [longer[-1] for longer in part.paths()[1:] if longer[:-1] == path]
+        needing = [f for f in given if self.introducers[self.types.feature_numbers[f]] == other]
+        if needing:
+            cause += f", which introduces the feature {needing[0]}"
+        self.files.fault(self.definitions.place(part), cause)
 
 
 def _uses(definitions: list[Definition], kind: int) -> Iterator[tuple[Part, str]]:

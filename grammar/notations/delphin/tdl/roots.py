@@ -25,10 +25,7 @@ def with_alternatives(root: Definition, expander: Expander) -> Iterator[Definiti
     if len(root.parts) > 1 or expander.instance(root) is None:
         return
     types = expander.types
-    paths: list[FeaturePath] = [()]  # by node
-    for node, kind, name in root.parts[0].statements:
-        if kind == FEATURE:
-            paths.append((*paths[node], types.feature_numbers[name]))
+    paths = [tuple(types.feature_numbers[name] for name in path) for path in root.parts[0].paths()]
     for path in dict.fromkeys(path[:-1] for path in paths[1:]):
         features = {own[-1] for own in paths if own and own[:-1] == path}
         bare = _changed(root, paths, path, features, expander.top)

@@ -46,6 +46,7 @@ def faults(toy, edits):
         ("lexical-rules.tdl", "r := %suffix (!z s) inflection.", "letter set !z is not defined"),
         ("lexicon.tdl", "x := name.", "x has no list of strings at ORTH"),
         ("lexicon.tdl", 'x := name & [ ORTH "x" ].', "the constraint of x cannot be met"),
+        ("lexicon.tdl", "x := name & [ FIRST + ].", "cons, which introduces the feature FIRST"),
         ("toy.tdl", ':include "absent".', "cannot read absent.tdl: No such file"),
         ("toy.tdl", ':include "toy".', "includes itself"),
         ("toy.tdl", ":end :type.", "expected"),

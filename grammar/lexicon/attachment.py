@@ -5,39 +5,41 @@ from collections.abc import Sequence
 from tflex.grammar.lexicon.leaves import Leaf
 
 LOOSE_RELATIONS = frozenset(["case", "mark", "advmod", "det", "cc"])
+#: Those of words that open a phrase.
+_OPENING = ("case", "det", "cc")
 
 
 def spread_over_tokens(
     heads: list[int], relations: list[str], leaves: Sequence[Leaf]
 ) -> tuple[list[int], list[str]]:
     """The leaves' dependencies, spread over their tokens."""
+    # By leaf, counted from 1 as heads are: the number of its head token.
     head_tokens, size = [0], 0
-    for _, inner, _, _ in leaves:
-        head_tokens.append(size + inner.index("") + 1)
-        size += len(inner)
+    for leaf in leaves:
+        head_tokens.append(size + leaf.relations.index("") + 1)
+        size += len(leaf.relations)
     if size == len(leaves):
         return heads, relations
     token_heads: list[int] = []
     token_relations = []
     for number, leaf in enumerate(leaves, 1):
-        own = relations[number - 1]
+        own, governor = relations[number - 1], head_tokens[heads[number - 1]]
         if len(leaf.tokens) == 1:
-            token_heads.append(head_tokens[heads[number - 1]])
+            token_heads.append(governor)
             token_relations.append(own)
             continue
+        before = len(token_heads)
         for at, relation in enumerate(leaf.relations):
             if not relation:
-                head = head_tokens[heads[number - 1]]
-            elif (
-                relation in ("case", "det", "cc") and leaf.relations.index("") < at < leaf.last - 1
-            ):
-                head = len(token_heads) - at + leaf.last  # as in "first of all"
+                head = governor
+            elif relation in _OPENING and leaf.relations.index("") < at < leaf.last - 1:
+                head = before + leaf.last  # the word's last token, as in "first of all"
             elif leaf.first <= at < leaf.last:
-                head = head_tokens[heads[number - 1] if _is_passed_on(relation, own) else number]
-            elif relation in ("nsubj", "dep"):  # inside an aside or a stutter
-                head = len(token_heads) + 2
+                head = governor if _is_passed_on(relation, own) else head_tokens[number]
+            elif relation in ("nsubj", "dep"):
+                head = before + at + 2  # the next token, inside an aside or a stutter
             elif at < leaf.first and leaf.tokens[at].lower() == leaf.form.lower():
-                head = head_tokens[number]
+                head = head_tokens[number]  # it is said again
             else:
                 following = number + 1 if at >= leaf.last else number
                 if relation != "punct" and relations[following - 1 : following] == ["punct"]:

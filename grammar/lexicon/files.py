@@ -8,8 +8,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from tflex.errors import GrammarError
-from tflex.grammar.lexicon.inflection import BASE, FORMS
+from tflex.grammar.lexicon.inflection import FORMS
 from tflex.grammar.lexicon.senses import INNER, IRREGULAR, described, read_senses, spelling_of
 from tflex.grammar.lexicon.templates import Template
 from tflex.grammar.sources import USER_FOLDER, VERBNET_FOLDER, WORDNET_FOLDER, Source
@@ -18,7 +17,7 @@ from tflex.grammar.sources import USER_FOLDER, VERBNET_FOLDER, WORDNET_FOLDER, S
 _LINE = re.compile(r".*?:(?=\s|$)|.*:")
 _ITEM = re.compile(r"[^\s|]+|\|")
 _COMMENT = re.compile(r"(?:^|\s)#.*")
-_ESCAPE = re.compile(r"\\(?:u([0-9a-f]{4}))")
+_ESCAPE = re.compile(r"\\u([0-9a-f]{4})")
 #: The factor for the senses that a word had before the user's lexicon gave it others.
 _OVERRULED = 0.01
 
@@ -35,7 +34,8 @@ def read_lexicon(
         if not source.name.startswith((WORDNET_FOLDER, VERBNET_FOLDER)):
             reader.read(source)
     reserve = _reserve(sources, reader)
-    names = [*reader.words, *reserve]
+    phrases = [name for name in (*reader.words, *reserve) if " " in name]
+    openings = {phrase[: space.start()] for phrase in phrases for space in re.finditer(" ", phrase)}
     return {
         "templates": [template.to_json() for template in templates],
         "sorts": {name: sort for name in subtypes if (sort := reader.above(name, sorts))},
@@ -43,9 +43,7 @@ def read_lexicon(
         "reserve": reserve,
         "irregular": reader.irregular,
         "users": sorted(reader.redefined),
-        "openings": sorted(
-            {n[: m.start()] for n in names if " " in n for m in re.finditer(" ", n)}
-        ),
+        "openings": sorted(openings),
     }
 
 
@@ -129,10 +127,6 @@ class _Reader:
 
     def _check(self, text: str, source: Source, line: int, at: int) -> tuple[str, dict[str, str]]:
         """The description without its irregular forms, and those forms."""
-
-        def error(offset: int, problem: str) -> GrammarError:
-            return source.error(line, at + offset, problem)
-
         names: list[str] = []
         for match in _ITEM.finditer(text + "|"):
             item = match[0]
@@ -146,14 +140,13 @@ class _Reader:
             else:
                 problem = self._slot_problem(item, names)
             if problem:
-                raise error(match.start(), problem)
+                raise source.error(line, at + match.start(), problem)
         senses = read_senses(text)
         forms = {
             form: spelling_of(value).replace("_", " ")
             for sense in senses
             if IRREGULAR in sense.templates
             for form, value in sense.slots.items()
-            if form != BASE
         }
         return described([sense for sense in senses if IRREGULAR not in sense.templates]), forms
 

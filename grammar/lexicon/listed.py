@@ -61,9 +61,13 @@ class ListedWords(Lexicon):
         chunks = [(form, number_of(form, -1)) for form in forms]
         if self._exact:
             return chunks
-        return [
-            t for chunk in chunks for t in (self._tokens(chunk[0]) if chunk[1] < 0 else [chunk])
-        ]
+        tokens: list[tuple[str, int]] = []
+        for form, word in chunks:
+            if word >= 0:
+                tokens.append((form, word))
+            else:
+                tokens += self._tokens(form)
+        return tokens
 
     def edges(self, tokens: list[tuple[str, int]]) -> tuple[list[LexicalEdge] | OnePath, list[str]]:
         words = OnePath([word for _, word in tokens])

@@ -58,11 +58,9 @@ class Dictionary:
         for phrase in [
             key for key in (*self._words, *self._reserve, *self._lemmas_of) if " " in key
         ]:
-            while " " in phrase:  # so much of a word stays the same when it is inflected
+            while " " in phrase:
                 phrase, _, last = phrase.rpartition(" ")
-                self.openings.setdefault(phrase, set()).add(
-                    last[: 4 if len(last) > 5 else 2 if last[2:] else 1]
-                )
+                self.openings.setdefault(phrase, set()).add(_unchanging_start(last))
         self.template = functools.cache(self._template)
         self._sense_entries = functools.cache(self._read_sense)
 
@@ -180,3 +178,10 @@ class Dictionary:
         if "lemma" not in given:
             values.pop("lemma", None)
         return values
+
+
+def _unchanging_start(word: str) -> str:
+    """Four, two or one of its letters, which stay the same when it is inflected."""
+    if len(word) > 5:
+        return word[:4]
+    return word[:2] if len(word) > 2 else word[:1]

@@ -14,6 +14,8 @@ from tflex.grammar.sources import Source
 
 WORD = re.compile(r"[a-z]+(?:-[a-z]+)*")
 _PARTICLES = "about across along apart around away back by down in off on out over through up"
+#: Those that are seldom prepositions.
+_SURE_PARTICLES = ("up", "out", "off", "down", "away", "back")
 _STUFF = {"substance", "drink"}
 _MASS_CLASSES = {*_STUFF, "food", "quality", "state", "feeling", "process"}
 _ANIMATE = ("person", "organization", "animal")
@@ -56,8 +58,13 @@ class OpenClasses:
 
     def senses(self, part: str, lemma: str) -> list[Sense]:
         """`part` is one of the lemma's `frequencies`."""
-        make = {"noun": self._noun, "verb": self._verb, "adj": self._adjective}
-        senses = (make | {"adv": self._adverb, "name": self._name})[part](lemma)
+        senses = {
+            "noun": self._noun,
+            "verb": self._verb,
+            "adj": self._adjective,
+            "adv": self._adverb,
+            "name": self._name,
+        }[part](lemma)
         return [
             sense._replace(slots={s: v for s, v in sense.slots.items() if _USUAL.get(s) != v})
             for sense in senses
@@ -139,7 +146,7 @@ class OpenClasses:
             seen.intersection(_PARTICLES.split()) | self._particles.get(lemma, set())
         ):
             # Unless it was seen, WordNet's "particle" may well be a preposition.
-            is_sure = particle in seen or particle in ("up", "out", "off", "down", "away", "back")
+            is_sure = particle in seen or particle in _SURE_PARTICLES
             for sense in self._frames(lemma, particle):
                 sense.slots["particle"] = particle
                 senses.append(sense.scaled(0.8 if is_sure else 0.05))
@@ -149,11 +156,10 @@ class OpenClasses:
         return list(merged.values())
 
     def _frames(self, lemma: str, particle: str) -> list[Sense]:
+        """The senses of the verb with this particle, which may be empty."""
         phrase = f"{lemma}_{particle}" if particle else lemma
         meanings = list(self.wordnet.meanings("verb", phrase))
-        tagged = self.usage.senses.get(phrase, Counter())
-        weights = {m.key: tagged["verb", m.key] + 1 / n for n, m in enumerate(meanings, 1)}
-        shares = {key: weight / sum(weights.values()) for key, weight in weights.items()}
+        shares = self._shares(phrase, meanings)
 
         def share_of(membership: Membership) -> float:
             return sum(shares.get(key, 0) for key in membership.keys) + 0.02
@@ -180,6 +186,12 @@ class OpenClasses:
             common = self._prepositions(lemma, template, uses)
             senses += _prepositional(template + "-pp", score, common, named, usual)
         return senses
+
+    def _shares(self, verb: str, meanings: list[Meaning]) -> dict[str, float]:
+        """Of its uses, by each meaning's key."""
+        tagged = self.usage.senses.get(verb, Counter())
+        weights = {m.key: tagged["verb", m.key] + 1 / rank for rank, m in enumerate(meanings, 1)}
+        return {key: weight / sum(weights.values()) for key, weight in weights.items()}
 
     def _frame_counts(
         self, lemma: str, particle: str, meanings: list[Meaning], shares: dict[str, float]

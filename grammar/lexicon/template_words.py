@@ -34,10 +34,11 @@ class TemplateWords:
         self._no_phrases: set[str] = set()
         self._guessed: dict[str, Word] = {}
         self._shaped: dict[tuple[str, str], Word] = {}
+        self._named: dict[str, Word] = {}
         self._stencil = cache(self._compile_template)
 
     def __len__(self) -> int:
-        return len(self._known) + len(self._guessed) + len(self._shaped)
+        return len(self._known) + len(self._guessed) + len(self._shaped) + len(self._named)
 
     def entry_of(self, rule: int) -> tuple[str, Entry] | None:
         """With its lemma; None for an entry that the grammar's rules list."""
@@ -75,20 +76,18 @@ class TemplateWords:
 
     def named(self, form: str) -> Word:
         """As a name and nothing else: the lexicon's, at its full score, or else any name."""
-        if ("", form) not in self._shaped:
-            names = [
-                LemmaEntries(lemma, [entry._replace(score=0.0)])
-                for lemma, entries, _ in self.dictionary.look_up(spelling_of(form))
-                for entry in entries
-                if self.dictionary.template(entry.template).mother.category == "name"
-            ]
-            shape = (
-                "name-in-s"
-                if form.endswith("s") and self.dictionary.shaped("name-in-s", form)
-                else "name"
-            )
-            self._shaped["", form] = self._added(names[:1]) if names else self.shaped(shape, form)
-        return self._shaped["", form]
+        if form not in self._named:
+            self._named[form] = self._name(form)
+        return self._named[form]
+
+    def _name(self, form: str) -> Word:
+        for lemma, entries, _ in self.dictionary.look_up(spelling_of(form)):
+            for entry in entries:
+                if self.dictionary.template(entry.template).mother.category == "name":
+                    return self._added([LemmaEntries(lemma, [entry._replace(score=0.0)])])
+        if form.endswith("s") and self.dictionary.shaped("name-in-s", form):
+            return self.shaped("name-in-s", form)
+        return self.shaped("name", form)
 
     def _added(self, lemmas: list[LemmaEntries], old: int = -1) -> Word:
         copies: list[Copy] = []

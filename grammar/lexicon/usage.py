@@ -100,16 +100,16 @@ class Usage:
             name = " ".join([word[0].upper() + word[1:] for word in spelled])
             self.names[name] += 1
             self.parts[name.lower()]["name"] += 1
-            self.shapes[name.lower()][
-                "/".join(["head" if word is row else word.relation for word in words])
-            ] += 1
+            shape = "/".join(["head" if word is row else word.relation for word in words])
+            self.shapes[name.lower()][shape] += 1
 
 
 def _template(verb: Row, below: dict[int, list[Row]]) -> str:
     dependents = {row.relation: row for row in below[verb.number]}
-    objects = ("obj" in dependents) + ("iobj" in dependents)
+    objects = len({"obj", "iobj"} & dependents.keys())
     is_participle = "Tense=Past|VerbForm=Part" in verb.features and "aux" not in dependents
-    objects += "aux:pass" in dependents or is_participle
+    if "aux:pass" in dependents or is_participle:  # one object has become the subject
+        objects += 1
     kinds = ["v", *["np"] * min(objects, 2)]
     clause = dependents.get("xcomp") or dependents.get("ccomp")
     if clause and objects < 2:

@@ -6,13 +6,8 @@ from typing import NamedTuple
 from tflex.grammar.sources import Source
 
 PARTS = ("noun", "verb", "adj", "adv")
-_PART_OF_TYPE = {
-    "n": "noun",
-    "v": "verb",
-    "a": "adj",
-    "r": "adv",
-    "s": "adj",
-}  # as sense keys count
+#: In the order in which sense keys number them.
+_PART_OF_TYPE = {"n": "noun", "v": "verb", "a": "adj", "r": "adv", "s": "adj"}
 _USED_POINTERS = frozenset(["@", "@i", "&", "\\"])  # hypernym, instance of, similar, derived from
 _BY_FILE = (
     "property property manner entity act animal artifact quality body-part cognition"
@@ -157,18 +152,23 @@ class WordNet:
 
 
 def _synset(fields: list[str]) -> Synset:
-    file, pointers = int(fields[1]), 4 + 2 * int(fields[3], 16)
+    """After the offset, the file and the type come three lists, each after its length."""
+    file, first_word = int(fields[1]), 4
     if not 0 <= file < len(FILE_CLASSES):
         raise ValueError
-    frames = pointers + 1 + 4 * int(fields[pointers])
-    marked = [
-        (fields[at].rstrip(")").partition("("), fields[at + 1]) for at in range(4, pointers, 2)
+    words_end = first_word + 2 * int(fields[3], 16)
+    pointers_end = words_end + 1 + 4 * int(fields[words_end])
+    words = []
+    for at in range(first_word, words_end, 2):
+        word, _, position = fields[at].rstrip(")").partition("(")
+        words.append((word, int(fields[at + 1], 16), position))
+    pointers = [
+        (fields[at], _PART_OF_TYPE[fields[at + 2]], fields[at + 1])
+        for at in range(words_end + 1, pointers_end, 4)
+        if fields[at] in _USED_POINTERS
     ]
-    places = [at for at in range(pointers + 1, frames, 4) if fields[at] in _USED_POINTERS]
-    return Synset(
-        file,
-        fields[2],
-        [(word, int(number, 16), position) for (word, _, position), number in marked],
-        [(fields[at], _PART_OF_TYPE[fields[at + 2]], fields[at + 1]) for at in places],
-        [(int(fields[at]), int(fields[at + 1], 16)) for at in range(frames + 2, len(fields), 3)],
-    )
+    frames = [  # each is a plus, its number and its word
+        (int(fields[at + 1]), int(fields[at + 2], 16))
+        for at in range(pointers_end + 1, len(fields) - 1, 3)
+    ]
+    return Synset(file, fields[2], words, pointers, frames)

@@ -64,6 +64,8 @@ _WORDS = {
     "CCONJ": {"Polarity=Neg": "nor neither"},
     "INTJ": {"Polarity=Pos": "yes", "Polarity=Neg": "no"},
 }
+#: In place of a part of speech, for "my" and its like, which are pronouns too.
+POSSESSIVE = "possessive"
 #: Prepositions to the grammar, and verbs to UD.
 PARTICIPLES = {"including": "include", "regarding": "regard", "concerning": "concern"}
 #: The lemmas of auxiliaries that are not their own.
@@ -102,7 +104,5 @@ def _table() -> dict[tuple[str, str], Tags]:
     return table
 
 
-#: In place of a part of speech, for "my" and its like, which are pronouns too.
-POSSESSIVE = "possessive"
 #: By spelling and part of speech.
 CLOSED_CLASSES = _table()

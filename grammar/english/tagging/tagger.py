@@ -16,6 +16,7 @@ from tflex.grammar.lexicon.lookup import Entry
 from tflex.grammar.lexicon.numbers import numbers_at
 from tflex.grammar.lexicon.parts_of_speech import tags_by_category
 from tflex.grammar.lexicon.template_words import TemplateWords
+from tflex.grammar.lexicon.templates import Template
 
 _REMEMBERED = 1 << 15
 _SHORTEST_PLURAL = 4  # letters, in a name; "Las" and "Los" are none
@@ -99,9 +100,7 @@ class Tagger:
                 tags[at] = self._as_part(words[at], tags[at], likely, relations[at])
         for at, (lemma, upos, feats) in enumerate(tags):
             # "There is" has a full verb, and "Kim is" an auxiliary without its complement.
-            if (lemma, upos) == ("be", "AUX") and (at + 1, "expl") in zip(
-                heads, relations, strict=True
-            ):
+            if (lemma, upos) == ("be", "AUX") and _has_expletive(at, heads, relations):
                 tags[at] = Tags(lemma, "VERB", feats)
             if feats in verbs.OPEN_FORMS:
                 tags[at] = verbs.in_context(at, words[at], tags, heads, relations)
@@ -119,10 +118,10 @@ class Tagger:
             return Tags(form[:-1], "PROPN", "Number=Plur")
         if chosen and size == 1:
             tags = self._of_entry(form, *chosen, relation)
-            is_acronym = form.isupper() and not self._dictionary.look_up(spelling)
-            return (
-                tags._replace(lemma=form) if is_acronym else _reconsidered(tags, candidates, form)
-            )
+            if form.isupper() and not self._dictionary.look_up(spelling):  # an acronym
+                return tags._replace(lemma=form)
+            return _reconsidered(tags, candidates, form)
+        # What remains is one word of a phrase, or a word that was passed over.
         if chosen and category == "name" and form[0].isalpha():
             name = chosen[1].values.get("lemma", "")
             if not self._dictionary.look_up(spelling):
@@ -189,25 +188,36 @@ class Tagger:
             lemma = slots.get("lemma", lemma)
         if not lemma.replace("-", "").isalpha():  # a phrase's, or a number's value
             lemma = spelling
-        if upos == "ADJ" and slots.get("class") == "ordinal":
-            kind = "Word" if spelling[0].isalpha() else "Combi"
-            return Tags(spelling, upos, f"Degree=Pos|NumForm={kind}|NumType=Ord")
-        if upos == "NOUN":
-            if slots.get("class") == "day" and _CALENDAR.fullmatch(lemma.title()):
-                lemma = lemma.title()
-            is_plural = template.form == "plural" or template.name == "plural-noun"
-            return Tags(lemma, upos, "Number=Plur" if is_plural else "Number=Sing")
-        if upos == "NUM":
-            kind = "Word" if spelling[0].isalpha() else "Digit"
-            return Tags(spelling, upos, f"NumForm={kind}|NumType=Card")
-        if upos == "ADJ":
-            return Tags(lemma, upos, _DEGREES.get(template.form, "Degree=Pos"))
-        if category == "aux":
-            return _auxiliary(spelling, slots)
-        if category == "v":
-            is_passive = ("vform", "passive") in template.mother.features
-            return Tags(lemma, upos, verbs.FORMS["passive" if is_passive else template.form])
-        return Tags(lemma, "PRON" if upos == POSSESSIVE else upos, _DEGREES.get(template.form))
+        return _with_features(spelling, lemma, upos, template, slots)
+
+
+def _with_features(
+    spelling: str, lemma: str, upos: str, template: Template, slots: dict[str, str]
+) -> Tags:
+    """Of a word that is neither a name nor in a closed class."""
+    if upos == "ADJ" and slots.get("class") == "ordinal":
+        kind = "Word" if spelling[0].isalpha() else "Combi"
+        return Tags(spelling, upos, f"Degree=Pos|NumForm={kind}|NumType=Ord")
+    if upos == "NOUN":
+        if slots.get("class") == "day" and _CALENDAR.fullmatch(lemma.title()):
+            lemma = lemma.title()
+        is_plural = template.form == "plural" or template.name == "plural-noun"
+        return Tags(lemma, upos, "Number=Plur" if is_plural else "Number=Sing")
+    if upos == "NUM":
+        kind = "Word" if spelling[0].isalpha() else "Digit"
+        return Tags(spelling, upos, f"NumForm={kind}|NumType=Card")
+    if upos == "ADJ":
+        return Tags(lemma, upos, _DEGREES.get(template.form, "Degree=Pos"))
+    if template.mother.category == "aux":
+        return _auxiliary(spelling, slots)
+    if template.mother.category == "v":
+        is_passive = ("vform", "passive") in template.mother.features
+        return Tags(lemma, upos, verbs.FORMS["passive" if is_passive else template.form])
+    return Tags(lemma, "PRON" if upos == POSSESSIVE else upos, _DEGREES.get(template.form))
+
+
+def _has_expletive(at: int, heads: list[int], relations: list[str]) -> bool:
+    return (at + 1, "expl") in zip(heads, relations, strict=True)
 
 
 def _part_of_speech(

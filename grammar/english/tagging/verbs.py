@@ -24,14 +24,19 @@ def in_context(
     """The tags of the verb `at`, counted from 0. Those of the words before it are final."""
     lemma, upos, form = tags[at]
     clause = heads[at] - 1 if relations[at] in HELPERS else at
-    subject, has_expletive, is_helped, marker = None, False, False, None
+    subject = marker = None
+    has_expletive = is_helped = False
     for other, head in enumerate(heads):
-        if head == clause + 1:
-            relation = relations[other]
-            subject = other if relation in _SUBJECTS else subject
-            marker = tags[other].upos if relation == "mark" else marker
-            has_expletive |= relation == "expl"
-            is_helped |= relation in HELPERS and other < at
+        if head != clause + 1:
+            continue
+        if relations[other] in _SUBJECTS:
+            subject = other
+        elif relations[other] == "mark":
+            marker = tags[other].upos
+        elif relations[other] == "expl":
+            has_expletive = True
+        elif relations[other] in HELPERS and other < at:
+            is_helped = True
     if form == "gerund":
         is_noun_like = not is_helped and (marker == "SCONJ" or relations[at] in _NOUN_LIKE)
         return Tags(lemma, upos, "VerbForm=Ger" if is_noun_like else "Tense=Pres|VerbForm=Part")

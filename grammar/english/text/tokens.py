@@ -13,9 +13,8 @@ from tflex.grammar.lexicon.senses import spelling_of
 
 _LETTER = r"(?:[^\W_]|[\u0300-\u036f\u0900-\u0dff\u0e31-\u0e4e\u064b-\u065f])"
 _APOSTROPHE = r"['\u2019\u02bc]"
-_INNER_APOSTROPHE = (
-    r"['\u2019\u02bc\u2018\u00b4`\u2032\uff07]"  # what else people type within a word
-)
+#: With what else people type within a word.
+_INNER_APOSTROPHE = r"['\u2019\u02bc\u2018\u00b4`\u2032\uff07]"
 _PICTURE = r"[\u2600-\u27bf\u2b50\u2b55\u231a\u231b\u23e9-\u23f3\U0001f000-\U0001faff]"
 _EMOJI = rf"{_PICTURE}(?:\u200d?{_PICTURE}|[\ufe0f\U000e0020-\U000e007f])*"
 #: What transcribers note in round brackets, and chatters between stars.
@@ -38,15 +37,21 @@ _UNIT = (
     r"(?:°[CcFf]?|(?i:k?m/[hs]|[kcm]m|[km]g|ml|lbs?|oz|ft|[mk]ph|[kmg]b|hz|kw|mins?|hrs?|secs?))"
     r"(?![\w/])"
 )
+_JOINER = rf"{_INNER_APOSTROPHE}|[-_\u2010\u2011]|(?<=\d)[.,:/](?=\d)|(?<=[A-Z])&(?=[A-Z])"
+#: It keeps a hyphen, an apostrophe or a dot at its end, which `_tokens` may split off.
+_WORD = (
+    rf"(?:(?<!\w){_APOSTROPHE})?{_LETTER}+(?:(?:{_JOINER}){_LETTER}+)*"
+    rf"(?:-(?![\w-])|{_APOSTROPHE}(?!\w)|\.(?!\.))?"
+)
 _TOKEN = re.compile(
     rf"{_ADDRESS}|{_NOISE}"
     r"|(?:[^\W\d_]\.){2,}(?!\w)"  # U.S.
-    r"|(?<!\S)[:;]-?[()DP](?!\w)"
-    r"|(?<![\w.])\.[0-9]+"
-    rf"|[0-9]+(?:[.,][0-9]+)*(?={_UNIT})|(?<![^0-9\s]){_UNIT}(?![-'\u2019.@]\w)|°[CcFf]\b|[^\W\d_]+\(s\)"
-    rf"|(?:(?<!\w){_APOSTROPHE})?{_LETTER}+"
-    rf"(?:(?:{_INNER_APOSTROPHE}|[-_\u2010\u2011]|(?<=\d)[.,:/](?=\d)|(?<=[A-Z])&(?=[A-Z])){_LETTER}+)*"
-    rf"(?:-(?![\w-])|{_APOSTROPHE}(?!\w)|\.(?!\.))?"
+    r"|(?<!\S)[:;]-?[()DP](?!\w)"  # :-)
+    r"|(?<![\w.])\.[0-9]+"  # .5
+    rf"|[0-9]+(?:[.,][0-9]+)*(?={_UNIT})"  # the number of 5kg
+    rf"|(?<![^0-9\s]){_UNIT}(?![-'\u2019.@]\w)|°[CcFf]\b"  # its unit
+    r"|[^\W\d_]+\(s\)"  # friend(s)
+    rf"|{_WORD}"
     r"|\.{2,}|-{2,}|[?!]+|\S"
 )
 _MAY_SPAN_SPACES = re.compile(r"[\[<{][^\d]|\(\(")

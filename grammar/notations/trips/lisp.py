@@ -16,6 +16,7 @@ from tflex.grammar.sources import Source
 _TOKEN = re.compile(
     r"""[()]|;[^\n]*|\#\||"(?:\\.|[^"\\])*"|(?:\\.|\|[^|]*\||[^\s()'`,;"\\|])+|["|]""", re.DOTALL
 )
+_STRING = re.compile(r'"(?:\\.|[^"\\])*', re.DOTALL)
 _COMMENT_MARK = re.compile(r"#\||\|#")
 _INTEGER = re.compile(r"[-+]?\d+\.?")
 _FLOAT = re.compile(r"[-+]?\d*\.\d+")
@@ -140,6 +141,11 @@ def features(items: Sequence[Any]) -> dict[str, Any]:
         if isinstance(item, list) and len(item) > 1 and isinstance(item[0], str):
             found.setdefault(item[0], item[1])
     return found
+
+
+def is_string(atom: str) -> bool:
+    """Whether it is a Lisp string. A word of the text, such as `"yes"`, may begin like one."""
+    return atom.startswith('"') and bool(_STRING.fullmatch(atom))
 
 
 def is_variable(value: Any) -> bool:

@@ -7,7 +7,7 @@ from tflex.grammar.notations.tfg import printing
 from tflex.grammar.notations.trips import checkout
 from tflex.grammar.notations.trips.edges import TripsLexicon
 from tflex.grammar.notations.trips.language import Language
-from tflex.grammar.notations.trips.logical_form import LogicalForms
+from tflex.grammar.notations.trips.logical_form import logical_terms
 from tflex.grammar.terms.cells import Vocabulary
 
 
@@ -21,7 +21,6 @@ class TripsNotation(FlatNotation):
         assert compiled.open_lexicon is not None
         self.language = Language(compiled.open_lexicon.data)
         self.predicates = self.language.predicates
-        self._logical_forms = LogicalForms(self.language.ontology)
 
     def lexicon(self, tables: GrowingTables, exact: bool) -> TripsLexicon:
         return TripsLexicon(tables, self.language)
@@ -29,5 +28,5 @@ class TripsNotation(FlatNotation):
     def logical_form(
         self, vocabulary: Vocabulary, packed: list[PackedMeaning], layout: Callable[[], Layout]
     ) -> Meaning:
-        terms = self._logical_forms.terms(vocabulary, packed[0], layout())
+        terms = logical_terms(self.language.ontology, vocabulary, packed[0], layout())
         return " ".join(map(repr, terms)) or None, terms

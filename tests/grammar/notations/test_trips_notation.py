@@ -79,6 +79,12 @@ def test_a_word_that_looks_like_a_variable_does_not_stand_for_any_word(checkout,
     assert parser.parse(f"the pony is {word}").status == "fragments"
 
 
+def test_a_word_in_quotes_is_a_symbol_in_the_originals_notation(checkout):
+    terms = tflex.Parser(checkout, pretokenized=True).parse('the "yak" naps').best.terms
+    assert terms[-1].word == '"yak"'
+    assert '|"YAK"|' in terms[-1].notation
+
+
 def test_the_logical_form_has_speech_act_types_and_inherited_roles(parser):
     assert parser.parse("the porter pushes 3 carts").best.semantics == (
         "(speechact v1 tell :content v2) (f v2 push :agent v3 :affected v4)"

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from tflex.grammar.notation import Extent
-from tflex.grammar.notations.trips.logical_form.nodes import EMPTY, Cell, Name, Nodes, Value
+from tflex.grammar.notations.trips.logical_form.nodes import Nodes
+from tflex.grammar.notations.trips.logical_form.values import EMPTY, Cell, Name, Value
 from tflex.grammar.notations.trips.terms import ROLE
 from tflex.grammar.terms.cells import CLOSED, ITEMS, SOFT
 from tflex.grammar.terms.structures import ABSENT, CONJUNCTION
@@ -38,7 +39,8 @@ class Entity:
 
 def find_entities(nodes: Nodes, extents: list[Extent]) -> dict[Name, Entity]:
     """Each as the first constituent in preorder describes it, which has the most to say."""
-    finder, next_piece = _Finder(nodes, extents), 0
+    finder = _Finder(nodes, extents)
+    next_piece = 0
     for step in finder.constituents:
         if step >= next_piece:
             next_piece = extents[step].next_step
@@ -70,7 +72,7 @@ class _Finder:
 
     def _claim(self, description: Cell) -> Name | None:
         """Its variable, unless that has a description already."""
-        name = self.nodes.value(self.nodes.get(description, "var"))
+        name = self.nodes.value_of(description, "var")
         if not isinstance(name, Name) or name in self.described:
             return None
         self.described.add(name)
@@ -83,8 +85,8 @@ class _Finder:
             self.entities[name] = self._proposition(lf, category, step)
         elif category == "description":
             word = nodes.value(nodes.get(constituent, "lex", nodes.get(lf, "lex")))
-            status, vector = nodes.value(nodes.get(lf, "status")), nodes.get(constituent, "sem")
-            self.entities[name] = self._thing(lf, status, word, vector, step)
+            status = nodes.value_of(lf, "status")
+            self.entities[name] = self._thing(lf, status, word, nodes.get(constituent, "sem"), step)
         self._add_inside(lf, step)
 
     def _add_inside(self, description: Cell, step: int) -> None:
@@ -92,11 +94,11 @@ class _Finder:
         for inner in self._implicit_in(description):
             if not (name := self._claim(inner)):
                 continue
-            status = nodes.value(nodes.get(inner, "status")) or "*pro*"
+            status = nodes.value_of(inner, "status") or "*pro*"
             if status == "f":
                 self.entities[name] = self._proposition(inner, "prop", step)
             else:
-                word, vector = nodes.value(nodes.get(inner, "lex")), nodes.get(inner, "sem")
+                word, vector = nodes.value_of(inner, "lex"), nodes.get(inner, "sem")
                 self.entities[name] = self._thing(inner, status, word, vector, step)
             self._add_inside(inner, step)
 
@@ -117,24 +119,25 @@ class _Finder:
         """Its tense, modality and aspect are roles like the others."""
         nodes = self.nodes
         roles = self._roles(description, "constraint") + self._roles(description, "tma")
-        kind = nodes.value(nodes.get(description, "class"))
+        kind = nodes.value_of(description, "class")
         return Entity(_specifier(category), kind, roles, self.extents[step])
 
     def _thing(
         self, description: Cell, status: Value, word: Value, vector: Cell, step: int
     ) -> Entity:
         nodes, roles = self.nodes, self._roles(description, "constraint")
-        added: tuple[str, Value] = ("", None)
+        implied: tuple[str, Value] | None = None
         if status in _NAMES:
             words = word or self._input(step)
-            added = ("name-of", words if isinstance(words, list) else [words])
+            implied = ("name-of", words if isinstance(words, list) else [words])
         elif status == "ont::number":
-            added = ("number", nodes.value(nodes.get(description, "val")))
+            number = nodes.value_of(description, "val")
+            implied = None if number is None else ("number", number)
         elif status == "ont::pro" and all(role != "proform" for role, _ in roles):
-            added = ("proform", word or self._input(step))
-        if added[1] is not None and added not in roles:
-            roles.insert(0, added)
-        kind = nodes.value(nodes.get(description, "class"))
+            implied = ("proform", word or self._input(step))
+        if implied and implied not in roles:
+            roles.insert(0, implied)
+        kind = nodes.value_of(description, "class")
         if kind is None and nodes.kind(vector) == SOFT:
             kind = "ont::any-sem"
         return Entity(_specifier(status), kind, roles, self.extents[step])
@@ -143,7 +146,7 @@ class _Finder:
         """The words under a constituent, as their entries give them."""
         nodes, words = self.nodes, list[Value]()
         for step in self._steps_from(top):
-            if self.extents[step].next_step == step + 2:
+            if self.extents[step].next_step == step + 2:  # an entry: its one daughter is a leaf
                 entry = self.constituents[step]
                 word = nodes.value(nodes.get(entry, "input") or nodes.get(entry, "lex"))
                 words += word if isinstance(word, list) else [word]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from tflex.grammar.notations.tfg.printing import SENSE
 from tflex.grammar.notations.trips.logical_form.entities import Entity
-from tflex.grammar.notations.trips.logical_form.nodes import Name, Value
+from tflex.grammar.notations.trips.logical_form.values import Name, Value
 from tflex.grammar.notations.trips.ontology import Ontology
 
 _MODIFIERS = frozenset(["mod", "mod1", "mod2", "mod3", "mod4"])
@@ -28,6 +28,7 @@ def _frame(head: str, vague_roles: frozenset[str], *groups: tuple[str, str]) -> 
     return _Frame(f"ont::{head}", vague_roles, roles)
 
 
+# Each group is a role, and the types of the fillers that get it.
 _ORIGIN = ("source", "source-reln")
 _GOAL = ("result", "to-loc goal-reln direction-reln")
 _END_POSITION = ("result", "to-loc goal-reln direction-reln position-reln")
@@ -35,13 +36,25 @@ _ROUTE = ("transient-result", "obj-in-path trajectory")
 _PLACE, _TIME = ("location", "position-reln"), ("time", "temporal-location")
 _LEVEL, _DEGREE = ("manner", "at-scale-value"), ("degree", "degree-modifier")
 _CIRCUMSTANCES = (
-    *[("result", "goal-reln"), ("reason", "reason purpose"), ("extent", "extent-predicate")],
-    *[("frequency", "frequency frequency-val iteration-period"), _DEGREE, _TIME],
-    *[("extent", "event-duration-modifier"), ("agent", "instrument")],
-    *[("evaluation", "acceptability-val"), ("condition", "pos-condition"), _LEVEL, _PLACE],
-    *[("agent1", "accompaniment"), ("method", "by-means-of with-instrument")],
-    *[("beneficiary", "beneficiary"), _ORIGIN, ("manner", "manner process-val")],
-    *[("qualification", "likelihood qualification"), ("scale", "in-scale")],
+    ("result", "goal-reln"),
+    ("reason", "reason purpose"),
+    ("extent", "extent-predicate"),
+    ("frequency", "frequency frequency-val iteration-period"),
+    _DEGREE,
+    _TIME,
+    ("extent", "event-duration-modifier"),
+    ("agent", "instrument"),
+    ("evaluation", "acceptability-val"),
+    ("condition", "pos-condition"),
+    _LEVEL,
+    _PLACE,
+    ("agent1", "accompaniment"),
+    ("method", "by-means-of with-instrument"),
+    ("beneficiary", "beneficiary"),
+    _ORIGIN,
+    ("manner", "manner process-val"),
+    ("qualification", "likelihood qualification"),
+    ("scale", "in-scale"),
 )
 #: In the order in which they are tried.
 _FRAMES = [
@@ -68,31 +81,28 @@ _FRAMES = [
 ]
 
 
-class ModifierRoles:
-    def __init__(self, ontology: Ontology) -> None:
-        self._ontology = ontology
+def refine_roles(entities: dict[Name, Entity], ontology: Ontology) -> None:
+    for entity in entities.values():
+        taken = {role for role, _ in entity.roles}
+        for at, (role, value) in enumerate(entity.roles):
+            role = "mod" if role == "mods" else role
+            filler = entities.get(value) if isinstance(value, Name) else None
+            if filler and (role in _MODIFIERS or role in _RESULTS):
+                role = _refined(role, entity.type, filler.type, taken, ontology)
+            entity.roles[at] = (role, value)
 
-    def assign(self, entities: dict[Name, Entity]) -> None:
-        for entity in entities.values():
-            taken = {role for role, _ in entity.roles}
-            for at, (role, value) in enumerate(entity.roles):
-                role = "mod" if role == "mods" else role
-                filler = entities.get(value) if isinstance(value, Name) else None
-                if filler and (role in _MODIFIERS or role in _RESULTS):
-                    role = self._refined(role, entity.type, filler.type, taken)
-                entity.roles[at] = (role, value)
 
-    def _refined(self, role: str, head: Value, filler: Value, taken: set[str]) -> str:
-        head_types = set(self._ontology.lineage(_type_of(head)))
-        if _type_of(filler) in _DEGREES and isinstance(filler, list):
-            filler = filler[-1]  # a comparative counts as what it compares
-        filler_types = set(self._ontology.lineage(_type_of(filler)))
-        for frame in _FRAMES:
-            if frame.head in head_types and role in frame.vague_roles:
-                found = next((r for kind, r in frame.roles.items() if kind in filler_types), None)
-                if found and (found in _REPEATABLE or found not in taken):
-                    return found
-        return role
+def _refined(role: str, head: Value, filler: Value, taken: set[str], ontology: Ontology) -> str:
+    head_types = set(ontology.lineage(_type_of(head)))
+    if _type_of(filler) in _DEGREES and isinstance(filler, list):
+        filler = filler[-1]  # a comparative counts as what it compares
+    filler_types = set(ontology.lineage(_type_of(filler)))
+    for frame in _FRAMES:
+        if frame.head in head_types and role in frame.vague_roles:
+            found = next((r for kind, r in frame.roles.items() if kind in filler_types), None)
+            if found and (found in _REPEATABLE or found not in taken):
+                return found
+    return role
 
 
 def _type_of(sense: Value) -> Value:

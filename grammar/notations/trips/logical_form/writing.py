@@ -1,9 +1,9 @@
 """Entities as terms: in lower case for the tables, and in the original's notation."""
 
 from tflex.grammar.notations.tfg.printing import SENSE
-from tflex.grammar.notations.trips.lisp import printed
+from tflex.grammar.notations.trips.lisp import is_string, printed
 from tflex.grammar.notations.trips.logical_form.entities import Entity
-from tflex.grammar.notations.trips.logical_form.nodes import Name, Value
+from tflex.grammar.notations.trips.logical_form.values import Name, Value
 from tflex.grammar.terms.logical_form import LogicalTerm
 from tflex.grammar.terms.structures import Choice
 
@@ -42,7 +42,7 @@ class _Writer:
         if isinstance(value, Name):
             return "ONT::" + self.ids.setdefault(value, f"v{len(self.ids) + 1}").upper()
         if isinstance(value, str):
-            return f'{value}"' if value.startswith('"') else printed(value)
+            return f'{value}"' if is_string(value) else printed(value)
         if isinstance(value, list):
             return f"({' '.join(map(self._lisp, value))})"
         if isinstance(value, Choice):  # the original names only one
@@ -58,4 +58,5 @@ def _plain(value: Value) -> str | None:
         return "|".join(sorted(str(_plain(atom)) for atom in value.atoms))
     if value is None or isinstance(value, Name):
         return None
-    return str(value).removeprefix("ont::").removeprefix("f::").removeprefix('"')
+    text = str(value).removeprefix("ont::").removeprefix("f::")
+    return text[1:] if is_string(text) else text

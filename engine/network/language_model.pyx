@@ -5,16 +5,13 @@ It was trained to need no sum over its vocabulary, so a word costs one step and 
 """
 
 cimport cython
-from libc.stdint cimport int8_t
+from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
 from tflex.engine.network.kernels cimport Dense, Kernels, Rows, kernels_for
+from tflex.engine.network.weights cimport MOST_INPUTS, TILE, Table, Weights, add_row
 
 from tflex.engine.network.spoken_words import BOUNDARY, UNKNOWN, spoken_words
-
-cdef enum:
-    MOST_INPUTS = 1024  # of a layer, as in kernels.hpp
-    TILE = 64  # the same
 
 cdef struct Prefix:
     int shorter, row  # the prefix without its last word, and that word
@@ -27,8 +24,9 @@ cdef class LanguageModel:
     cdef Dense from_input, recurrent, project
     cdef int width, n_units
     cdef dict rows  # by word
-    cdef const int8_t[::1] weights
-    cdef const float[::1] scales, biases
+    cdef Weights weights
+    cdef Table words
+    cdef const float* biases  # by row
     # Of the current utterance:
     cdef dict longer, spellings  # a prefix by the shorter one and a row; the rows of a text
     cdef vector[Prefix] prefixes
@@ -38,17 +36,16 @@ cdef class LanguageModel:
         """Raises ValueError or KeyError unless the arrays fit together."""
         words = bytes(arrays["vocabulary"]).decode().split("\n")
         self.rows, self.kernels = {word: row for row, word in enumerate(words)}, kernels_for(True)
-        self.width = len(arrays["project.scales"]) // 4
-        self.n_units = len(arrays["recurrent.scales"]) // 16
-        for size in (self.width, self.n_units):
-            if size % TILE or not 0 < size <= MOST_INPUTS:
-                raise ValueError(f"a layer cannot have {size} units")
-        self.weights = _cast(arrays["words.weights"], "b", len(words) * self.width)
-        self.scales = _cast(arrays["words.scales"], "f", len(words))
-        self.biases = _cast(arrays["words.biases"], "f", len(words))
-        _load(&self.from_input, arrays, "input", self.width, 4 * self.n_units)
-        _load(&self.recurrent, arrays, "recurrent", self.n_units, 4 * self.n_units)
-        _load(&self.project, arrays, "project", self.n_units, self.width)
+        self.weights = Weights(arrays)
+        self.width = self.weights.n_outputs("project")
+        self.n_units = self.weights.n_outputs("recurrent") // 4
+        if self.width % TILE or self.n_units % TILE:
+            raise ValueError("the layers do not fill whole tiles")
+        self.words = self.weights.table("words", len(words), self.width)
+        self.biases = self.weights.floats("words.biases", len(words))
+        self.weights.load(&self.from_input, "input", self.width, 4 * self.n_units)
+        self.weights.load(&self.recurrent, "recurrent", self.n_units, 4 * self.n_units)
+        self.weights.load(&self.project, "project", self.n_units, self.width)
         self.begin()
 
     def begin(self):
@@ -82,23 +79,22 @@ cdef class LanguageModel:
         cdef float total = 0
         cdef int at
         for at in range(self.width):
-            total += wanted[at] * self.weights[row * self.width + at]
-        return self.scales[row] * total + self.biases[row]
+            total += wanted[at] * self.words.weights[row * self.width + at]
+        return self.words.scales[row] * total + self.biases[row]
 
     cdef int _step(self, Prefix* prefix) except -1:
         cdef float[MOST_INPUTS] word
         cdef float[4 * MOST_INPUTS] gates
-        cdef int at, units = self.n_units
+        cdef int units = self.n_units
         self.memory.resize(self.memory.size() + 2 * units + self.width)
         prefix.place = self.memory.size() - 2 * units - self.width
         cdef float* new = &self.memory[prefix.place]
         cdef float* old = self.memory.data()
         if prefix.shorter >= 0:
             old += self.prefixes[prefix.shorter].place
-        for at in range(self.width):
-            word[at] = self.scales[prefix.row] * self.weights[prefix.row * self.width + at]
-        for at in range(units):
-            new[at] = old[at]
+        memset(word, 0, self.width * sizeof(float))
+        add_row(word, self.words, prefix.row)
+        memcpy(new, old, units * sizeof(float))
         self.kernels.multiply(self.from_input, Rows(&word[0], 0), 1, Rows(&gates[0], 0), False)
         self.kernels.multiply(self.recurrent, Rows(old + units, 0), 1, Rows(&gates[0], 0), True)
         self.kernels.lstm_step(gates, new, new + units, units)
@@ -106,18 +102,3 @@ cdef class LanguageModel:
             self.project, Rows(new + units, 0), 1, Rows(new + 2 * units, 0), False
         )
         return 0
-
-
-cdef object _cast(values, str kind, Py_ssize_t size):
-    view = memoryview(values).cast(kind)
-    if len(view) != size:
-        raise ValueError(f"an array has {len(view)} values, not {size}")
-    return view
-
-
-cdef int _load(Dense* layer, arrays, str name, int n_inputs, int n_outputs) except -1:
-    cdef const int8_t[::1] weights = _cast(arrays[f"{name}.weights"], "b", n_inputs * n_outputs)
-    cdef const float[::1] scales = _cast(arrays[f"{name}.scales"], "f", n_outputs)
-    cdef const float[::1] biases = _cast(arrays[f"{name}.biases"], "f", n_outputs)
-    layer.load(&weights[0], &scales[0], &biases[0], n_inputs, n_outputs)
-    return 0

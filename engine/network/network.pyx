@@ -6,15 +6,15 @@ the chart asks for it. `engine/training/network/layers.py` is the same network i
 
 cimport cython
 from libc.math cimport INFINITY, expf, logf
-from libc.stdint cimport int8_t, uint32_t
 from libc.string cimport memcpy
-from libcpp.algorithm cimport lower_bound
 from libcpp.vector cimport vector
 
 from tflex.engine.core.intmap cimport MISSING, IntMap, map_empty, map_slot, pair_key
 from tflex.engine.core.tables cimport Tables
+from tflex.engine.network.embeddings cimport BOUNDARY, Embeddings
 from tflex.engine.network.kernels cimport Dense, Kernels, Rows, kernels_for
 from tflex.engine.network.scores cimport MOST_RELATIONS, PASSED_OVER, WITHIN_PHRASE, WordScores
+from tflex.engine.network.weights cimport MOST_INPUTS, TILE, Weights
 
 from tflex.engine.network import inputs
 from tflex.engine.network.pretrained import encoder_named
@@ -28,19 +28,16 @@ cdef enum:
     AS_GOVERNOR = 3
     FOR_TAGS = 4
     N_PARTS = 5
-    MOST_INPUTS = 1024  # of a layer, as in kernels.hpp
     FARTHEST = 64  # distances beyond this are alike
-    MOST_REMEMBERED = 30_000  # words
+
+cdef enum Side:  # where a word has its head
+    AT_ROOT, TO_LEFT, TO_RIGHT
 
 cdef float LIKELY = 0.7  # a cost
 
-cdef struct Table:  # of embeddings
-    const int8_t* weights
-    const float* scales
-
-cdef struct Remembered:  # a word, whose embedding has the same number
-    int length
-    bint ends_token
+cdef struct LstmLayer:
+    Dense from_input
+    Dense[2] recurrent  # forward, and backward
 
 
 @cython.final
@@ -48,19 +45,18 @@ cdef class Network(WordScores):
     """After `read`, it is the scores of that utterance."""
 
     cdef Kernels kernels
-    cdef Tables tables
-    cdef object lexicon, encoder
-    cdef int width, n_units, part_size, n_relations, n_upos, n_supersenses, n_vocabulary, mark
-    cdef Table words, features
-    cdef const uint32_t* vocabulary
+    cdef Weights weights
+    cdef Embeddings embeddings
+    cdef int width, n_units, part_size, n_relations, n_upos, n_supersenses, mark
     cdef const float* sides
-    cdef vector[Dense] lstm  # for each layer: from its inputs, forward, and backward
-    cdef Dense from_encoder, project, arcs, relations, tags, sense_hidden, senses
+    cdef vector[LstmLayer] lstm
+    cdef Dense project, arcs, relations, tags, sense_hidden, senses
     cdef vector[int] buckets  # by distance, from -FARTHEST
-    cdef dict first_words  # by token
-    cdef list forms
-    cdef vector[Remembered] remembered
-    cdef vector[float] embeddings
+    # Only with a pretrained encoder:
+    cdef object encoder
+    cdef Dense from_encoder
+    cdef const float* encoder_means
+    cdef const float* encoder_spreads
     # Of the current utterance, with a row for each of its ends:
     cdef vector[float] embedded, states, gates, projected, outputs, topic, relation_rows
     cdef vector[int] upos
@@ -68,151 +64,94 @@ cdef class Network(WordScores):
 
     def __init__(self, Tables tables, lexicon, bint may_use_avx2=True):
         header = tables.compiled.network
-        self.tables, self.lexicon, self.kernels = tables, lexicon, kernels_for(may_use_avx2)
+        self.weights, self.kernels = Weights(tables.arrays, "network/"), kernels_for(may_use_avx2)
         self.n_relations, self.n_supertags = len(header.relations), len(header.supertags)
         self.n_upos, self.n_supersenses = len(header.upos), len(header.supersenses)
         self.mark = header.upos.index("PUNCT") if "PUNCT" in header.upos else -1
         self.buckets = [inputs.distance_bucket(at) for at in range(-FARTHEST, FARTHEST + 1)]
         try:
-            self._load(header)
+            self.embeddings = Embeddings(self.weights, lexicon)
+            self.width = self.embeddings.width
+            self._load_lstm(self.weights)
+            self._load_heads(self.weights)
+            if header.encoder:
+                self._load_encoder(self.weights, header.encoder)
         except (KeyError, ValueError):
             raise GrammarError("the model is damaged: its layers do not fit together") from None
-        self._forget()
 
-    cdef int _load(self, header) except -1:
-        cdef size_t at = 0
-        self.width = self._size("features.weights") // inputs.FEATURE_ROWS
-        self.n_vocabulary = self._size("vocabulary") // sizeof(uint32_t)
-        self.vocabulary = <const uint32_t*>self._array("vocabulary", 4 * self.n_vocabulary)
-        self.words = self._table("words", self.n_vocabulary + 1)
-        self.features = self._table("features", inputs.FEATURE_ROWS)
-        self.n_units = self._size("lstm0.forward.scales") // 16
-        while f"network/lstm{at // 3}.input.scales" in self.tables.arrays:
-            self.lstm.resize(at + 3)
-            size, name = 2 * self.n_units if at else self.width, f"lstm{at // 3}"
-            self._dense(&self.lstm[at], f"{name}.input", size, 8 * self.n_units)
-            self._dense(&self.lstm[at + 1], f"{name}.forward", self.n_units, 4 * self.n_units)
-            self._dense(&self.lstm[at + 2], f"{name}.backward", self.n_units, 4 * self.n_units)
-            at += 3
-        self.part_size = size = self._size("project.scales") // (4 * N_PARTS)
-        self.sides = <const float*>self._array("sides", 3 * 4 * size)
-        self._dense(&self.project, "project", 2 * self.n_units, N_PARTS * size)
-        self._dense(&self.arcs, "arcs", size, size + inputs.DISTANCE_BUCKETS)
-        self._dense(&self.relations, "relations", size, self.n_relations)
-        self._dense(&self.tags, "tags", size, self.n_supertags + self.n_upos)
+    cdef int _load_lstm(self, Weights weights) except -1:
+        cdef LstmLayer* layer
+        cdef int units = weights.n_outputs("lstm0.forward") // 4, n_inputs = self.width
+        if units % (TILE // 4) or self.width % TILE:
+            raise ValueError("the LSTM does not fill whole tiles")
+        while self.lstm.empty() or weights.has(f"lstm{self.lstm.size()}.input.scales"):
+            name = f"lstm{self.lstm.size()}"
+            self.lstm.resize(self.lstm.size() + 1)
+            layer = &self.lstm.back()
+            weights.load(&layer.from_input, f"{name}.input", n_inputs, 8 * units)
+            weights.load(&layer.recurrent[0], f"{name}.forward", units, 4 * units)
+            weights.load(&layer.recurrent[1], f"{name}.backward", units, 4 * units)
+            n_inputs = 2 * units
+        self.n_units = units
+        return 0
+
+    cdef int _load_heads(self, Weights weights) except -1:
+        cdef int hidden, part = weights.n_outputs("project") // N_PARTS
+        if self.n_relations >= MOST_RELATIONS:
+            raise ValueError("too many relations")
+        self.part_size, self.sides = part, weights.floats("sides", 3 * part)
+        weights.load(&self.project, "project", 2 * self.n_units, N_PARTS * part)
+        weights.load(&self.arcs, "arcs", part, part + inputs.DISTANCE_BUCKETS)
+        weights.load(&self.relations, "relations", part, self.n_relations)
+        weights.load(&self.tags, "tags", part, self.n_supertags + self.n_upos)
         if self.n_supersenses:
-            size = self._size("sense_hidden.scales") // 4
-            self._dense(&self.sense_hidden, "sense_hidden", 2 * (self.n_units + self.width), size)
-            self._dense(&self.senses, "senses", size, self.n_supersenses)
-        if header.encoder:
-            self.encoder = encoder_named(header.encoder)
-            self._array("encoder.means", 4 * self.encoder.width)
-            self._array("encoder.spreads", 4 * self.encoder.width)
-            self._dense(&self.from_encoder, "encoder", self.encoder.width, self.width)
-        if not at or self.n_units % 16 or self.width % 64 or self.n_relations >= MOST_RELATIONS:
-            raise ValueError
+            hidden = weights.n_outputs("sense_hidden")
+            weights.load(
+                &self.sense_hidden, "sense_hidden", 2 * (self.n_units + self.width), hidden
+            )
+            weights.load(&self.senses, "senses", hidden, self.n_supersenses)
         return 0
 
-    cdef Py_ssize_t _size(self, str name) except -1:
-        return len(self.tables.arrays["network/" + name])
-
-    cdef const void* _array(self, str name, Py_ssize_t size) except? NULL:
-        if self._size(name) != size:
-            raise ValueError
-        return self.tables.array("network/" + name)
-
-    cdef Table _table(self, str name, int n_rows) except *:
-        return Table(
-            <const int8_t*>self._array(f"{name}.weights", n_rows * self.width),
-            <const float*>self._array(f"{name}.scales", 4 * n_rows),
-        )
-
-    cdef int _dense(self, Dense* layer, str name, int n_inputs, int n_outputs) except -1:
-        if n_inputs % 8 or not 0 < n_inputs <= MOST_INPUTS or n_outputs <= 0:
-            raise ValueError
-        layer.load(
-            <const int8_t*>self._array(f"{name}.weights", n_inputs * n_outputs),
-            <const float*>self._array(f"{name}.scales", 4 * n_outputs),
-            <const float*>self._array(f"{name}.biases", 4 * n_outputs), n_inputs, n_outputs,
-        )
-        return 0
+    cdef int _load_encoder(self, Weights weights, str name) except -1:
+        self.encoder = encoder_named(name)
+        self.encoder_means = weights.floats("encoder.means", self.encoder.width)
+        self.encoder_spreads = weights.floats("encoder.spreads", self.encoder.width)
+        return weights.load(&self.from_encoder, "encoder", self.encoder.width, self.width)
 
     def read(self, list tokens):
         """Score the lexicon's tokens."""
-        cdef vector[int] words
-        cdef int word
-        if self.remembered.size() > MOST_REMEMBERED:
-            self._forget()
-        words.push_back(0)
-        for token in tokens:
-            first = self.first_words.get(token)
-            word = self._remember(token) if first is None else first
-            words.push_back(word)
-            while not self.remembered[words.back()].ends_token:
-                words.push_back(words.back() + 1)
-        self.resize(
-            [self.remembered[words[word]].length for word in range(1, <int>words.size())],
-            self.n_supertags,
-        )
-        words.push_back(0)
+        cdef vector[int] words = [BOUNDARY]
+        self.embeddings.add_words(tokens, words)
+        forms = [self.embeddings.forms[words[at]] for at in range(1, <int>words.size())]
+        words.push_back(BOUNDARY)
+        self.resize([len(<str>form) for form in forms], self.n_supertags)
         self._embed(words)
+        if self.encoder is not None and forms:
+            self._add_encoding(forms)
         self._run_lstm()
-        self._score()
+        self._project()
+        self._score_heads()
+        self._score_tags()
         self.find_doubts()
         self._find_surprise()
 
-    cdef int _forget(self) except -1:
-        self.first_words, self.forms = {}, []
-        self.remembered.clear()
-        self.embeddings.clear()
-        return self._add_word("", 0, [inputs.EDGE_ROW], True)
-
-    cdef int _remember(self, token) except -1:
-        """The number of its first word."""
-        cdef int first = self.remembered.size()
-        form, spelling = token[0], self.lexicon.spelling(token)
-        parts = [(form, spelling)]
-        if "-" in form and not self._row_of(spelling):
-            parts = [(part, part.lower()) for part in inputs.split_at_hyphens(form)]
-        for at, (form, spelling) in enumerate(parts, 1):
-            rows = inputs.feature_rows(form, spelling, self.lexicon.categories(spelling))
-            self._add_word(form, self._row_of(spelling), rows, at == len(parts))
-        self.first_words[token] = first
-        return first
-
-    cdef int _row_of(self, str spelling) except -1:
-        """0 for a word that is not in the vocabulary."""
-        cdef uint32_t label = inputs.word_label(spelling)
-        cdef const uint32_t* end = self.vocabulary + self.n_vocabulary
-        cdef const uint32_t* found = lower_bound(self.vocabulary, end, label)
-        return found - self.vocabulary + 1 if found != end and found[0] == label else 0
-
-    cdef int _add_word(self, str form, int number, list feature_rows, bint ends_token) except -1:
-        self.embeddings.resize(self.embeddings.size() + self.width)
-        cdef float* embedding = &self.embeddings[self.embeddings.size() - self.width]
-        add_row(embedding, self.words, number, self.width)
-        for number in feature_rows:
-            add_row(embedding, self.features, number, self.width)
-        self.forms.append(form)
-        self.remembered.push_back(Remembered(len(form), ends_token))
-        return 0
-
     cdef int _embed(self, vector[int]& words) except -1:
         cdef size_t at, width = self.width
+        cdef const float* vectors = self.embeddings.vectors.data()
         cdef Rows embedded = rows_of(self.embedded, words.size(), width)
         for at in range(words.size()):
-            memcpy(&self.embedded[at * width], &self.embeddings[words[at] * width], 4 * width)
-        if self.encoder is None or not self.size:
-            return 0
-        forms = [self.forms[words[at]] for at in range(1, words.size() - 1)]
+            memcpy(row(embedded, at).values, vectors + words[at] * width, width * sizeof(float))
+        return 0
+
+    cdef int _add_encoding(self, list forms) except -1:
         cdef bytes encoded = self.encoder.vectors([forms])[0].numpy().tobytes()
         cdef const float* values = <const float*><const char*>encoded
-        cdef const float* means = <const float*>self.tables.array("network/encoder.means")
-        cdef const float* spreads = <const float*>self.tables.array("network/encoder.spreads")
-        width = self.from_encoder.n_inputs
+        cdef size_t at, width = self.from_encoder.n_inputs
         cdef Rows standard = rows_of(self.gates, self.size, width)
+        cdef Rows embedded = Rows(self.embedded.data(), self.width)
         for at in range(self.size * width):
-            standard.values[at] = (values[at] - means[at % width]) / spreads[at % width]
+            standard.values[at] = values[at] - self.encoder_means[at % width]
+            standard.values[at] /= self.encoder_spreads[at % width]
         self.kernels.multiply(self.from_encoder, standard, self.size, row(embedded, 1), True)
         return 0
 
@@ -221,32 +160,44 @@ cdef class Network(WordScores):
         cdef Rows below = Rows(self.embedded.data(), self.width), gate, state
         cdef Rows states = rows_of(self.states, n_rows, 2 * units)
         cdef Rows gates = rows_of(self.gates, n_rows, 8 * units)
-        cdef size_t layer
-        for layer in range(0, self.lstm.size(), 3):
-            self.kernels.multiply(self.lstm[layer], below, n_rows, gates, False)
+        cdef LstmLayer* layer
+        cdef size_t depth
+        for depth in range(self.lstm.size()):
+            layer = &self.lstm[depth]
+            self.kernels.multiply(layer.from_input, below, n_rows, gates, False)
             for way in range(2):
                 self.outputs.assign(units, 0)  # the cell
                 for step in range(n_rows):
                     word = n_rows - 1 - step if way else step
                     gate = Rows(row(gates, word).values + 4 * units * way, 0)
                     if step:
-                        self.kernels.multiply(self.lstm[layer + 1 + way], state, 1, gate, True)
+                        self.kernels.multiply(layer.recurrent[way], state, 1, gate, True)
                     state = Rows(row(states, word).values + units * way, 0)
                     self.kernels.lstm_step(gate.values, self.outputs.data(), state.values, units)
             below = states
         return 0
 
-    cdef int _score(self) except -1:
-        cdef int word, head, size = self.size, part = self.part_size
+    cdef int _project(self) except -1:
+        """What was worked out from the last utterance's projections is dropped."""
         cdef Rows states = Rows(self.states.data(), 2 * self.n_units)
-        cdef Rows projected = rows_of(self.projected, size + 1, self.project.n_outputs)
-        self.kernels.multiply(self.project, states, size + 1, projected, False)
-        rectify(projected.values, (size + 1) * projected.stride)
+        cdef Rows projected = rows_of(self.projected, self.size + 1, self.project.n_outputs)
+        self.kernels.multiply(self.project, states, self.size + 1, projected, False)
+        rectify(projected.values, (self.size + 1) * projected.stride)
+        self.relation_rows.clear()
+        self.topic.clear()
+        return map_empty(&self.relation_numbers)
+
+    cdef inline Rows _part(self, int part) noexcept nogil:
+        """Of the projections, by word."""
+        return Rows(self.projected.data() + part * self.part_size, self.project.n_outputs)
+
+    cdef int _score_heads(self) except -1:
+        cdef int word, head, size = self.size, part = self.part_size
         cdef Rows outputs = rows_of(self.outputs, size + 1, self.arcs.n_outputs)
-        cdef Rows heads = Rows(projected.values + AS_HEAD * part, projected.stride)
+        cdef Rows dependents = self._part(AS_DEPENDENT), heads = self._part(AS_HEAD)
         cdef const float* scores
         cdef float* costs
-        self.kernels.multiply(self.arcs, row(projected, 1), size, row(outputs, 1), False)
+        self.kernels.multiply(self.arcs, row(dependents, 1), size, row(outputs, 1), False)
         for word in range(1, size + 1):
             scores, costs = row(outputs, word).values, &self.head_costs[word * (size + 1)]
             self.kernels.dot_products(scores, heads, size + 1, part, costs)
@@ -257,20 +208,21 @@ cdef class Network(WordScores):
                 ]
             costs[word] = min(costs[word], -1e6)
             to_costs(costs, size + 1, costs)
-        outputs = rows_of(self.outputs, size + 1, self.tags.n_outputs)
-        projected.values += FOR_TAGS * part
-        self.kernels.multiply(self.tags, row(projected, 1), size, row(outputs, 1), False)
+        return 0
+
+    cdef int _score_tags(self) except -1:
+        cdef int word, size = self.size
+        cdef Rows outputs = rows_of(self.outputs, size + 1, self.tags.n_outputs)
+        cdef const float* scores
+        cdef float* costs
+        self.kernels.multiply(self.tags, row(self._part(FOR_TAGS), 1), size, row(outputs, 1), False)
         self.upos.resize(size + 1)
         for word in range(1, size + 1):
-            scores = row(outputs, word).values
-            to_costs(scores, self.n_supertags, &self.supertag_costs[word * self.n_supertags])
-            costs = &self.supertag_costs[word * self.n_supertags]
+            scores, costs = row(outputs, word).values, &self.supertag_costs[word * self.n_supertags]
+            to_costs(scores, self.n_supertags, costs)
             self.is_loose[word] = min(costs[WITHIN_PHRASE], costs[PASSED_OVER]) < LIKELY
             self.upos[word] = best_of(scores + self.n_supertags, self.n_upos)
             self.is_mark[word] = self.upos[word] == self.mark
-        map_empty(&self.relation_numbers)
-        self.relation_rows.clear()
-        self.topic.clear()
         return 0
 
     cdef int _find_surprise(self) except -1:
@@ -290,10 +242,11 @@ cdef class Network(WordScores):
         if first[0] != MISSING:
             return &self.relation_rows[first[0]]
         cdef float[MOST_INPUTS] pair
-        cdef int at, part = self.part_size, stride = self.project.n_outputs
-        cdef const float* related = &self.projected[dependent * stride + AS_RELATED * part]
-        cdef const float* governor = &self.projected[head * stride + AS_GOVERNOR * part]
-        cdef const float* side = self.sides + part * (0 if head == 0 else 1 + (head > dependent))
+        cdef int at, part = self.part_size
+        cdef const float* related = row(self._part(AS_RELATED), dependent).values
+        cdef const float* governor = row(self._part(AS_GOVERNOR), head).values
+        cdef Side where = AT_ROOT if head == 0 else TO_RIGHT if head > dependent else TO_LEFT
+        cdef const float* side = self.sides + part * <int>where
         for at in range(part):
             pair[at] = related[at] - governor[at] + side[at]
         rectify(pair, part)
@@ -354,12 +307,6 @@ cdef inline Rows rows_of(vector[float]& values, size_t n_rows, size_t width) exc
 
 cdef inline Rows row(Rows rows, int first) noexcept nogil:
     return Rows(rows.values + <size_t>first * rows.stride, rows.stride)
-
-
-cdef inline void add_row(float* sums, Table table, size_t number, int width) noexcept nogil:
-    cdef int at
-    for at in range(width):
-        sums[at] += table.scales[number] * table.weights[number * width + at]
 
 
 cdef inline void rectify(float* values, int size) noexcept nogil:

@@ -51,5 +51,5 @@ def test_pytorch_gives_the_same_scores(trainer):
 
 
 def test_pytorch_arrays_that_do_not_fit_are_refused(trainer):
-    with pytest.raises(ValueError, match="an array has 1 values"):
+    with pytest.raises(ValueError, match="biases has 4 bytes"):
         LanguageModel(trainer.arrays() | {"words.biases": bytes(4)})

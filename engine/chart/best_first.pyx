@@ -13,14 +13,14 @@ from tflex.engine.chart.automaton cimport (
     symbol_of, transition,
 )
 from tflex.engine.chart.forest cimport (
-    NO_NODE, PARTIAL, Node, add_goal, attach, combined, uncounted_node,
+    NO_NODE, PARTIAL, Node, add_goal, attach, combined, uncounted_leaf, uncounted_node,
 )
 from tflex.engine.core.budget cimport charge, count_node, tick
 from tflex.engine.core.formalism cimport FAILED, ExpectedDaughter
 from tflex.engine.core.intmap cimport (
     FIRST_BUCKETS, map_get, map_reset, map_slot, pair_key, span_key,
 )
-from tflex.engine.core.tables cimport ANY, LEAF, LEFT_OUT, ROOT, Completion, Prefix, Word
+from tflex.engine.core.tables cimport ANY, LEFT_OUT, ROOT, Completion, Prefix, Word
 from tflex.engine.input.lattice cimport Edge
 
 cdef double BUCKET_WIDTH = 1e-4  # in log score
@@ -88,8 +88,7 @@ cdef class BestFirst:
             if edge.word < 0:
                 continue
             word = &self.tables.words[edge.word]
-            leaf = uncounted_node(self.forest, LEAF, number, edge.start, edge.end)
-            self.forest.nodes[leaf].score, self.forest.nodes[leaf].count = edge.score, 1
+            leaf = uncounted_leaf(self.forest, number, edge)
             for at in range(word.first_entry, word.last_entry):
                 link = Link(NO_NODE, leaf, self.tables.entries[at].rule, 0, 0)
                 signature = entry_signature(self.automaton, at)
@@ -177,7 +176,9 @@ cdef class BestFirst:
         if task.key == ROOT or prefix.first_branch == prefix.last_branch:
             return 0
         cdef int node = self._enter(task, PARTIAL)
-        for branch in range(prefix.first_branch, prefix.last_branch if node != NO_NODE else 0):
+        if node == NO_NODE:
+            return 0
+        for branch in range(prefix.first_branch, prefix.last_branch):
             wanted = expected_daughter(self.automaton, task.key, branch)[0]
             if wanted.is_optional or wanted.symbol == LEFT_OUT:
                 self._combine(node, branch, self.left_out, LEFT_OUT)

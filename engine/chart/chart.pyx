@@ -11,7 +11,7 @@ from tflex.engine.chart.automaton cimport (
     passes_filter, state_of, symbol_of, transition,
 )
 from tflex.engine.chart.forest cimport (
-    NO_LINK, NO_NODE, PARTIAL, Node, add_goal, attach, new_link, new_node, release_link,
+    NO_LINK, NO_NODE, PARTIAL, Node, add_goal, attach, new_leaf, new_link, new_node, release_link,
 )
 from tflex.engine.chart.guide cimport Bounds, number_in
 from tflex.engine.chart.passes cimport NOTHING, TERMINAL, Listed, NodeView, Outcome, fits, note_view
@@ -180,7 +180,7 @@ cdef class Chart:
             edge = self.lattice.edges[at]
             best = likeliest_entry(self.tables, edge.word, -1)
             if best >= 0:
-                leaf = add_leaf(self.forest, at, edge)
+                leaf = new_leaf(self.forest, at, edge)
                 node = new_node(self.forest, entries[best].symbol, -1, edge.start, edge.end)
                 attach(self.forest, node, Link(NO_NODE, leaf, entries[best].rule, 0, 0))
         return self.forest.score_and_prune_span(self.first_node, 0)
@@ -245,7 +245,7 @@ cdef class Chart:
             if first == last:
                 return 0
             row.score += self.shortlist.edge_scores[edge]
-        cdef int leaf = add_leaf(self.forest, edge, row)
+        cdef int leaf = new_leaf(self.forest, edge, row)
         if self.scorer is not None:
             note_view(self.scorer, leaf, NodeView(
                 self.scorer.edge_views[edge], NO_NODE, self.lattice.edges[edge].score
@@ -586,9 +586,3 @@ cdef inline int find_node(
         if forest.nodes[node].key == key and forest.nodes[node].symbol == symbol:
             return node
     return NO_NODE
-
-
-cdef inline int add_leaf(Forest forest, int number, Edge edge) except -1 nogil:
-    cdef int leaf = new_node(forest, LEAF, number, edge.start, edge.end)
-    forest.nodes[leaf].score, forest.nodes[leaf].count = edge.score, 1
-    return leaf

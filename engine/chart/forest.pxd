@@ -3,7 +3,8 @@ from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from tflex.engine.core.budget cimport Budget, charge, count_node
-from tflex.engine.core.tables cimport Tables
+from tflex.engine.core.tables cimport LEAF, Tables
+from tflex.engine.input.lattice cimport Edge
 
 cdef enum:
     NO_LINK = -1
@@ -62,6 +63,17 @@ cdef inline int new_node(Forest forest, int symbol, int key, int start, int end)
     return uncounted_node(forest, symbol, key, start, end)
 
 
+cdef inline int uncounted_leaf(Forest forest, int number, Edge edge) except -1 nogil:
+    cdef int leaf = uncounted_node(forest, LEAF, number, edge.start, edge.end)
+    forest.nodes[leaf].score, forest.nodes[leaf].count = edge.score, 1
+    return leaf
+
+
+cdef inline int new_leaf(Forest forest, int number, Edge edge) except -1 nogil:
+    count_node(forest.budget)
+    return uncounted_leaf(forest, number, edge)
+
+
 cdef inline int new_link(Forest forest, Link row) except -1 nogil:
     cdef int link = forest.free_link
     if link == NO_LINK:
@@ -105,3 +117,11 @@ cdef inline double combined(
 cdef inline double link_score(Forest forest, int link) noexcept nogil:
     cdef const Link* row = &forest.links[link]
     return combined(forest, row, forest.nodes[row.left].score, forest.nodes[row.right].score)
+
+
+cdef inline int best_link(Forest forest, int node) noexcept nogil:
+    """The first that gives the node its score; NO_LINK for a leaf."""
+    cdef int link = forest.nodes[node].first_link
+    while link != NO_LINK and link_score(forest, link) < forest.nodes[node].score:
+        link = forest.links[link].next
+    return link

@@ -43,9 +43,12 @@ cdef class SignChart:
     cdef int _build_span(self) except -1 nogil
     cdef int _apply_unary_rules(self) except -1 nogil
     cdef int _pack(self, int signature, Link link) except -1 nogil
+    cdef int _replace_host(self, int place, int subsumer) except -1 nogil
+    cdef int _host_of(self, int node) noexcept nogil
     cdef int _find_host(self, int signature, int daughter) except -1 nogil
     cdef int _add_link(self, int node, Link link) except -1 nogil
     cdef int _lies_under(self, int lower, int node) except -1 nogil
     cdef int _gather(self) except -1 nogil
+    cdef int _copy_links(self, int source, int target) except -1 nogil
     cdef int _offer(self, int node) except -1 nogil
     cdef int _opening(self, int node) except -1 nogil

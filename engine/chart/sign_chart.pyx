@@ -8,12 +8,12 @@ frozen when the more general sign comes later.
 cimport cython
 
 from tflex.engine.chart.forest cimport (
-    NO_LINK, NO_NODE, PARTIAL, Node, add_goal, attach, new_link, new_node, uncounted_node,
+    NO_LINK, NO_NODE, PARTIAL, Node, add_goal, attach, new_link, new_node, uncounted_leaf,
+    uncounted_node,
 )
 from tflex.engine.core.budget cimport tick
 from tflex.engine.core.intmap cimport MISSING, map_empty, map_slot
 from tflex.engine.core.sign_formalism cimport AS_ROOT, AS_WORD, SIGN
-from tflex.engine.core.tables cimport LEAF
 from tflex.engine.input.lattice cimport Edge
 
 from tflex.engine.chart.chart import EndlessRulesError
@@ -44,7 +44,7 @@ cdef class SignChart:
             for self.end in range(1, lattice.size + 1):
                 while edge < n_edges and edges[edge].end == self.end:
                     if self.word_signatures[edge] >= 0:
-                        leaf = add_leaf(self.forest, edge, edges[edge])
+                        leaf = uncounted_leaf(self.forest, edge, edges[edge])
                         link = Link(NO_NODE, leaf, AS_WORD, self.word_scores[edge], 0)
                         self.arrivals[edges[edge].start].push_back(
                             Arrival(self.word_signatures[edge], link)
@@ -85,7 +85,7 @@ cdef class SignChart:
         for at in range(<int>self.lattice.edges.size()):
             edge = self.lattice.edges[at]
             if edge.end >= self.end and self.word_signatures[at] >= 0:
-                leaf = add_leaf(self.forest, at, edge)
+                leaf = uncounted_leaf(self.forest, at, edge)
                 node = uncounted_node(self.forest, SIGN, -1, edge.start, edge.end)
                 attach(self.forest, node, Link(NO_NODE, leaf, AS_WORD, 0, 0))
         return self.forest.score_and_prune_span(self.first_node, 0)
@@ -135,15 +135,15 @@ cdef class SignChart:
     cdef int _pack(self, int signature, Link link) except -1 nogil:
         cdef int daughter = link.right if link.right >= self.first_node else NO_NODE
         cdef int* known = map_slot(&self.node_of_signature, signature)
-        cdef int other, at, node = known[0]
+        cdef int node = known[0]
         tick(self.budget)
-        while node != MISSING and self.subsumer[node - self.first_node] != NO_NODE:
-            node = self.subsumer[node - self.first_node]
-        if node != MISSING and not self._lies_under(node, daughter):
-            return self._add_link(node, link)
-        if node != MISSING and self.forest.nodes[node].key == signature:
-            self.forest.nodes[node].loop = link.rule
-            return 0
+        if node != MISSING:
+            node = self._host_of(node)
+            if not self._lies_under(node, daughter):
+                return self._add_link(node, link)
+            if self.forest.nodes[node].key == signature:
+                self.forest.nodes[node].loop = link.rule
+                return 0
         known[0] = node = self._find_host(signature, daughter)
         if node != NO_NODE:
             return self._add_link(node, link)
@@ -152,26 +152,34 @@ cdef class SignChart:
         known[0] = node
         self.subsumer.push_back(NO_NODE)
         self._add_link(node, link)
-        cdef Node* nodes = self.forest.nodes.data()
-        nodes[node].depth = nodes[daughter].depth + 1
-        cdef int size = self.formalism.set_size
+        self.forest.nodes[node].depth = self.forest.nodes[daughter].depth + 1
         while not self.subsumed.empty():  # from the last, so that the others keep their places
-            at = self.subsumed.back()
+            self._replace_host(self.subsumed.back(), node)
             self.subsumed.pop_back()
-            other = self.hosts[at]
-            self.subsumer[other - self.first_node] = node
-            self.hosts.erase(self.hosts.begin() + at)
-            self.host_slots.erase(
-                self.host_slots.begin() + at * size, self.host_slots.begin() + (at + 1) * size
-            )
-            while other >= self.first_unused and nodes[other].first_link != NO_LINK:
-                link = self.forest.links[nodes[other].first_link]
-                nodes[other].first_link = link.next
-                self._add_link(node, link)
         cdef uint64_t* slots = <uint64_t*>self.formalism.slots_of(signature)
         self.hosts.push_back(node)
-        self.host_slots.insert(self.host_slots.end(), slots, slots + size)
+        self.host_slots.insert(self.host_slots.end(), slots, slots + self.formalism.set_size)
         return 0
+
+    cdef int _replace_host(self, int place, int subsumer) except -1 nogil:
+        """The old host keeps its analyses if unary rules have been applied to it already."""
+        cdef int host = self.hosts[place], size = self.formalism.set_size
+        cdef Link link
+        self.subsumer[host - self.first_node] = subsumer
+        self.hosts.erase(self.hosts.begin() + place)
+        self.host_slots.erase(
+            self.host_slots.begin() + place * size, self.host_slots.begin() + (place + 1) * size
+        )
+        while host >= self.first_unused and self.forest.nodes[host].first_link != NO_LINK:
+            link = self.forest.links[self.forest.nodes[host].first_link]
+            self.forest.nodes[host].first_link = link.next
+            self._add_link(subsumer, link)
+        return 0
+
+    cdef int _host_of(self, int node) noexcept nogil:
+        while self.subsumer[node - self.first_node] != NO_NODE:
+            node = self.subsumer[node - self.first_node]
+        return node
 
     cdef int _find_host(self, int signature, int daughter) except -1 nogil:
         """One that subsumes it. Without one, `subsumed` has the places of those it subsumes."""
@@ -228,32 +236,30 @@ cdef class SignChart:
 
     cdef int _gather(self) except -1 nogil:
         """Longer spans get one node for a host and what it subsumed too late for unary rules."""
-        cdef int at, host, member, link, n_nodes = self.subsumer.size()
+        cdef int at, host, member, n_nodes = self.subsumer.size()
+        cdef int* whole
         self.stack.assign(n_nodes, NO_NODE)  # by host, the node that stands for them all
         for member in range(self.first_node, self.first_node + n_nodes):
-            host = member
-            while self.subsumer[host - self.first_node] != NO_NODE:
-                host = self.subsumer[host - self.first_node]
+            host = self._host_of(member)
             if host == member or self.forest.nodes[member].first_link == NO_LINK:
                 continue
-            at = host - self.first_node
-            if self.stack[at] == NO_NODE:
-                self.stack[at] = uncounted_node(
+            whole = &self.stack[host - self.first_node]
+            if whole[0] == NO_NODE:
+                whole[0] = uncounted_node(
                     self.forest, SIGN, self.forest.nodes[host].key, self.start, self.end
                 )
-                self.forest.nodes[self.stack[at]].depth = self.forest.nodes[host].depth
-            else:
-                host = member
-            while True:
-                link = self.forest.nodes[host].first_link
-                while link != NO_LINK:
-                    self._add_link(self.stack[at], self.forest.links[link])
-                    link = self.forest.links[link].next
-                if host == member:
-                    break
-                host = member
+                self.forest.nodes[whole[0]].depth = self.forest.nodes[host].depth
+                self._copy_links(host, whole[0])
+            self._copy_links(member, whole[0])
         for at in range(<int>self.hosts.size()):
             self.hosts[at] = self.stack[self.hosts[at] - self.first_node] or self.hosts[at]
+        return 0
+
+    cdef int _copy_links(self, int source, int target) except -1 nogil:
+        cdef int link = self.forest.nodes[source].first_link
+        while link != NO_LINK:
+            self._add_link(target, self.forest.links[link])
+            link = self.forest.links[link].next
         return 0
 
     cdef int _offer(self, int node) except -1 nogil:
@@ -290,9 +296,3 @@ cdef class SignChart:
             attach(self.forest, opening, Link(NO_NODE, node, 0, 0, 0))
             self.forest.score_and_prune_span(opening, 0)
         return opening
-
-
-cdef inline int add_leaf(Forest forest, int number, Edge edge) except -1 nogil:
-    cdef int leaf = uncounted_node(forest, LEAF, number, edge.start, edge.end)
-    forest.nodes[leaf].score, forest.nodes[leaf].count = edge.score, 1
-    return leaf

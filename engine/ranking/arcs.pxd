@@ -38,8 +38,9 @@ cdef class ArcScorer(Scorer):
     cdef Shortlist narrow(self, float cutoff, bint takes_fragments)
     cdef int _find_needs(self, int prefix, list path) except -1
     cdef Valence _need(self, const Completion* completion, int place, int size) noexcept
+    cdef inline int _role_of(self, int rule, int place) noexcept nogil
     cdef uint64_t _relations_of(self, int rule, int place) noexcept
-    cdef bint _is_on_next(self, int rule, int place) noexcept
+    cdef inline bint _is_on_next(self, int rule, int place) noexcept nogil
     cdef bint refuses(self, vector[Step]& steps, double score) noexcept
     cdef int _find_arcs(self) except -1
     cdef inline int _weigh(self, const Link* link) except -1 nogil

@@ -104,13 +104,16 @@ cdef class ArcScorer(Scorer):
                 return Valence(0, 0, relations, 0) if at < head else Valence(0, 0, 0, relations)
         return ANY_VALENCE if completion.symbol == ANY else self.uses[completion.symbol]
 
-    cdef uint64_t _relations_of(self, int rule, int place) noexcept:
+    cdef inline int _role_of(self, int rule, int place) noexcept nogil:
+        """A daughter's; 0 if the rule names no relations."""
         cdef int first_role = self.tables.labels[rule].first_role
-        return self.relation_sets[first_role + place if first_role else 0] or ALL
+        return first_role + place if first_role else 0
 
-    cdef bint _is_on_next(self, int rule, int place) noexcept:
-        cdef int first_role = self.tables.labels[rule].first_role
-        return first_role and self.tables.roles[first_role + place] & ON_NEXT
+    cdef uint64_t _relations_of(self, int rule, int place) noexcept:
+        return self.relation_sets[self._role_of(rule, place)] or ALL
+
+    cdef inline bint _is_on_next(self, int rule, int place) noexcept nogil:
+        return self.tables.roles[self._role_of(rule, place)] & ON_NEXT
 
     cdef int read(self, Lattice lattice, WordScores scores) except -1:
         cdef int offset, size = scores.word_at.size()
@@ -162,7 +165,9 @@ cdef class ArcScorer(Scorer):
         for word in range(1, scores.size + 1):
             if scores.is_mark[word] or self.supertagger.is_split[word]:
                 self.valences[word] = ANY_VALENCE
-            for head in range(1, 1 if scores.is_mark[word] else scores.size + 1):
+            if scores.is_mark[word]:
+                continue
+            for head in range(1, scores.size + 1):
                 slack = self.cutoff - arc_doubt(scores, word, head)
                 if slack < 0:
                     continue
@@ -268,13 +273,13 @@ cdef class ArcScorer(Scorer):
             if daughters[at].place == self.tables.rules[rule].head:
                 head = at
         mother_head[0] = daughters[head].head if size else NOTHING
-        cdef int role, word, first_role = self.tables.labels[rule].first_role
+        cdef int role, word
         cdef float total = 0
         cdef float most = EXPECTED if self.tables.tentative[rule] else INFINITY
         start = -1  # of the daughters that depend on the next one
         for at in reversed(range(size)):
-            word, role = daughters[at].head, first_role + daughters[at].place if first_role else 0
-            target = at - 1 if self.tables.roles[role] & ON_NEXT and at else head
+            word, role = daughters[at].head, self._role_of(rule, daughters[at].place)
+            target = at - 1 if at and self._is_on_next(rule, daughters[at].place) else head
             start = daughters[at].start if start < 0 else start
             if at != head and word != daughters[target].head and not self.scores.is_mark[word]:
                 total += self._arc_cost(

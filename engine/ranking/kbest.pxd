@@ -52,4 +52,4 @@ cdef class KBest(SpanObserver):
     cdef int _build_sign(self, Ranked ranked, int depth) except RAISED nogil
     cdef NodeAnalyses* _analyses_of(self, int node) except NULL nogil
     cdef int _offer(self, NodeAnalyses* analyses, Ranked bound) except -1 nogil
-    cdef int _settle(self, Ranked* candidate, int depth) except -1 nogil
+    cdef int _score_exactly(self, Ranked* candidate, int depth) except -1 nogil

@@ -9,7 +9,9 @@ cimport cython
 from libcpp cimport bool
 from libcpp.algorithm cimport pop_heap, push_heap
 
-from tflex.engine.chart.forest cimport NO_LINK, NO_NODE, PARTIAL, Link, Node, combined, link_score
+from tflex.engine.chart.forest cimport (
+    NO_LINK, NO_NODE, PARTIAL, Link, Node, best_link, combined, link_score,
+)
 from tflex.engine.core.budget cimport charge, tick
 from tflex.engine.core.formalism cimport FAILED, NO_SIGN
 from tflex.engine.core.intmap cimport MISSING, map_reset, map_slot
@@ -94,14 +96,12 @@ cdef class KBest(SpanObserver):
 
     cdef int _find(self, int node, int rank, Ranked* result, int depth) except -1 nogil:
         cdef const Node* row = &self.forest.nodes[node]
-        cdef int link = row.first_link
+        cdef bint has_links = row.first_link != NO_LINK
         cdef Ranked last
-        if rank >= row.count and (self.unpacking != EVERY_WHOLE or link == NO_LINK):
+        if rank >= row.count and (self.unpacking != EVERY_WHOLE or not has_links):
             return False
-        if rank == 0 and (self.unpacking == SYNTACTIC or link == NO_LINK):  # its score is known
-            while link != NO_LINK and link_score(self.forest, link) < row.score:
-                link = self.forest.links[link].next
-            result[0] = Ranked(row.score, 0, link, 0, 0, NO_SIGN, False)
+        if rank == 0 and (self.unpacking == SYNTACTIC or not has_links):  # its score is known
+            result[0] = Ranked(row.score, 0, best_link(self.forest, node), 0, 0, NO_SIGN, False)
             if row.symbol == LEAF:
                 result.sign = self.replayer.sign_of_leaf(row.key)
             return True
@@ -122,7 +122,7 @@ cdef class KBest(SpanObserver):
             last = analyses.candidates.back()
             analyses.candidates.pop_back()
             if last.is_bound:
-                if self._settle(&last, depth + 1):
+                if self._score_exactly(&last, depth + 1):
                     analyses.candidates.push_back(last)
                     push_heap(analyses.candidates.begin(), analyses.candidates.end(), is_worse)
                 continue
@@ -173,7 +173,7 @@ cdef class KBest(SpanObserver):
         push_heap(analyses.candidates.begin(), analyses.candidates.end(), is_worse)
         return 0
 
-    cdef int _settle(self, Ranked* candidate, int depth) except -1 nogil:
+    cdef int _score_exactly(self, Ranked* candidate, int depth) except -1 nogil:
         """Give it its true score; False if a child has no analysis of that rank."""
         cdef const Link* link = &self.forest.links[candidate.link]
         cdef Ranked left, right

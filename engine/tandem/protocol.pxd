@@ -28,5 +28,4 @@ cdef class Tandem(SpanObserver):
     cdef int _post(self) except -1 nogil
     cdef bint _is_full(self) noexcept nogil
     cdef int _history_of(self, int node, int depth, int* history) except -1 nogil
-    cdef int _best_link(self, int node) noexcept nogil
     cdef int _history_of_link(self, int link, int depth, int* history) except -1 nogil

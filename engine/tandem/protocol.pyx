@@ -9,7 +9,7 @@ built, the first builds.
 cimport cython
 from libcpp.algorithm cimport partial_sort
 
-from tflex.engine.chart.forest cimport NO_LINK, NO_NODE, Link, Node, link_score
+from tflex.engine.chart.forest cimport NO_LINK, NO_NODE, Link, Node, best_link
 from tflex.engine.core.histories cimport ANY_WORD, Rebuilder
 from tflex.engine.core.tables cimport LEAF, LEFT_OUT
 
@@ -104,22 +104,17 @@ cdef class Tandem(SpanObserver):
     cdef int _history_of(self, int node, int depth, int* history) except -1 nogil:
         """That of its best analysis; False if it is not to be sent."""
         cdef const Node* row = &self.forest.nodes[node]
+        cdef int link
         if row.symbol == LEAF or row.symbol == LEFT_OUT:
             history[0] = ANY_WORD if self.histories.words.empty() else self.histories.words[row.key]
             return True
         history[0] = self.history_of_node[node]
         if history[0] == NOT_ASKED:
-            if depth > DEEPEST or not self._history_of_link(self._best_link(node), depth, history):
+            link = best_link(self.forest, node)
+            if depth > DEEPEST or not self._history_of_link(link, depth, history):
                 history[0] = NOT_SENT
             self.history_of_node[node] = history[0]
         return history[0] != NOT_SENT and not self.histories.has_failed[history[0]]
-
-    cdef int _best_link(self, int node) noexcept nogil:
-        """The one that unpacking takes first."""
-        cdef int link = self.forest.nodes[node].first_link
-        while link != NO_LINK and link_score(self.forest, link) < self.forest.nodes[node].score:
-            link = self.forest.links[link].next
-        return link
 
     cdef int _history_of_link(self, int link, int depth, int* history) except -1 nogil:
         if link == NO_LINK:
@@ -134,7 +129,7 @@ cdef class Tandem(SpanObserver):
             self.daughters.push_back(daughter)
             if row.left == NO_NODE:
                 break
-            row = &self.forest.links[self._best_link(row.left)]
+            row = &self.forest.links[best_link(self.forest, row.left)]
         history[0] = self.histories.number(
             rule, self.daughters.data() + first, self.daughters.size() - first
         )

@@ -24,9 +24,12 @@ from tflex.grammar.typed.unifier cimport Unifier
 from tflex.engine.unification.typed.joins import RestrictedRules
 from tflex.engine.unification.typed.replay import TypedReplayer
 from tflex.engine.unification.typed.whole_rules import WholeRules
-from tflex.errors import OptionError
+from tflex.errors import GrammarError, OptionError
 
 cdef size_t SIGNATURE_OVERHEAD = 1000  # its facts, its slots and its share of the hash tables
+# A key of `known_mothers` has both sides in this many bits each, and the join in the rest.
+cdef int SIGNATURE_BITS = 26
+cdef int MOST_JOINS = 1 << (64 - 2 * SIGNATURE_BITS)
 
 cdef struct Join:  # see joins.py
     int rule
@@ -65,6 +68,8 @@ cdef class TypedFormalism(SignFormalism):
         types = grammar.types.twin() if options.semantics == "tandem" else grammar.types
         self.unifier, self.whole_rules = Unifier(types), WholeRules(grammar)
         self.rules = rules = RestrictedRules(grammar, self.unifier)
+        if len(rules.joins) > MOST_JOINS:
+            raise GrammarError(f"the rules have over {MOST_JOINS} daughters beyond their first")
         self.partial_copier = Copier(self.unifier, grammar.restrictor)
         self.sign_copier = Copier(
             self.unifier, grammar.restrictor, grammar.deleted_daughters + rules.untested
@@ -225,7 +230,7 @@ cdef class TypedFormalism(SignFormalism):
                 if left < first:
                     continue
                 tick(self.budget)
-                key = <uint64_t>join << 52 | <uint64_t>lefts[left] << 26 | right
+                key = (<uint64_t>join << SIGNATURE_BITS | lefts[left]) << SIGNATURE_BITS | right
                 mother = map_get(&self.known_mothers, key)
                 if mother == MISSING:
                     if has_right:
@@ -237,7 +242,7 @@ cdef class TypedFormalism(SignFormalism):
                     if mother == FAILED and not self.pairs.learn(join, lefts[left], right):
                         has_right = False
                         if not self._left_fits_alone(join, lefts[left]):
-                            self.waiting.strike(vertex, join, left)
+                            self.waiting.rule_out(vertex, join, left)
                 if mother != FAILED:
                     found.push_back(Mother(left, self.joins[join].rule, mother))
         return 0

@@ -35,7 +35,7 @@ cdef class WaitingSigns:
     cdef int add(self, int vertex, vector[int]& signatures) except -1 nogil
     cdef int ask_about(self, int signature) except -1 nogil
     cdef int find_partners(self, int vertex, int join) except -1 nogil
-    cdef void strike(self, int vertex, int join, int left) noexcept nogil
+    cdef void rule_out(self, int vertex, int join, int left) noexcept nogil
     cdef int _new_set(self, int vertex) except -1 nogil
     cdef int _clashing(self, int vertex, int path, int type) except -2 nogil
 

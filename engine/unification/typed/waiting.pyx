@@ -115,7 +115,7 @@ cdef class WaitingSigns:
                     return False
         return True
 
-    cdef void strike(self, int vertex, int join, int left) noexcept nogil:
+    cdef void rule_out(self, int vertex, int join, int left) noexcept nogil:
         """That sign cannot be the join's left side after all."""
         cdef Vertex* row = &self.vertices[vertex]
         row.sets[join * row.set_size + (left >> 6)] &= ~(1ULL << (left & 63))

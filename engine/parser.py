@@ -20,8 +20,9 @@ from tflex.engine.output.offsets import as_written
 from tflex.engine.output.results import Analysis, Describer, Result
 from tflex.engine.ranking.hypotheses import Hypotheses
 from tflex.engine.ranking.maxent import Maxent
-from tflex.engine.search import Search
-from tflex.engine.sign_search import SignSearch
+from tflex.engine.search.backbone import BackboneSearch
+from tflex.engine.search.base import Search
+from tflex.engine.search.signs import SignSearch
 from tflex.engine.unification import FORMALISMS
 from tflex.grammar.lexicon.interface import EndlessLexiconError
 from tflex.grammar.notation import Notation
@@ -83,8 +84,11 @@ class Engine:
             options.chart_limit or DEFAULT_CHART_LIMITS[options.algorithm],
         )
         formalism = FORMALISMS[self._notation.unifier](self._notation, budget, options)
-        search = SignSearch if isinstance(formalism, SignFormalism) else Search
-        self.lexicon, self.search = formalism.lexicon, search(formalism, options)
+        self.lexicon = formalism.lexicon
+        if isinstance(formalism, SignFormalism):
+            self.search: Search = SignSearch(formalism, options)
+        else:
+            self.search = BackboneSearch(formalism, options)
         self.network: Network | None = None
         self._tagger: WordTagger | None = None
         if self.compiled.has_network and options.algorithm != "best-first":
@@ -94,6 +98,12 @@ class Engine:
 
     def turn(self) -> Turn:
         return self._turn
+
+    @property
+    def backbone_search(self) -> BackboneSearch:
+        """For those who work on the chart of a grammar with categories."""
+        assert isinstance(self.search, BackboneSearch)
+        return self.search
 
     @property
     def deadline(self) -> float:

@@ -29,7 +29,7 @@ def test_each_package_says_what_it_holds():
     ("file", "line", "contract"),
     [
         ("chart/chart.pxd", "from tflex.engine.ranking.kbest cimport KBest", "rooms in order"),
-        ("search.pyx", "from tflex.engine.unification.flat.unifier cimport Heap", "door alone"),
+        ("search/base.pyx", "cimport tflex.engine.unification.flat.unifier", "door alone"),
         ("parser.py", "from tflex.grammar.notations import notation_of", "no file format"),
     ],
 )

@@ -66,7 +66,7 @@ def without_cache(compiled: CompiledGrammar) -> Engine:
 
 def without_packing(compiled: CompiledGrammar, **options: Any) -> Engine:
     unpacked = engine(compiled, **options)
-    unpacked.search.chart.packs = False
+    unpacked.backbone_search.chart.packs = False
     return unpacked
 
 

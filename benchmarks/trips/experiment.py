@@ -111,7 +111,7 @@ def print_packing(compiled: CompiledGrammar, texts: list[str]) -> None:
         ("packing, beam 3, cutoff", ParseOptions(time_limit=PACKING_SECONDS)),
     ]:
         engine = Engine(notation_of(compiled), options)
-        engine.search.chart.packs = name != "no packing"
+        engine.backbone_search.chart.packs = name != "no packing"
         results = parse_all(engine, texts, name)
         complete = sum(bool(r.n_parses) for r in results)
         limited = sum(bool(r.limit_hit) for r in results)

@@ -102,7 +102,7 @@ class Replayer:
     def _derivations(
         self, tree: Tree, forms: list[str], words: list[int], is_fragment: bool = False
     ) -> list[Derivation]:
-        search = self.engine.search
+        search = self.engine.backbone_search
         search.chart.pruner.allow_only(
             (number, start, end)
             for phrase, start, end in phrases(tree, 0)

@@ -33,7 +33,7 @@ from tflex.engine.explain.stepping import Stepper
 from tflex.engine.input.lattice import Lattice
 from tflex.engine.output.results import Result
 from tflex.engine.parser import Engine
-from tflex.engine.search import Search
+from tflex.engine.search.base import Search
 from tflex.grammar.compile.backbone import ANY, LEFT_OUT
 from tflex.grammar.lexicon.signs import SignLexicon
 

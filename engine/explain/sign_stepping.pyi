@@ -1,7 +1,7 @@
 from collections import Counter
 
 from tflex.engine.input.lattice import Lattice
-from tflex.engine.search import Search
+from tflex.engine.search.base import Search
 
 class SignStepper:
     def __init__(self, search: Search, lattice: Lattice) -> None: ...

@@ -19,7 +19,7 @@ from tflex.engine.explain.findings import (
 )
 from tflex.engine.explain.sign_stepping import SignStepper
 from tflex.engine.input.text import Input
-from tflex.engine.search import Search
+from tflex.engine.search.base import Search
 from tflex.grammar.lexicon.interface import EndlessLexiconError
 from tflex.grammar.lexicon.signs import SignLexicon
 from tflex.grammar.typed.clashes import clash_of

@@ -1,5 +1,5 @@
 from tflex.engine.input.lattice import Lattice
-from tflex.engine.search import Search
+from tflex.engine.search.base import Search
 
 class Stepper:
     def __init__(self, search: Search, lattice: Lattice) -> None: ...

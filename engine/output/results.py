@@ -262,3 +262,10 @@ class Result:
         others = list(itertools.filterfalse(str.isalnum, self.words))
         n_spaces, n_marks = "".join(others).count(" "), sum(map(is_punctuation, others))
         return len(self.words) + n_spaces - n_marks
+
+
+def set_text(result: Result, text: str) -> None:
+    """For a path of a lattice: the offsets of its analyses then refer to the utterance's text."""
+    result.text = text
+    for analysis in result.analyses:
+        analysis._text = text

@@ -49,7 +49,7 @@ def example_of(
         read = engine.read(text, words)
         if isinstance(read, Result):
             return turn.timed(read), Example(None, None)
-        result, search = engine.analyse(read, fragments=False), engine.search
+        result, search = engine.analyse(read, fragments=False), engine.backbone_search
         if result.status != "complete" or result.limit_hit:
             return turn.timed(result), Example(None, None)
         aligned = Aligned(gold, words, read.lattice, search.tables.compiled.gives_relations)

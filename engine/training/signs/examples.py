@@ -14,7 +14,7 @@ from tflex.engine.parser import Engine
 from tflex.engine.ranking.borders import neighbours
 from tflex.engine.ranking.maxent import Maxent
 from tflex.engine.ranking.ubertags import cues_by_vertex
-from tflex.engine.sign_search import SignSearch
+from tflex.engine.search.signs import SignSearch
 from tflex.engine.training.signs.forests import ForestReader, written
 from tflex.engine.training.trainer import Example
 from tflex.grammar.lexicon.leaves import LexicalEdge

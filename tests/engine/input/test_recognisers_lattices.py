@@ -10,10 +10,10 @@ from nltk import edit_distance
 
 import tflex
 from benchmarks.speech.word_errors import word_error_rate
-from tflex.engine.input import rescoring
-from tflex.engine.input.consensus import word_errors
 from tflex.engine.input.paths import best_paths, likely_arcs
 from tflex.engine.input.speech import Link, of_lattice
+from tflex.engine.listening import rescoring
+from tflex.engine.listening.consensus import word_errors
 
 
 def random_arcs(rng):
@@ -75,8 +75,18 @@ def test_with_a_network_a_lattice_and_a_list_give_the_best_of_their_paths(has_la
             assert result.text == max(listed, key=lambda hypothesis: hypothesis[1])[0]
 
 
+def test_without_a_language_model_a_later_path_can_win_by_a_score_over_zero():
+    parser = tflex.Parser()
+    parser._engine.lexicon.language_model_file = None
+    first, second = (parser.parse(text).best.score for text in ("yes", "thank you"))
+    assert first <= 0 < second
+    listed = [("yes", 0), ("thank you", first - second / 2)]
+    assert parser.parse_n_best(listed).chosen_path == "thank you"
+    assert parser.parse_lattice([(0, 1, *path) for path in listed]).chosen_path == "thank you"
+
+
 def documented_merit(parser, text):
-    model, result = parser._listener._language_model(), parser.parse(text)
+    model, result = parser._listener._in_turn.language_model, parser.parse(text)
     (path,) = rescoring.rescored_texts([(text, 0)], model, 0.6)
     own = 0.22 * min(0, max(-15, result.best.score))
     return path.score + own - (0 if result.status == "complete" else 2)
@@ -107,7 +117,7 @@ def test_a_sentence_is_found_among_thousands_of_paths_that_score_alike():
 @pytest.mark.parametrize("seed", range(10))
 def test_a_wide_beam_rescores_a_graph_as_its_paths_are_rescored(seed, monkeypatch):
     monkeypatch.setattr(rescoring, "_BEAM", 1000)
-    arcs, model = random_arcs(random.Random(seed)), tflex.Parser()._listener._language_model()
+    arcs, model = random_arcs(random.Random(seed)), tflex.Parser()._listener._in_turn.language_model
     found = rescoring.rescored_paths(arcs, model, 0.5, 0, math.inf)
     expected = rescoring.rescored_texts(list(best_paths(arcs)), model, 0.5)
     assert [path.text for path in found] == [path.text for path in expected]

@@ -1,6 +1,4 @@
-from tflex.engine.chart.chart import Chart
-from tflex.engine.core.formalism import Formalism
-from tflex.engine.core.options import ParseOptions
+from tflex.engine.chart.forest import Forest
 from tflex.engine.core.tables import Tables
 from tflex.engine.input.lattice import Lattice
 from tflex.engine.network.scores import WordScores
@@ -11,9 +9,8 @@ from tflex.engine.tandem.protocol import Tandem
 
 class Search:
     tables: Tables
-    chart: Chart
+    forest: Forest
     tandem: Tandem | None
-    n_passes: int
     status: str
     limit_hit: str | None
     error: str | None
@@ -21,10 +18,6 @@ class Search:
     goal: int
     chart_edges: int
     chart_bytes: int
-    def __init__(self, formalism: Formalism, options: ParseOptions) -> None: ...
-    def spanning(
-        self, lattice: Lattice, category: str, most: int, is_fragment: bool
-    ) -> list[Derivation]: ...
     def run(
         self,
         lattice: Lattice,

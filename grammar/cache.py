@@ -42,9 +42,10 @@ def load(sources: list[Source], insert: Sequence[str] = (), cost: float = 0) -> 
 
 
 def _load_rules(sources: list[Source], insert: Sequence[str], cost: float) -> CompiledGrammar:
-    key = fingerprint(sources)
-    if insert:
-        key = hashlib.sha256(repr((key, insert, cost)).encode()).hexdigest()
+    # A DELPH-IN grammar's messages have whole paths, so a copy of it needs tables of its own.
+    place = str(sources[0].path) if is_delphin(sources) else None
+    identity = fingerprint(sources), place, (insert, cost) if insert else None
+    key = hashlib.sha256(repr(identity).encode()).hexdigest()
     return _cached(key, lambda: _compile(sources, insert, cost))
 
 

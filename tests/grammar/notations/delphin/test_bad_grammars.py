@@ -125,6 +125,12 @@ def test_what_is_left_out_is_listed(toy, name, added, cause):
     assert parser.parse("Kim sleeps").status == "complete"
 
 
+def test_a_copy_of_a_grammar_names_its_own_files(tmp_path):
+    for folder in (tmp_path / "first", tmp_path / "second"):
+        (problem,) = tflex.Parser(edited_toy(folder, {CONFIG: "colour := blue."})).problems
+        assert problem.startswith(str(folder))
+
+
 def test_a_later_definition_wins_and_is_listed(toy):
     parser = toy({"lexicon.tdl": 'kim := name & [ ORTH < "Kimberly" > ].'})
     assert "lexicon.tdl:4: kim is defined again at" in parser.problems[0]

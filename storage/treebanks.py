@@ -81,6 +81,10 @@ def read_treebank(
 ) -> Iterator[GoldSentence]:
     """The notation is told by the suffix, else by the first sentence. The file may be gzipped."""
     name = os.fspath(path)
+    if os.path.isdir(name):
+        raise CorpusError(
+            f"{name}: a treebank is a file; a gold profile's folder needs a DELPH-IN grammar"
+        )
     try:
         data = Path(name).read_bytes()  # once, since it may be a pipe
         if data.startswith(b"\x1f\x8b"):

@@ -101,3 +101,8 @@ def test_a_fault_is_named_with_its_place(write, name, text, message):
     with pytest.raises(CorpusError) as raised:
         list(read_treebank(write(name, text)))
     assert name + message in str(raised.value)
+
+
+def test_a_folder_is_no_treebank(tmp_path):
+    with pytest.raises(CorpusError, match="profile's folder needs a DELPH-IN grammar"):
+        list(read_treebank(tmp_path))

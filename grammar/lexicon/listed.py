@@ -43,6 +43,8 @@ class ListedWords(Lexicon):
     @cached_property
     def _phrases(self) -> dict[tuple[str, ...], int]:
         """The words that have a space in them, by the tokens that a text would have for them."""
+        if len("".join(self.numbers).split()) < 2:  # none has, as one quick look shows
+            return {}
         return {
             self._phrase_key([form for form, _ in self.tokens(word, None)]): number
             for word, number in reversed(self.numbers.items())

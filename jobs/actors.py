@@ -19,7 +19,7 @@ from tflex.jobs.rows import Parsed
 from tflex.jobs.shards import Piece
 from tflex.jobs.watchdog import WATCH_SECONDS, Alarm, seconds_allowed
 from tflex.jobs.worker import SIDE_THREADS, Setup, Worker
-from tflex.storage.corpus_copy import CorpusCopy
+from tflex.storage.corpus.job_copy import CorpusCopy
 from tflex.version import VERSION
 
 _MOST_FAILED_STARTS = 6

@@ -12,8 +12,9 @@ from threading import Event
 from typing import IO, NamedTuple
 
 from tflex.storage import s3, snapshot
-from tflex.storage.corpus import Corpus, Intake, copying, file_sha256
-from tflex.storage.corpus_files import Found
+from tflex.storage.corpus.description import Corpus, file_sha256
+from tflex.storage.corpus.files import Found
+from tflex.storage.corpus.intake import Intake, copying
 from tflex.storage.folder import JobFolder, corpus_part_name
 from tflex.storage.formats.records import Choices
 from tflex.storage.plan import Plan

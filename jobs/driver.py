@@ -26,7 +26,7 @@ from tflex.jobs.shards import Part, Piece, Shard
 from tflex.jobs.todo import Todo
 from tflex.jobs.watchdog import Alarm
 from tflex.jobs.worker import Setup
-from tflex.storage.corpus_copy import CorpusCopy, utterances_in
+from tflex.storage.corpus.job_copy import CorpusCopy, utterances_in
 from tflex.storage.folder import JobFolder, accessing
 from tflex.storage.manifest import Attempt
 from tflex.storage.plan import Plan

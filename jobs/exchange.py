@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from tflex.storage.corpus_copy import CorpusCopy, utterances_in
+from tflex.storage.corpus.job_copy import CorpusCopy, utterances_in
 from tflex.storage.folder import INCOMING, JobFolder, accessing
 from tflex.storage.manifest import size_and_checksum
 from tflex.storage.snapshot import Utterance

@@ -27,9 +27,10 @@ from tflex.grammar.sources import (
     locate,
     read_sources,
 )
-from tflex.storage.corpus import Corpus, file_sha256, take_in
-from tflex.storage.corpus_copy import CorpusCopy
-from tflex.storage.corpus_files import Found
+from tflex.storage.corpus.description import Corpus, file_sha256
+from tflex.storage.corpus.files import Found
+from tflex.storage.corpus.intake import take_in
+from tflex.storage.corpus.job_copy import CorpusCopy
 from tflex.storage.folder import GRAMMAR, PLAN, SNAPSHOT, JobFolder, accessing
 from tflex.storage.formats.records import Choices
 from tflex.storage.plan import Plan, options_fingerprint

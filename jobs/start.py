@@ -18,8 +18,9 @@ from tflex.grammar.sources import Source, read_sources, report_problems
 from tflex.jobs import inputs
 from tflex.jobs.copying import Copier, CorpusPart, NewColumnsError, read_in_parts
 from tflex.jobs.job import Job, PathLike, Running, check_workers, finish
-from tflex.storage.corpus import PROSE_HINT, file_sha256, find_files, take_in
-from tflex.storage.corpus_files import Found
+from tflex.storage.corpus.description import file_sha256
+from tflex.storage.corpus.files import Found, find_files
+from tflex.storage.corpus.intake import PROSE_HINT, take_in
 from tflex.storage.folder import GRAMMAR, SNAPSHOT, JobFolder, driving, job_in
 from tflex.storage.formats.records import Choices
 from tflex.storage.plan import Plan, options_fingerprint

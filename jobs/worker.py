@@ -28,7 +28,7 @@ from tflex.grammar.notations import notation_of
 from tflex.jobs.exchange import Incoming, Invitation, SharedFolder
 from tflex.jobs.rows import SMALL_BYTES, Parsed, RowCollector, error_result
 from tflex.jobs.watchdog import Alarm, Watchdog
-from tflex.storage.corpus_copy import utterances_in
+from tflex.storage.corpus.job_copy import utterances_in
 from tflex.storage.snapshot import Utterance
 from tflex.version import VERSION
 

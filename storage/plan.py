@@ -10,7 +10,7 @@ from typing import Any
 import pyarrow as pa
 
 from tflex.errors import JobError
-from tflex.storage.corpus import Corpus, CorpusFile
+from tflex.storage.corpus.description import Corpus, CorpusFile
 from tflex.storage.formats.records import Choices
 from tflex.storage.schemas import schemas
 

@@ -27,7 +27,7 @@ from tflex.jobs.exchange import Incoming
 from tflex.jobs.rows import SMALL_BYTES, Parsed, RowCollector
 from tflex.jobs.shards import Piece
 from tflex.jobs.todo import find_todo
-from tflex.storage.corpus import Corpus
+from tflex.storage.corpus.description import Corpus
 from tflex.storage.folder import INCOMING, JobFolder, driving
 from tflex.storage.formats.records import Choices
 from tflex.storage.manifest import Attempt, size_and_checksum

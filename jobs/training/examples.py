@@ -13,7 +13,7 @@ from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.jobs.job import Running
 from tflex.jobs.todo import find_todo
 from tflex.storage import snapshot
-from tflex.storage.corpus import Corpus
+from tflex.storage.corpus.description import Corpus
 from tflex.storage.folder import SNAPSHOT, JobFolder, driving
 from tflex.storage.formats.records import Choices
 from tflex.storage.gold_profiles import GoldItem

@@ -8,7 +8,7 @@ import pytest
 import tflex
 from tests.support.running import assert_plain_readers_agree, rows_of, wait_until
 from tflex.jobs import cluster, copying
-from tflex.storage.corpus import find_files
+from tflex.storage.corpus.files import find_files
 from tflex.storage.formats.records import Choices
 
 pytestmark = pytest.mark.ray

@@ -16,7 +16,7 @@ import pytest
 import tflex
 from tests.support.quick_jobs import quick_job, without_ray
 from tests.support.running import assert_plain_readers_agree, file_of, folder_at, rows_of, uncommit
-from tflex.storage.corpus import file_sha256
+from tflex.storage.corpus.description import file_sha256
 from tflex.storage.folder import MANIFESTS
 from tflex.storage.stores import _DiskStore
 

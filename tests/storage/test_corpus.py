@@ -12,7 +12,8 @@ import pytest
 
 import tflex
 from tests.support.corpora import parquet, workbook
-from tflex.storage.corpus import find_files, take_in
+from tflex.storage.corpus.files import find_files
+from tflex.storage.corpus.intake import take_in
 from tflex.storage.formats.records import LONGEST_LINE, Choices
 
 CLEAN = 'id,speaker,text\n007,NA,"caf\xe9, please"\nb,null,"two\nlines"\nc,,\n'

@@ -5,7 +5,7 @@ import pytest
 import tflex
 from tests.jobs.test_s3 import bucket  # noqa: F401
 from tests.support.corpora import read
-from tflex.storage.corpus import find_files
+from tflex.storage.corpus.files import find_files
 
 FILES = ["a.txt", "B.TXT", ".c.txt", "d/e.txt", "d/f.pdf", "d/g/h.txt", "d/.i/j.txt"]
 FILES += ["job/driver.lock", "job/job.json", "job/words/k.txt"]

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.english.sentence_splitting import ours, paragraphs_of, share_found
 from tests.support.corpora import CASES, read
-from tflex.storage.corpus import PROSE_HINT
+from tflex.storage.corpus.intake import PROSE_HINT
 from tflex.storage.sentences import split
 
 

@@ -10,7 +10,8 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tflex.storage.corpus import find_files, take_in
+from tflex.storage.corpus.files import find_files
+from tflex.storage.corpus.intake import take_in
 from tflex.storage.formats.records import Choices
 
 CASES = Path(__file__).parents[1] / "fixtures" / "corpora"

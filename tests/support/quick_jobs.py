@@ -12,7 +12,7 @@ from tflex.jobs.committer import committing
 from tflex.jobs.cutting import Cutter
 from tflex.jobs.rows import Parsed, RowCollector, error_result
 from tflex.jobs.shards import Part
-from tflex.storage.corpus_copy import CorpusCopy, utterances_in
+from tflex.storage.corpus.job_copy import CorpusCopy, utterances_in
 
 GRAMMAR = """
 (start s)

@@ -10,16 +10,18 @@ import re
 import shutil
 import sys
 import tempfile
+import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from tflex.errors import CorpusError
 from tflex.storage import s3
 from tflex.storage.formats import SUFFIXES, suffix_of, tsdb
-from tflex.storage.formats.archives import ARCHIVE_SUFFIXES
+from tflex.storage.formats.archives import ARCHIVE_SUFFIXES, ERRORS
+from tflex.storage.formats.tables import frames
 from tflex.storage.locks import LOCK
 
 STANDARD_INPUT = "-"
@@ -40,7 +42,24 @@ class Found(NamedTuple):
     stream: Callable[[], IO[bytes]] | None = None
 
 
-def find(given: str, ignored: list[str]) -> list[Found]:
+def find_files(corpus: Any, ignored: list[str]) -> list[Found]:
+    """Of a name or several. A table in memory counts as one file."""
+    if frames.is_frame(corpus):
+        return [Found(frames.NAME, frames.NAME, lambda: frames.as_parquet(corpus))]
+    is_several = isinstance(corpus, Iterable) and not isinstance(corpus, (str, bytes))
+    names = list(corpus) if is_several else [corpus]
+    if not names:
+        raise CorpusError("no corpus was given")
+    found = []
+    for name in names:
+        if not isinstance(name, (str, os.PathLike)):
+            raise CorpusError(f"a corpus is paths, or a table such as a frame, not {name!r:.60}")
+        with reading(os.fspath(name)):
+            found += _find(os.fspath(name), ignored)
+    return found
+
+
+def _find(given: str, ignored: list[str]) -> list[Found]:
     """`ignored` gets the files in folders whose suffixes are not those of a corpus."""
     if given == STANDARD_INPUT:
         return [Found(_STANDARD_INPUT_PATH, "stdin", lambda: os.fdopen(os.dup(0), "rb"))]
@@ -220,3 +239,18 @@ def _profiles(container: str, names: list[str]) -> set[str]:
                 f"{os.path.join(container, item)}: the profile has item.gz too; name one of them"
             )
     return set(map(os.path.dirname, items))
+
+
+def printable(name: str) -> str:
+    return os.fsencode(name).decode(errors="replace")
+
+
+@contextmanager
+def reading(path: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, EOFError, zlib.error, *ERRORS) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise CorpusError(f"{path}: cannot read the corpus: {cause}") from None
+    except UnicodeError:
+        raise CorpusError(f"{path}: the corpus has changed while it was being read") from None

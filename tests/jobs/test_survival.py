@@ -108,12 +108,21 @@ def test_a_driver_is_stopped_in_three_ways_and_no_shard_is_done_twice(run, out, 
     assert_plain_readers_agree(job)
 
 
+def test_a_signal_during_a_long_wait_gives_its_own_status(inputs, write, out):
+    arguments = [write("corpus.txt", "a\nhang"), "--grammar", inputs[1], "--out", out]
+    with driver("run", *arguments, "--shard-size", 1, "--workers", 1) as process:
+        wait_until(lambda: shards_done(out))
+        process.terminate()
+        assert ending_of(process)[0] == 143
+
+
 def test_poison_stays_alone_and_can_be_retried(inputs, write, out, undisturbed, command):
     poison = {30: "crash", 110: "hang", 130: "swell"}
     texts = [poison.get(position, text) for position, text in enumerate(TEXTS[:140], 1)]
     arguments = [write("corpus.txt", "\n".join(texts)), "--grammar", inputs[1], "--out", out]
     limits = ["--time-limit", 0.5, "--memory-limit", 16]
-    with driver("run", *arguments, *limits, "--shard-size", 100, "--workers", 2) as process:
+    arguments += [*limits, "--shard-size", 100, "--workers", 2]
+    with driver("run", *arguments, env=SABOTAGE | {"ACTORS": "cramped"}) as process:
         assert ending_of(process)[0] == 0
     job = tflex.Job.open(out)
     query = "select position, limit_hit, error from utterances where status = 'error'"

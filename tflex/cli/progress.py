@@ -5,8 +5,8 @@ from __future__ import annotations
 import shlex
 import signal
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, NoReturn
 
 import tflex
@@ -21,11 +21,9 @@ def see_through(path: str, flags: list[str], work: Callable[[], Job]) -> int:
     """Do the work, say how the job stands and what to do next, and give the exit status."""
     quoted = shlex.quote(f"./{path}" if path.startswith("-") else path)
     advice = f"continue with: tflex resume {quoted} {shlex.join(flags)}".rstrip()
-    for number in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
-            signal.signal(number, exit_on_signal)
     try:
-        job = work()
+        with exiting_on_signals():
+            job = work()
     except StoppedError as error:
         warn(f"{error}; {advice}")
         return 1
@@ -44,5 +42,21 @@ def see_through(path: str, flags: list[str], work: Callable[[], Job]) -> int:
     return 0
 
 
-def exit_on_signal(number: int, _: object) -> NoReturn:
-    sys.exit(128 + number)
+@contextmanager
+def exiting_on_signals() -> Iterator[None]:
+    """SIGTERM and SIGHUP unwind the program, which ends with the status that a shell would give."""
+    statuses: list[int] = []
+
+    def handle(number: int, _: object) -> NoReturn:
+        statuses.append(128 + number)
+        sys.exit(statuses[0])
+
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, handle)
+    try:
+        yield
+    except SystemExit:
+        if statuses:  # an exit that passes through one of Ray's waits comes out with status 1
+            sys.exit(statuses[0])
+        raise

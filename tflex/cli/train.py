@@ -1,11 +1,10 @@
 """Train a model for ranking and pruning on treebanks."""
 
-import signal
 from argparse import ArgumentParser, Namespace
 
 import tflex
 from tflex.cli.options import declare_cluster_options, declare_grammar_options, declare_limits
-from tflex.cli.progress import exit_on_signal
+from tflex.cli.progress import exiting_on_signals
 from tflex.cli.text import printable
 
 EXAMPLE = "tflex train train.conllu --out my.model --grammar my-grammar.fcfg"
@@ -42,10 +41,10 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    signal.signal(signal.SIGTERM, exit_on_signal)
     given = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
-    report = tflex.train(
-        arguments.treebanks, arguments.out, arguments.grammar, progress=True, **given
-    )
+    with exiting_on_signals():
+        report = tflex.train(
+            arguments.treebanks, arguments.out, arguments.grammar, progress=True, **given
+        )
     print(*map(printable, str(report).split("\n")), sep="\n")
     return 0

@@ -2,6 +2,7 @@
 
 With ACTORS=writing they write even small files themselves, and with ACTORS=failing some of those
 writes fail. With ACTORS=apart, the job's path leads them to another folder, as on another machine.
+With ACTORS=cramped, the text "swell" takes them past their memory.
 """
 
 import os
@@ -16,13 +17,18 @@ if any(argument.endswith("default_worker.py") for argument in sys.orig_argv):
     def parse(engine, text, words=None, real=Engine.parse):
         if text == "crash":
             signal.raise_signal(signal.SIGSEGV)  # in this thread, or it might answer first
-        ballast = b"x" * (text == "swell") * 2**30
+        ballast = b"x" * 2**28 if text == "swell" else b""
         time.sleep(1000 if text == "hang" or ballast else 0.4 if "long" in text else 0.02)
         return real(engine, text, words)
 
     Engine.parse = parse
 
-    if kind := os.environ.get("ACTORS"):
+    if (kind := os.environ.get("ACTORS")) == "cramped":
+        from tflex.jobs import watchdog
+
+        # On a busy machine, filling the usual room takes so long that it looks like a hang.
+        watchdog._SPARE_MEGABYTES = 160
+    elif kind:
         from tflex.jobs import exchange, rows
         from tflex.storage.stores import Store, store_at
 

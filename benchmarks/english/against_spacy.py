@@ -118,18 +118,20 @@ def print_cutoffs(data: Path, both: Corpus, other: list[str], theirs: float, plo
         seconds = Side("tflex", sys.executable, options).seconds(both.texts, after=first)
         rows.append((name, round(both.n_words / seconds), scores(gold, **options).labelled))
     print(tabulate(rows, ["", "words a second", "labelled"], "github", floatfmt=".1f", intfmt=","))
+    draw(rows, theirs, plot)
+
+
+def draw(rows: list[tuple[str, int, float]], theirs: float, plot: Path) -> None:
+    """The cutoffs, and last the grammar without a network. Their points lie too close to label."""
     figure = Figure(figsize=(7, 3.4), layout="constrained")
     axes = figure.subplots()
-    axes.plot(*zip(*[row[1:] for row in rows[:-1]], strict=True), "o-")
-    axes.plot(*rows[-1][1:], "s")
-    for at, (name, speed, labelled) in enumerate(rows):
-        axes.annotate(
-            name, (speed, labelled), (4, -12 if at % 2 else 5), textcoords="offset points"
-        )
+    for (name, speed, labelled), marker in zip(rows, "v<o>^s", strict=True):
+        axes.plot(speed, labelled, marker, label=name)
     axes.axvline(theirs, color="grey", linestyle=":", label="spaCy's speed")
-    axes.set(xlabel="words a second", ylabel="labelled attachment, %", xlim=0)
+    axes.set(xlabel="words a second", ylabel="labelled attachment, %")
     axes.margins(0.15)
-    axes.legend(loc="lower right")
+    axes.set_xlim(left=0)
+    axes.legend(loc="upper left")
     figure.savefig(plot, dpi=90)
 
 

@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import psutil
@@ -108,12 +109,20 @@ def test_a_driver_is_stopped_in_three_ways_and_no_shard_is_done_twice(run, out, 
     assert_plain_readers_agree(job)
 
 
-def test_a_signal_during_a_long_wait_gives_its_own_status(inputs, write, out):
-    arguments = [write("corpus.txt", "a\nhang"), "--grammar", inputs[1], "--out", out]
-    with driver("run", *arguments, "--shard-size", 1, "--workers", 1) as process:
-        wait_until(lambda: shards_done(out))
-        process.terminate()
-        assert ending_of(process)[0] == 143
+SIGNALLED_WHILE_WAITING = """
+import os, signal, threading, time, ray
+from tflex.cli.progress import exiting_on_signals
+from tflex.jobs import local_ray
+with exiting_on_signals(), local_ray.running(1):
+    task = ray.remote(lambda: time.sleep(60)).remote()
+    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGTERM)).start()
+    ray.wait([task], timeout=30)
+"""
+
+
+def test_a_signal_during_a_wait_on_ray_gives_its_own_status():
+    done = subprocess.run([sys.executable, "-P", "-c", SIGNALLED_WHILE_WAITING], timeout=120)
+    assert done.returncode == 143
 
 
 def test_poison_stays_alone_and_can_be_retried(inputs, write, out, undisturbed, command):

@@ -172,12 +172,19 @@ class Committer:
         return size_and_checksum(file)
 
     def _merged(self, parts: list[Part], replaced: Commit | None, table: str) -> bytes:
-        store = self._folder.store
-        given = [part.parsed.tables[table] for part in parts]
-        files = [file if isinstance(file, bytes) else store.read(file.name) for file in given]
+        files = [self._content(part.parsed.tables[table]) for part in parts]
         if replaced is None:
             return merge(files, None, [])
         if (earlier := self._folder.read_file(replaced, table)) is None:
             name = replaced.file_name(table)
             raise JobError(f"{self._folder.path}/{name}: damaged during the retry")
         return merge(files, earlier, [position for part in parts for position in part.positions])
+
+    def _content(self, file: bytes | Incoming) -> bytes:
+        """A merge would give damaged rows a good checksum, so an actor's file is checked first."""
+        if isinstance(file, bytes):
+            return file
+        data = self._folder.store.read(file.name)
+        if size_and_checksum(data) != file.size_and_checksum:
+            raise JobError(f"{self._folder.path}/{file.name}: damaged since an actor wrote it")
+        return data

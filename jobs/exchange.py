@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from tflex.storage.corpus.job_copy import CorpusCopy, utterances_in
-from tflex.storage.folder import INCOMING, JobFolder, accessing
+from tflex.storage.folder import JobFolder, accessing, new_incoming_name
 from tflex.storage.manifest import size_and_checksum
 from tflex.storage.snapshot import Utterance
 from tflex.storage.stores import store_at
@@ -36,7 +35,7 @@ class Incoming(NamedTuple):
 
 def invite(folder: JobFolder) -> Invitation:
     with accessing(folder.store, "write"):
-        folder.store.write(proof := _new_name(), b"tflex")
+        folder.store.write(proof := new_incoming_name(), b"tflex")
     return Invitation(folder.store.location, list(folder.corpus_parts()), proof)
 
 
@@ -73,12 +72,8 @@ class SharedFolder:
         """It gives the data back if the folder cannot be reached."""
         try:
             if self.is_reachable:
-                self._store.write(name := _new_name(), data)
+                self._store.write(name := new_incoming_name(), data)
                 return Incoming(name, size_and_checksum(data))
         except OSError:
             self.is_reachable = False
         return data
-
-
-def _new_name() -> str:
-    return f"{INCOMING}/{uuid.uuid4().hex}"

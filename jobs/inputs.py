@@ -27,6 +27,7 @@ from tflex.grammar.sources import (
     locate,
     read_sources,
 )
+from tflex.storage import snapshot
 from tflex.storage.corpus.description import Corpus, file_sha256
 from tflex.storage.corpus.files import Found
 from tflex.storage.corpus.intake import take_in
@@ -34,6 +35,7 @@ from tflex.storage.corpus.job_copy import CorpusCopy
 from tflex.storage.folder import GRAMMAR, PLAN, SNAPSHOT, JobFolder, accessing
 from tflex.storage.formats.records import Choices
 from tflex.storage.plan import Plan, options_fingerprint
+from tflex.storage.schemas import from_parquet
 
 #: The options that name files which become part of the grammar.
 SOURCE_OPTIONS = ("grammar", "wordnet", "verbnet", "lexicon", "model")
@@ -171,17 +173,55 @@ def copied_grammar(folder: JobFolder) -> list[Source]:
             return []
 
 
+def has_whole_copy(folder: JobFolder) -> bool:
+    """Whether the job's copy of its corpus is finished and undamaged."""
+    parts = folder.corpus_parts()
+    return folder.plan.is_copy_whole and parts == {name: _sha256(folder, name) for name in parts}
+
+
+def with_copy_of(folder: JobFolder, plan: Plan) -> Plan:
+    """The plan of a repeated `run`, with the rows that the job already has from those files."""
+    old, given = folder.plan, plan.corpus
+    if old.sizes_by_time and plan.sizes_by_time:  # then the size follows from the number of rows
+        checksum = options_fingerprint(plan.options, old.shard_size)
+        plan = replace(plan, shard_size=old.shard_size, options_sha256=checksum)
+    corpus = replace(old.corpus, files=given.files, choices=given.choices)
+    copied = replace(plan, corpus=corpus, is_copy_whole=True)
+    return replace(copied, snapshot_sha256=old.snapshot_sha256, later_parts=old.later_parts)
+
+
+def check_rows_line_up(folder: JobFolder, copy: IO[bytes]) -> None:
+    """Refuse a new copy in which the parsed rows have moved, as they may in a later release."""
+    for commit in reversed(folder.manifest().commits_in_order()):
+        if file := folder.read_file(commit, "utterances"):
+            (last,) = from_parquet(file, ["position", "id", "text"])[-1:].to_pylist()
+            given = snapshot.id_and_text(copy, last["position"])
+            if given not in [(last["id"], last["text"]), (last["id"], "")]:  # a lattice has no text
+                raise JobError(
+                    f"{folder.path}: its corpus now gives other rows than when the job began;"
+                    " choose a new or empty folder"
+                )
+            return
+
+
 def check_corpus(folder: JobFolder) -> None:
     """A damaged or unfinished copy is made anew, if the originals are still there."""
     plan = folder.plan
-    plan.corpus.check_originals()
-    parts = folder.corpus_parts()
-    if plan.is_copy_whole and parts == {name: _sha256(folder, name) for name in parts}:
+    parts, is_copied = folder.corpus_parts(), has_whole_copy(folder)
+    plan.corpus.check_originals(is_copied)
+    if is_copied:
         with accessing(folder.store, "read"), closing(CorpusCopy(folder.store, parts)) as kept:
             if len(kept) != plan.corpus.n_utterances:
                 raise JobError(f"{folder.path}/{PLAN}: the number of utterances is damaged")
     else:
         _copy_corpus_again(folder)
+
+
+def mend_corpus(folder: JobFolder) -> None:
+    """For a finished job, which needs no copy: only a damaged one would stop an export."""
+    checksums = folder.corpus_parts().items()
+    if any(_sha256(folder, name) not in (None, sha256) for name, sha256 in checksums):
+        check_corpus(folder)
 
 
 def _copy_corpus_again(folder: JobFolder) -> None:
@@ -196,6 +236,7 @@ def _copy_corpus_again(folder: JobFolder) -> None:
     with tempfile.TemporaryFile() as copy:
         corpus = take_in(found, plan.corpus.choices, copy)
         check_same(folder, replace(plan, corpus=corpus))
+        check_rows_line_up(folder, copy)
         # The files keep their recorded paths, and those that were unread get their checksums.
         pairs = zip(plan.corpus.files, corpus.files, strict=True)
         files = [replace(old, sha256=new.sha256) for old, new in pairs]

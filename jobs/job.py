@@ -11,12 +11,15 @@ from typing import TYPE_CHECKING, Any, TypedDict
 from tflex.engine.core.options import ParseOptions, check_count
 from tflex.errors import JobError, OptionError, QueryError, StoppedError
 from tflex.grammar.sources import Source
-from tflex.jobs import inputs
+from tflex.jobs import inputs, machine
 from tflex.jobs.copying import Copier
 from tflex.jobs.todo import find_todo, retry_kinds
 from tflex.storage.folder import JobFolder, driving
 from tflex.storage.manifest import Attempt
 from tflex.storage.plan import Plan
+from tflex.storage.queries import guard
+from tflex.storage.queries.failures import querying
+from tflex.storage.queries.limits import limits_for
 from tflex.storage.stores import store_at
 
 if TYPE_CHECKING:
@@ -86,13 +89,19 @@ class Job:
         )
 
     def sql(self, query: str, params: object = None) -> duckdb.DuckDBPyRelation:
-        """Run a query over the shards that are done. `params` fill its `?` or `$name` places."""
-        import duckdb
+        """Run a query over the shards that are done. `params` fill its `?` or `$name` places.
 
-        try:
-            return self.connect().sql(query, params=params)
-        except duckdb.Error as error:
-            raise QueryError(str(error)) from None
+        It has a memory limit, and a statement that would write a file is refused.
+        """
+        connection = self.limited_connection()
+        with querying():
+            if not (statements := guard.statements_of(connection, query)):
+                raise QueryError("the query is empty")
+            for statement in statements[:-1]:
+                guard.refuse_writing(connection, statement)
+                connection.execute(statement.query).fetchall()
+            guard.refuse_writing(connection, statements[-1], params)
+            return connection.sql(statements[-1].query, params=params)
 
     def find(
         self, pattern: str, count: str | Sequence[str] | None = None
@@ -100,13 +109,21 @@ class Job:
         """A Semgrex pattern's matches, or their counts by each `NAME.ATTRIBUTE` in `count`."""
         from tflex.storage import search
 
-        return search.find(self.connect(), pattern, count)
+        with querying():
+            return search.find(self.limited_connection(), pattern, count)
 
     def connect(self) -> duckdb.DuckDBPyConnection:
-        """A DuckDB connection with the job's tables, as they are now."""
-        from tflex.storage import views
+        """A DuckDB connection of your own, with the job's tables as they are now."""
+        from tflex.storage.queries import views
 
         return views.connect(self._folder)
+
+    def limited_connection(self) -> duckdb.DuckDBPyConnection:
+        """As `connect`, with limits. For TFLEX's own tools; no part of the public API."""
+        from tflex.storage.queries import views
+
+        memory, cpus = machine.usable_memory(), machine.usable_cpus()
+        return views.connect(self._folder, lambda n_bytes: limits_for(n_bytes, memory, cpus))
 
     def resume(
         self,
@@ -154,6 +171,8 @@ def finish(
     )
     todo = find_todo(folder, planned)
     if not todo.n_utterances:
+        if sources is None:
+            inputs.mend_corpus(folder)
         folder.tidy(todo.manifest)
         return
     if sources is None:

@@ -23,6 +23,7 @@ from tflex.storage.corpus.files import Found, find_files
 from tflex.storage.corpus.intake import PROSE_HINT, take_in
 from tflex.storage.folder import GRAMMAR, SNAPSHOT, JobFolder, driving, job_in
 from tflex.storage.formats.records import Choices
+from tflex.storage.outputs import refuse_job_files
 from tflex.storage.plan import Plan, options_fingerprint
 from tflex.storage.stores import Store, store_at
 
@@ -65,6 +66,7 @@ def run(
     )
     sources = _checked_grammar(source_paths, parse_options, progress)
     store = store_at(out)
+    refuse_job_files(out)
     found = _corpus_files(corpus, progress)
     stop = Event()
     with closing(_parts_of(found, choices, job_in(store), stop, progress)) as parts:
@@ -152,10 +154,16 @@ def _plan(
 
 def _begin(store: Store, plan: Plan, first: CorpusPart, sources: list[Source]) -> JobFolder:
     """The caller holds the lock. Before that, another process may have begun a job here."""
+    copies = {SNAPSHOT: first.file, GRAMMAR: inputs.archive(sources)}
     if earlier := job_in(store):
+        if first.is_last and inputs.has_whole_copy(earlier):
+            plan = inputs.with_copy_of(earlier, plan)
+            del copies[SNAPSHOT]
         inputs.check_same(earlier, plan)
+        if first.is_last and SNAPSHOT in copies:
+            inputs.check_rows_line_up(earlier, first.file)
     folder = JobFolder(store, plan)
-    folder.begin(plan, {SNAPSHOT: first.file, GRAMMAR: inputs.archive(sources)})
+    folder.begin(plan, copies)
     return folder
 
 

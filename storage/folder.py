@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+import re
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -19,6 +21,7 @@ from tflex.storage.stores import Store, in_parallel, without_draft_mark
 PLAN, SNAPSHOT, GRAMMAR = "job.json", "corpus.parquet", "grammar.zip"
 #: Where actors write. No reader looks there, so a late write changes nothing.
 INCOMING = "incoming"
+_INCOMING_NAME = re.compile(r"[0-9a-f]{32}")
 #: It is kept twice, since without it no file is known to be whole.
 MANIFESTS = ("manifest.json.gz", "manifest.spare.json.gz")
 
@@ -27,13 +30,20 @@ def corpus_part_name(number: int) -> str:
     return SNAPSHOT if number == 1 else f"corpus.{number}.parquet"
 
 
+def new_incoming_name() -> str:
+    return f"{INCOMING}/{uuid.uuid4().hex}"
+
+
+def access_error(store: Store, verb: str, error: OSError) -> JobError:
+    return JobError(f"{error.filename or store.path}: cannot {verb}: {error.strerror or error}")
+
+
 @contextmanager
 def accessing(store: Store, verb: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        cause = error.strerror or error
-        raise JobError(f"{error.filename or store.path}: cannot {verb}: {cause}") from None
+        raise access_error(store, verb, error) from None
 
 
 @contextmanager
@@ -197,14 +207,26 @@ class JobFolder:
     def _remove_strays(self, manifest: Manifest) -> None:
         """Files whose names are not of our making are somebody's own, and stay."""
         named = {c.file_name(table) for c in manifest.commits.values() for table in TABLES}
-        strays = [name for name in self._table_files().keys() - named if _is_ours(name)]
+        strays = [name for name in self._table_files().keys() - named if self._is_ours(name)]
         with accessing(self.store, "write"):
             self._check_lock()
             in_parallel(self.store.delete, strays)
-            self.store.clear(INCOMING)
+            self.store.clear(INCOMING, _INCOMING_NAME)
             if self.plan.first_version == 1:
                 for folder in version_1.FOLDERS:
-                    self.store.clear(folder)
+                    self.store.clear(folder, version_1.FILE_NAME)
+
+    def _is_ours(self, name: str) -> bool:
+        """Whether a run of this job could have given this name to a table's file, or its draft."""
+        stem, _, suffix = without_draft_mark(name.partition("/")[2]).partition(".")
+        if suffix != "parquet" or not COMMIT_NAME.fullmatch(stem):
+            return False
+        number, _, mark = stem.partition("-")
+        if mark:
+            most_shards = self.plan.corpus.n_utterances
+        else:
+            most_shards = Manifest().n_shards(self.plan) if self.plan.first_version == 1 else 0
+        return number == f"{int(number):06}" and 1 <= int(number) <= most_shards
 
     def _check_lock(self) -> None:
         if self.store.lock.is_lost:
@@ -220,10 +242,3 @@ class JobFolder:
             return self.store.read(name)
         except (FileNotFoundError, NotADirectoryError):
             return None
-
-
-def _is_ours(name: str) -> bool:
-    """Whether a file in a table's folder is a commit's, or the draft of one."""
-    file = without_draft_mark(name.partition("/")[2])
-    stem, _, suffix = file.partition(".")
-    return suffix == "parquet" and COMMIT_NAME.fullmatch(stem) is not None

@@ -19,7 +19,7 @@ from tflex.storage.schemas import EXAMPLES_TABLE, SHARDS, TABLES, to_table
 
 #: The first shard's number, which puts the files in corpus order, and a mark that is never reused.
 #: The files that version 1 wrote have no mark.
-COMMIT_NAME = re.compile(r"[0-9]{6,}(-[0-9a-f]+)?")
+COMMIT_NAME = re.compile(r"[0-9]{6,}(-[0-9a-f]{12})?")
 #: What reading JSON of the wrong shape can raise.
 MALFORMED = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
 _JSON_TYPES = {pa.string(): (str,), pa.float64(): (int, float)}

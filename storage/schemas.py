@@ -8,6 +8,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tflex.storage.checksums import with_block_checksums
+
 _TEXT, _INT, _BIG, _REAL = pa.string(), pa.int32(), pa.int64(), pa.float64()
 
 
@@ -133,7 +135,7 @@ class ParquetBuffer:
 
     def finish(self) -> bytes:
         self._writer.close()
-        return bytes(self._sink.getvalue())
+        return with_block_checksums(bytes(self._sink.getvalue()))
 
 
 def from_parquet(data: bytes, columns: list[str] | None = None) -> pa.Table:

@@ -48,7 +48,8 @@ def write(utterances: Iterable[Utterance], sink: IO[bytes]) -> int:
     """Gives their number."""
     group: list[Utterance] = []
     count = characters = 0
-    with pq.ParquetWriter(sink, SNAPSHOT, compression="zstd", write_statistics=False) as writer:
+    settings = {"compression": "zstd", "write_statistics": False, "write_page_checksum": True}
+    with pq.ParquetWriter(sink, SNAPSHOT, **settings) as writer:
         for utterance in utterances:
             if len(group) == _GROUP_ROWS or characters > _GROUP_CHARACTERS:
                 writer.write_table(_table(group))
@@ -60,6 +61,15 @@ def write(utterances: Iterable[Utterance], sink: IO[bytes]) -> int:
                 characters += len(value or "")
         writer.write_table(_table(group))
     return count
+
+
+def id_and_text(file: IO[bytes], position: int) -> tuple[str, str] | None:
+    """Of the utterance at this position, if the copy has one."""
+    for batch in pq.ParquetFile(file).iter_batches(_GROUP_ROWS, columns=["id", "text"]):
+        if position <= len(batch):
+            return batch["id"][position - 1].as_py(), batch["text"][position - 1].as_py()
+        position -= len(batch)
+    return None
 
 
 def _table(group: list[Utterance]) -> pa.Table:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import glob
 import io
 import os
 import re
@@ -12,16 +11,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, TypeVar
-
-import pyarrow as pa
+from typing import IO, TypeVar
 
 from tflex.errors import OptionError
 from tflex.storage import s3
 from tflex.storage.locks import LOCK, FileLock, Lease
-
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 _DRAFT = ".draft"
 _REQUESTS_AT_ONCE = 32
@@ -40,7 +34,8 @@ def in_parallel(
 
 def without_draft_mark(name: str) -> str:
     """A file on a disk is first written as a hidden draft beside it. This undoes that name."""
-    return name.removeprefix(".").removesuffix(_DRAFT)
+    is_draft = name.startswith(".") and name.endswith(_DRAFT)
+    return name[1 : -len(_DRAFT)] if is_draft else name
 
 
 class Store(ABC):
@@ -55,6 +50,10 @@ class Store(ABC):
     def open(self, name: str) -> IO[bytes]: ...
 
     @abstractmethod
+    def read_range(self, name: str, start: int, end: int) -> bytes:
+        """Fewer bytes come only if the file is too short."""
+
+    @abstractmethod
     def copy(self, source: IO[bytes], name: str) -> None:
         """Store all of it or nothing, even if the machine stops."""
 
@@ -67,18 +66,14 @@ class Store(ABC):
         """Give a file its place without reading it. The source may stay."""
 
     @abstractmethod
-    def clear(self, folder: str) -> None:
-        """Remove a folder of files, if it is there."""
-
-    @abstractmethod
     def sizes(self, folder: str = "") -> dict[str, int]:
         """The size of each file in the folder, by name. A missing folder is empty."""
 
-    @abstractmethod
-    def relation(
-        self, connection: DuckDBPyConnection, names: list[str], schema: pa.Schema
-    ) -> DuckDBPyRelation:
-        """The rows of these Parquet files."""
+    def clear(self, folder: str, pattern: re.Pattern[str]) -> None:
+        """Delete the folder's files whose names match, with their drafts. Others stay."""
+        names = {name: name.removeprefix(f"{folder}/") for name in self.sizes(folder)}
+        ours = [name for name, file in names.items() if pattern.fullmatch(without_draft_mark(file))]
+        in_parallel(self.delete, ours)
 
     def read(self, name: str) -> bytes:
         with self.open(name) as file:
@@ -106,6 +101,13 @@ class _DiskStore(Store):
     def open(self, name: str) -> IO[bytes]:
         return (self._root / name).open("rb")
 
+    def read_range(self, name: str, start: int, end: int) -> bytes:
+        descriptor = os.open(f"{self.location}/{name}", os.O_RDONLY)
+        try:
+            return os.pread(descriptor, end - start, start)
+        finally:
+            os.close(descriptor)
+
     def copy(self, source: IO[bytes], name: str) -> None:
         file = self._own(name)
         file.parent.mkdir(exist_ok=True)
@@ -128,10 +130,9 @@ class _DiskStore(Store):
         file.parent.mkdir(exist_ok=True)
         self._own(source).replace(file)
 
-    def clear(self, folder: str) -> None:
-        for name in self.sizes(folder):
-            self.delete(name)
-        with contextlib.suppress(OSError):  # it is missing, or somebody has just written to it
+    def clear(self, folder: str, pattern: re.Pattern[str]) -> None:
+        super().clear(folder, pattern)
+        with contextlib.suppress(OSError):  # it is missing, or not empty
             (self._root / folder).rmdir()
 
     def _own(self, name: str) -> Path:
@@ -148,15 +149,6 @@ class _DiskStore(Store):
                     found[f"{folder}/{entry.name}".lstrip("/")] = entry.stat().st_size
         return found
 
-    def relation(
-        self, connection: DuckDBPyConnection, names: list[str], schema: pa.Schema
-    ) -> DuckDBPyRelation:
-        root = str(self._root)
-        if "\\" in root or not root.isprintable():  # DuckDB's globs cannot spell such a path
-            return _dataset(connection, [f"{root}/{name}" for name in names], schema, None)
-        files = [f"{glob.escape(root)}/{name}" for name in names]
-        return connection.read_parquet(files, hive_partitioning=False)
-
 
 class _BucketStore(Store):
     def __init__(self, url: str) -> None:
@@ -168,6 +160,11 @@ class _BucketStore(Store):
 
     def open(self, name: str) -> IO[bytes]:
         return self._bucket.open(self._root + name)
+
+    def read_range(self, name: str, start: int, end: int) -> bytes:
+        with self.open(name) as file:
+            file.seek(start)
+            return file.read(end - start)
 
     def copy(self, source: IO[bytes], name: str) -> None:
         self._bucket.write(self._root + name, source)
@@ -184,28 +181,6 @@ class _BucketStore(Store):
     def promote(self, source: str, name: str) -> None:
         self._bucket.filesystem.copy_file(self._root + source, self._root + name)
 
-    def clear(self, folder: str) -> None:
-        if self.sizes(folder):
-            self._bucket.filesystem.delete_dir(self._root + folder)
-
     def sizes(self, folder: str = "") -> dict[str, int]:
         found = self._bucket.sizes((self._root + folder).rstrip("/"))
         return {path.removeprefix(self._root): size for path, size in found.items()}
-
-    def relation(
-        self, connection: DuckDBPyConnection, names: list[str], schema: pa.Schema
-    ) -> DuckDBPyRelation:
-        # DuckDB's own S3 reader is an extension that it would have to download.
-        files = [self._root + name for name in names]
-        return _dataset(connection, files, schema, self._bucket.filesystem)
-
-
-def _dataset(
-    connection: DuckDBPyConnection, files: list[str], schema: pa.Schema, filesystem: object
-) -> DuckDBPyRelation:
-    from pyarrow import dataset, fs
-
-    found = dataset.FileSystemDataset.from_paths(
-        files, schema, dataset.ParquetFileFormat(), filesystem or fs.LocalFileSystem()
-    )
-    return connection.from_arrow(found)

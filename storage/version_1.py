@@ -14,6 +14,8 @@ from tflex.storage.stores import Store, in_parallel
 
 #: A retry wrote a shard's new files and commit to `staged` before it replaced the old ones.
 FOLDERS = _COMMITS, _STAGED = "commits", "staged"
+#: The names of the files in those folders.
+FILE_NAME = re.compile(rf"[0-9]{{6,}}\.({'|'.join(['json', *TABLES])})")
 
 
 def read_manifest(store: Store, plan: Plan) -> Manifest:
@@ -41,7 +43,7 @@ def finish_replacements(store: Store, plan: Plan) -> None:
                 for table, data in tables.items():
                     store.write(commit.file_name(table), data)
                 store.write(_record_name(_COMMITS, shard), store.read(_record_name(_STAGED, shard)))
-    store.clear(_STAGED)
+    store.clear(_STAGED, FILE_NAME)
 
 
 def _record_name(folder: str, shard: int) -> str:

@@ -18,6 +18,7 @@ from tflex.jobs.job import PathLike, Running, check_workers
 from tflex.jobs.training import features
 from tflex.jobs.training.examples import Training as Training
 from tflex.jobs.training.setup import Setup
+from tflex.storage.outputs import refuse_job_files
 from tflex.storage.senses import read_senses
 from tflex.storage.treebanks import read_treebank
 
@@ -52,6 +53,8 @@ def train(
     if epochs is not None:
         check_count("epochs", epochs, 1 if network else 0)
     check_workers(workers)
+    for path in filter(None, (out, teacher_out, checkpoints)):
+        refuse_job_files(path)
     ParseOptions(cutoff=cutoff)  # which checks it
     _check_network_options(network, senses, teacher, teacher_out, checkpoints, wordnet)
     options = ParseOptions(time_limit=time_limit, memory_limit=memory_limit)

@@ -59,15 +59,16 @@ class Corpus:
             for own, other in zip(self.files, whole.files, strict=True)
         )
 
-    def check_originals(self) -> None:
-        """A file that is gone is no matter, since the job has its utterances."""
+    def check_originals(self, is_copied: bool) -> None:
+        """A file that is gone is no matter here. `is_copied` if the job has all the utterances."""
+        remedy = "move the file away" if is_copied else "put the old file back"
         for file in self.files:
             if file.path and file.sha256 and os.path.isfile(file.path):
                 with reading(file.path), open(file.path, "rb") as opened:
                     if file_sha256(opened) != file.sha256:
                         raise CorpusError(
                             f"{file.path}: the corpus has changed since the job began; start a new"
-                            " job, or move the file away to finish this one with the old text"
+                            f" job, or {remedy} to finish this one with the old text"
                         )
 
 

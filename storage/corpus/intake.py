@@ -11,8 +11,9 @@ from typing import IO
 
 from tflex.errors import CorpusError, OptionError
 from tflex.storage import formats, sentences, snapshot
+from tflex.storage.corpus.changes import WatchedFile
 from tflex.storage.corpus.columns import Columns
-from tflex.storage.corpus.description import Corpus, CorpusFile, file_sha256
+from tflex.storage.corpus.description import Corpus, CorpusFile
 from tflex.storage.corpus.files import Found, among, on_this_machine, printable, reading
 from tflex.storage.formats import archives, tsdb
 from tflex.storage.formats.encodings import known_encoding
@@ -76,6 +77,7 @@ class Intake:
         _check(choices)
         self._found, self._choices, self._findings = found, choices, Findings(notes)
         self._files: list[CorpusFile] = []
+        self._open_files: list[WatchedFile] = []
         self._columns = Columns(choices)
         self._position = self._n_records = 0
         self._has_read_a_file = False
@@ -88,14 +90,15 @@ class Intake:
 
     def corpus(self, n_utterances: int) -> Corpus:
         """As far as it has been read."""
+        for watched in self._open_files:
+            watched.check_stamp()
         unread = [_corpus_file(found, "") for found in self._found[len(self._files) :]]
         names, types = list(self._columns.names), self._columns.types
         return Corpus(self._files + unread, self._choices, names, n_utterances, types)
 
     def _of_file(self, found: Found, relations: Found | None) -> Iterator[Utterance]:
         name = printable(found.name)
-        with reading(found.path), on_this_machine(found) as path:
-            self._fingerprint(found, path)
+        with self._opened(found) as path:
             whole = File(found.path, lambda: path.open("rb"), self._choices, self._findings)
             whole.relations = self._held(relations) if relations else None
             for file in archives.Unpacker(self._choose).files(whole, path.stat().st_size):
@@ -122,14 +125,20 @@ class Intake:
         if self._choices.split == "none" and sentences.looks_like_prose(self._first_texts):
             self._findings.notes.append(PROSE_HINT)
 
-    def _fingerprint(self, found: Found, path: Path) -> None:
-        with path.open("rb") as opened:
-            self._files.append(_corpus_file(found, file_sha256(opened)))
+    @contextmanager
+    def _opened(self, found: Found) -> Iterator[Path]:
+        """Fingerprint the file, and refuse it if it changes before the block ends."""
+        with reading(found.path), on_this_machine(found) as path:
+            watched = WatchedFile(path, found.path)
+            self._files.append(_corpus_file(found, watched.sha256))
+            self._open_files.append(watched)
+            with watched.being_read():
+                yield path
+            self._open_files.pop()
 
     def _held(self, found: Found) -> File:
         """A small file that has no utterances, but decides how another is read."""
-        with reading(found.path), on_this_machine(found) as path:
-            self._fingerprint(found, path)
+        with self._opened(found) as path:
             content = path.read_bytes()
         return File(found.path, lambda: BytesIO(content), Choices())
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -30,7 +30,9 @@ class CorpusCopy:
             on_failure.pop_all()
 
     def _open(self, name: str) -> None:
-        part = pq.ParquetFile(self._files.enter_context(self._store.open(name)))
+        file = self._files.enter_context(self._store.open(name))
+        with _decoding():
+            part = pq.ParquetFile(file, page_checksum_verification=True)
         metadata = part.metadata
         for group in range(part.num_row_groups):
             self._groups.append((part, group))
@@ -57,8 +59,18 @@ class CorpusCopy:
     def _table(self, group: int) -> pa.Table:
         if not self._held or self._held[0] != group:
             part, number = self._groups[group]
-            self._held = group, part.read_row_group(number, use_threads=False)
+            with _decoding():
+                self._held = group, part.read_row_group(number, use_threads=False)
         return self._held[1]
+
+
+@contextmanager
+def _decoding() -> Iterator[None]:
+    """Arrow reports most damage as an `OSError`, as a store does. This makes the rest one too."""
+    try:
+        yield
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError) as error:
+        raise OSError(f"the copy of the corpus is damaged: {error}") from None
 
 
 def utterances_in(tables: Iterable[pa.Table]) -> Iterator[Utterance]:

@@ -67,7 +67,7 @@ def test_parsing_begins_before_the_corpus_is_read(run, corpus):
     assert rows(job) == rows(whole)
     before = rows_of(job)
     assert rows_of(run("parts")) == before
-    assert [file.name for file in job.path.glob("corpus*")] == ["corpus.parquet"]
+    assert len(list(job.path.glob("corpus*"))) == 5
 
 
 def test_a_column_that_comes_late_is_in_every_row(run, corpus, caplog):

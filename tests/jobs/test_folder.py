@@ -156,13 +156,23 @@ def test_resuming_a_finished_job_writes_nothing(start):
     assert files() == before
 
 
-def test_only_files_of_our_making_are_cleared_away(start):
+MINE = [
+    *("words/_notes.txt", "words/20260101.parquet", "words/000001.parquet"),
+    *("words/000001-bad.parquet", "words/202601011200-123456789012.parquet"),
+    *("words/.000001-123456789012.parquet", "words/000001-123456789012.parquet.draft"),
+    *("incoming/calls.csv", "incoming/more/calls.csv", "commits/000001.json", "corpus.9.parquet"),
+]
+
+
+def test_only_files_of_our_making_are_cleared_away(start, write):
     job = start()
-    mine = job.path / "words" / "_notes.txt"
-    mine.write_text("mine")
+    mine = [write(f"job/{name}", "mine") for name in MINE]
+    left_by_a_run = ["words/.000003-123456789012.parquet.draft", f"incoming/{'0' * 32}"]
+    strays = [write(f"job/{name}", "") for name in left_by_a_run]
+    strays.append(job.path / file_of(job.path, "words", 3))
     uncommit(job.path, 3)
-    assert_plain_readers_agree(job.resume())
-    assert mine.read_text() == "mine"
+    assert job.resume().status().state == "done"
+    assert [file for file in mine + strays if file.exists()] == mine
 
 
 @pytest.mark.parametrize(

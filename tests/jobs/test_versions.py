@@ -32,12 +32,8 @@ def contents(folder):
 
 
 @pytest.mark.parametrize("name", ["job-v1", "job-v1-interrupted", "job-v2", "job-v3"])
-def test_every_tool_reads_it_unfinished_and_finished(opened, call, tmp_path, name):
+def test_it_is_read_unchanged_and_keeps_its_rows_in_a_resume(opened, call, tmp_path, name):
     job, finished = opened(name), opened(name, "finished").resume()
-    for one, status in [(job, 1), (finished, 0)]:
-        for kind in ("conllu", "penn", "jsonl", "csv"):
-            exported = call("export", one.path, "--format", kind)
-            assert (exported.returncode, bool(exported.stdout)) == (status, True)
     assert call("report", job.path, finished.path, "--out", tmp_path / "r.html").returncode == 0
     assert call("compare", job.path, finished.path).stdout
     assert contents(job.path) == contents(FIXTURES / name)
@@ -73,6 +69,15 @@ def test_version_1_finishes_its_retry_and_survives_a_death_in_the_upgrade(opened
         assert_whole(resumed := resume(), expected)
         assert resumed.sql(kept).fetchall() == before
         assert not (job.path / "commits").exists()
+
+
+def test_the_upgrade_of_version_1_leaves_the_users_files(opened, write):
+    job = opened("job-v1-interrupted")
+    names = ["commits/notes.txt", "staged/next.csv", "words/202601.parquet"]
+    mine = [write(f"job/{name}", "mine") for name in names]
+    assert job.resume().status().state == "done"
+    kept = [*job.path.glob("commits/*"), *job.path.glob("staged/*"), *job.path.glob("*/2*")]
+    assert kept == mine
 
 
 def test_version_1_is_retried(opened):

@@ -108,7 +108,7 @@ def test_the_corpus_copy_may_be_gone_but_not_damaged(english_job, exported, call
     job = english_job(FRENCH, "corpus.conllu")
     (job / "corpus.parquet").write_bytes(b"damaged")
     done = call("export", job, "--format", "conllu")
-    assert (done.returncode, "cannot read corpus.parquet" in done.stderr) == (2, True)
+    assert (done.returncode, "corpus.parquet is damaged" in done.stderr) == (2, True)
     (job / "corpus.parquet").unlink()
     assert multiword_tokens(exported(job)[0]) == ["du"]
 

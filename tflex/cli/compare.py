@@ -11,8 +11,8 @@ from typing import Any
 
 from tflex.cli.text import open_jobs, printable, table
 from tflex.engine.core.options import check_count
+from tflex.storage.queries.failures import querying
 from tflex.tools.comparison import CHANGES, Comparison
-from tflex.tools.reading import querying
 from tflex.tools.wording import number, shortened
 
 EXAMPLE = "tflex compare before after --limit 20"
@@ -45,7 +45,7 @@ def declare(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> int:
     check_count("limit", arguments.limit, 0)
     jobs = open_jobs(arguments.before, arguments.after)
-    with querying(*jobs):
+    with querying():
         comparison = Comparison(*jobs)
         found = {
             "matching": asdict(comparison.matching),

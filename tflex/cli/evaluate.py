@@ -8,7 +8,8 @@ from typing import Any
 
 import tflex
 from tflex.cli.text import table, warn
-from tflex.tools.reading import querying, unfinished
+from tflex.storage.queries.failures import querying
+from tflex.tools.reading import unfinished
 
 EXAMPLE = "tflex run dev.conllu --out job && tflex evaluate job --gold dev.conllu"
 _ROWS = {
@@ -53,7 +54,7 @@ def execute(arguments: Namespace) -> int:
     if warning := unfinished(job):
         warn(f"{warning}; only a finished job can be scored")
         return 1
-    with querying(job):
+    with querying():
         scores = score(gold)
     print(json.dumps(scores) if arguments.json else _table(scores))
     return 0

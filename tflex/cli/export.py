@@ -10,10 +10,11 @@ import tflex
 from tflex.cli.formats import WRITERS
 from tflex.cli.text import warn
 from tflex.errors import OptionError
+from tflex.storage.queries.failures import querying
 from tflex.tools.conllu_writer import conllu_sentences
 from tflex.tools.mrs_writer import mrs_lines
 from tflex.tools.penn_writer import penn_lines
-from tflex.tools.reading import querying, unfinished
+from tflex.tools.reading import unfinished
 from tflex.tools.trips_writer import NO_POSITIONS, check_is_trips, has_positions, trips_blocks
 
 EXAMPLE = "tflex export job --format conllu > parsed.conllu"
@@ -47,7 +48,7 @@ def execute(arguments: Namespace) -> int:
         warn(warning)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # as these formats are, whatever the locale
-    with querying(job):
+    with querying():
         if arguments.format == "trips":
             check_is_trips(job)
             if not has_positions(job):
@@ -60,5 +61,5 @@ def execute(arguments: Namespace) -> int:
         elif arguments.format in _ANALYSES:
             sys.stdout.writelines(_ANALYSES[arguments.format](job))
         else:
-            WRITERS[arguments.format](job.connect().execute("select * from utterances"))
+            WRITERS[arguments.format](job.limited_connection().execute("select * from utterances"))
     return 1 if warning else 0

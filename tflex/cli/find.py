@@ -9,9 +9,9 @@ from argparse import ArgumentParser, Namespace
 
 from tflex.cli.formats import CUT_SHORT, MOST_TABLE_ROWS, WRITERS
 from tflex.cli.text import open_jobs, printable, warn
+from tflex.storage.queries.failures import querying
 from tflex.storage.search import Search
 from tflex.tools.concordance import Line, concordance
-from tflex.tools.reading import querying
 
 EXAMPLE = "tflex find job '{lemma:have} >obj {upos:NOUN}=what' --count speaker,what.lemma"
 _BOLD, _PLAIN = "\x1b[1m", "\x1b[0m"
@@ -32,8 +32,8 @@ def declare(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> int:
     (job,) = open_jobs(arguments.job)
-    connection = job.connect()
-    with querying(job):
+    connection = job.limited_connection()
+    with querying():
         search = Search(connection, arguments.pattern)
         if arguments.count is not None:
             query = search.counts(arguments.count)

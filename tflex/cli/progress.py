@@ -6,12 +6,13 @@ import shlex
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, NoReturn
 
 import tflex
 from tflex.cli.text import warn
 from tflex.errors import StoppedError, TflexError
+from tflex.storage.queries.failures import querying
 
 if TYPE_CHECKING:
     from tflex.jobs.job import Job
@@ -20,26 +21,37 @@ if TYPE_CHECKING:
 def see_through(path: str, flags: list[str], work: Callable[[], Job]) -> int:
     """Do the work, say how the job stands and what to do next, and give the exit status."""
     quoted = shlex.quote(f"./{path}" if path.startswith("-") else path)
-    advice = f"continue with: tflex resume {quoted} {shlex.join(flags)}".rstrip()
+    resume = f"tflex resume {quoted} {shlex.join(flags)}".rstrip()
     try:
         with exiting_on_signals():
             job = work()
     except StoppedError as error:
-        warn(f"{error}; {advice}")
+        warn("; ".join(filter(None, [str(error), _advice(path, resume)])))
         return 1
     except (KeyboardInterrupt, SystemExit):
-        with suppress(TflexError):
-            tflex.Job.open(path)
+        if advice := _advice(path, resume):
             print(f"\ntflex: stopped; {advice}", file=sys.stderr)
         raise
     status = job.status()
-    counts = job.sql("select status, count(*) from utterances group by 1 order by 2 desc, 1")
-    summary = "".join(f", {count} {name}" for name, count in counts.fetchall())
+    with querying():
+        counts = job.sql("select status, count(*) from utterances group by 1 order by 2 desc, 1")
+        summary = "".join(f", {count} {name}" for name, count in counts.fetchall())
     print(
         f"{status.utterances_total} utterances{summary}. Query them with: tflex sql {quoted}",
         file=sys.stderr,
     )
     return 0
+
+
+def _advice(path: str, resume: str) -> str | None:
+    """How to go on with a job that has stopped. None if there is no job to go on with."""
+    try:
+        plan = tflex.Job.open(path).plan
+    except TflexError:
+        return None
+    if plan.is_copy_whole or all(file.path for file in plan.corpus.files):
+        return f"continue with: {resume}"
+    return "continue by repeating the `run` command"  # only that can read a bucket's corpus again
 
 
 @contextmanager

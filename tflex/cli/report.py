@@ -18,8 +18,10 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
+    from tflex.storage.outputs import refuse_job_files
     from tflex.tools.report import render
 
+    refuse_job_files(arguments.out)
     page = render(open_jobs(*arguments.jobs))
     try:
         _write(Path(arguments.out), page.encode(errors="replace"))

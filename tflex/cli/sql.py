@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import json
-import re
 import sys
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
@@ -12,16 +10,15 @@ from typing import TYPE_CHECKING
 import tflex
 from tflex.cli.formats import WRITERS
 from tflex.cli.text import warn
-from tflex.errors import QueryError
-from tflex.tools.reading import interruptible, unfinished
+from tflex.errors import TflexError
+from tflex.storage.queries import guard
+from tflex.storage.queries.failures import querying
+from tflex.tools.reading import unfinished
 
 if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection, Statement
+    from duckdb import DuckDBPyConnection
 
 EXAMPLE = 'tflex sql job "select status, count(*) from utterances group by 1"'
-#: DuckDB cannot be told to read files and write none. These operators of its plans write.
-_WRITING = re.compile(r"COPY|EXECUTE_SERIALIZED")
-_MIGHT_WRITE = re.compile(r"copy|query|execute_serialized", re.IGNORECASE)
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -32,9 +29,7 @@ def declare(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> int:
     job = tflex.Job.open(arguments.job)
-    connection = job.connect()
-    connection.execute("set allow_persistent_secrets = false")
-    connection.execute("set lock_configuration = true")  # a SELECT can turn on logging to a file
+    connection = job.limited_connection()
     if warning := unfinished(job):
         warn(warning)
     if arguments.query is not None:
@@ -47,45 +42,15 @@ def execute(arguments: Namespace) -> int:
 
 
 def _answer(connection: DuckDBPyConnection, query: str, output_format: str) -> None:
-    import duckdb
-
-    try:
-        with interruptible():
-            statements = connection.extract_statements(query.encode(errors="replace").decode())
-            for statement in statements:
-                _refuse_writing(connection, statement)
-                connection.execute(statement.query)
-                if _keywords(statement)[:1] != ["create"]:
-                    WRITERS[output_format](connection)
-                    if output_format == "table" and len(statements) > 1:
-                        print()
-    except duckdb.Error as error:
-        raise QueryError(str(error).strip()) from None
-
-
-def _refuse_writing(connection: DuckDBPyConnection, statement: Statement) -> None:
-    """A COPY may stand inside a SELECT, so DuckDB is asked what the statement would do."""
-    refusal = QueryError("only queries and CREATE run here; save rows with --format")
-    # A PIVOT is a MULTI. Part of it runs even while it is explained, so its words must decide.
-    if statement.type.name == "MULTI":
-        if "copy" in _keywords(statement) or "execute_serialized" in statement.query.lower():
-            raise refusal
-    elif statement.type.name not in ("SELECT", "CREATE"):
-        raise refusal
-    if _MIGHT_WRITE.search(statement.query):
-        operators: list[str] = []
-        for _, plan in connection.execute(f"explain (format json) {statement.query}").fetchall():
-            json.loads(plan, object_hook=lambda node: operators.append(node.get("name", "")))
-        if any(map(_WRITING.search, operators)):
-            raise refusal
-
-
-def _keywords(statement: Statement) -> list[str]:
-    import duckdb
-
-    text = statement.query.encode()  # DuckDB counts in bytes
-    starts = [at for at, kind in duckdb.tokenize(statement.query) if kind.name == "keyword"]
-    return [re.split(rb"\W", text[at : at + 40])[0].decode().lower() for at in starts]
+    with querying():
+        statements = guard.statements_of(connection, query)
+        for statement in statements:
+            guard.refuse_writing(connection, statement)
+            connection.execute(statement.query)
+            if guard.keywords(statement)[:1] != ["create"]:
+                WRITERS[output_format](connection)
+                if output_format == "table" and len(statements) > 1:
+                    print()
 
 
 def _prompt(connection: DuckDBPyConnection, output_format: str) -> None:
@@ -102,7 +67,7 @@ def _prompt(connection: DuckDBPyConnection, output_format: str) -> None:
             if query.endswith(";"):
                 lines.clear()
                 _answer(connection, query, output_format)
-        except QueryError as error:
+        except TflexError as error:
             print(error, file=sys.stderr)
         except KeyboardInterrupt:
             lines.clear()

@@ -88,7 +88,7 @@ class Comparison:
 
     def __init__(self, before: Job, after: Job) -> None:
         self._jobs = before, after
-        self._connections = before.connect(), after.connect()
+        self._connections = before.limited_connection(), after.limited_connection()
         self._database = database = self._connections[0]
         database.execute(f"create table a as {_SUMMARY}")
         other = self._connections[1].sql(_SUMMARY).to_arrow_table()

@@ -31,7 +31,9 @@ _REPEATED_IDS = "select id from utterances group by id having count(*) > 1"
 def conllu_sentences(job: Job) -> Iterator[str]:
     """One for each utterance that is not blank."""
     keys = _comment_keys(job.plan.corpus.columns)
-    repeated = {given_id for (given_id,) in job.connect().execute(_REPEATED_IDS).fetchall()}
+    repeated = {
+        given_id for (given_id,) in job.limited_connection().execute(_REPEATED_IDS).fetchall()
+    }
     for parsed, tokens in _tokenized(job):
         sent_id = _legal_id(parsed.id)
         if not sent_id or parsed.id in repeated:

@@ -16,13 +16,16 @@ def given_tokens(job: Job) -> Iterator[tuple[int, list[int]]]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
+    from tflex.storage.corpus.description import file_sha256
     from tflex.storage.folder import JobFolder
     from tflex.storage.stores import store_at
 
     folder = JobFolder.open(store_at(job.path))
-    for name in folder.corpus_parts():
+    for name, sha256 in folder.corpus_parts().items():
         try:
             with folder.store.open(name) as file:
+                if file_sha256(file) != sha256:
+                    raise JobError(f"{job.path}: {name} is damaged; `tflex resume` copies it again")
                 part = pq.ParquetFile(file)
                 if "tokens" not in part.schema_arrow.names:  # version 1
                     return

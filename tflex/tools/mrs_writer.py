@@ -24,13 +24,15 @@ def mrs_lines(job: Job) -> Iterator[str]:
             f"{job.path}: its grammar, {job.plan.sources['grammar']}, gives no MRS, as only"
             " DELPH-IN grammars do; --format jsonl writes the `semantics` of any grammar"
         )
-    for status, mrs in rows_of(job.connect().execute("select status, semantics from utterances")):
+    for status, mrs in rows_of(
+        job.limited_connection().execute("select status, semantics from utterances")
+    ):
         yield f"{mrs if mrs and status == 'complete' else EMPTY_MRS}\n"
 
 
 def gives_mrs(job: Job) -> bool:
     """The rows are asked first, since the grammar may have moved since the job ran."""
-    connection = job.connect()
+    connection = job.limited_connection()
     query = "select semantics from utterances where semantics is not null limit 1"
     if row := connection.execute(query).fetchone():
         return bool(row[0].startswith(_OPENINGS))

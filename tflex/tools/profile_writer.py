@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from tflex.errors import OptionError
 from tflex.storage.formats.tsdb import INTEGER, ITEM_FIELDS, RELATIONS, pydelphin_tsdb
+from tflex.storage.outputs import refuse_job_files
 from tflex.storage.search.sql import quoted
 from tflex.tools.mrs_writer import gives_mrs
 from tflex.tools.reading import ByPosition, select
@@ -51,7 +52,7 @@ _INTEGER_ID = "case when regexp_full_match(id, '[0-9]{1,18}') then id::bigint en
 
 def write_profile(job: Job, out: str) -> list[str]:
     """Write it to a new or empty folder, and return what the user should be told."""
-    tsdb, connection, notes = pydelphin_tsdb(out), job.connect(), list[str]()
+    tsdb, connection, notes = pydelphin_tsdb(out), job.limited_connection(), list[str]()
     i_id, has_mrs = _item_ids(connection), gives_mrs(job)
     if i_id == "position":
         notes.append("the job's ids are not distinct integers, so i-id is `position`")
@@ -164,6 +165,7 @@ def _all_or_nothing(out: str) -> Iterator[Path]:
     """A folder to write in, whose files are moved to `out` once they are all there."""
     if not out or re.match(r"[A-Za-z][\w+.-]*://", out):
         raise OptionError(f"out must be a folder on this machine, not {out!r}")
+    refuse_job_files(out)
     try:
         target = Path(out).absolute()
         nearest = next(path for path in (target, *target.parents) if path.exists())

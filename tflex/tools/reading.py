@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from itertools import chain, groupby
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from tflex.errors import JobError, QueryError
 from tflex.storage.search.sql import quoted
 
 if TYPE_CHECKING:
@@ -76,33 +74,6 @@ def select(connection: DuckDBPyConnection, query: str) -> Iterator[tuple[Any, ..
     return rows_of(connection.cursor().execute(f"select {query}"))
 
 
-@contextmanager
-def interruptible() -> Iterator[None]:
-    """DuckDB reports Ctrl-C as the cause of a `RuntimeError`."""
-    try:
-        yield
-    except RuntimeError as error:
-        if isinstance(error.__cause__, KeyboardInterrupt):
-            raise KeyboardInterrupt from None
-        raise
-
-
-@contextmanager
-def querying(*jobs: Job) -> Iterator[None]:
-    """Turns DuckDB's errors into ours: damage within a file shows only when its rows are read."""
-    import duckdb
-
-    try:
-        with interruptible():
-            yield
-    except duckdb.OutOfMemoryException as error:
-        raise QueryError(str(error).strip().splitlines()[0]) from None
-    except duckdb.Error as error:
-        paths = " or ".join(str(job.path) for job in jobs)
-        cause = str(error).strip().splitlines()[0]
-        raise JobError(f"{paths}: {cause}; `tflex resume` parses damaged shards again") from None
-
-
 def unfinished(job: Job) -> str | None:
     """What to tell a user who reads a job that is not done."""
     status = job.status()
@@ -116,7 +87,7 @@ def unfinished(job: Job) -> str | None:
 
 def parsed_utterances(job: Job, with_tags: bool = False) -> Iterator[Parsed]:
     """Streamed in corpus order. The fields from `lemmas` on take time, and need `with_tags`."""
-    connection = job.connect()
+    connection = job.limited_connection()
     names = ["position", "id", "text", "chosen_path", "status", "tree", *job.plan.corpus.columns]
     utterances = select(connection, f"{', '.join(map(quoted, names))} from utterances")
     tags = ", lemma, upos, feats, char_start, char_end" if with_tags else ""

@@ -36,7 +36,7 @@ def check_is_trips(job: Job) -> None:
     """The job's own copy of its grammar says so, since the checkout may have moved."""
     from tflex.jobs.inputs import copied_grammar
 
-    if job.connect().execute("from terms where notation is not null limit 1").fetchone():
+    if job.limited_connection().execute("from terms where notation is not null limit 1").fetchone():
         return
     sources = copied_grammar(job._folder)
     if not (sources and is_trips(sources)):
@@ -48,7 +48,7 @@ def check_is_trips(job: Job) -> None:
 
 def trips_blocks(job: Job) -> Iterator[str]:
     """One for each utterance, with or without terms, ended by a blank line."""
-    connection = job.connect()
+    connection = job.limited_connection()
 
     def rows(columns: str, table: str) -> Iterator[tuple[Any, ...]]:
         return select(connection, f"position, {columns} from {table}")

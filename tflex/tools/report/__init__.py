@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import jinja2
 
 from tflex.errors import JobError
+from tflex.storage.queries.failures import querying
 from tflex.tools import comparison
 from tflex.tools.lengths import LENGTH_CLASSES
-from tflex.tools.reading import querying
 from tflex.tools.report import plots, sample
 from tflex.tools.report.summary import PERCENTILES, summarize
 from tflex.tools.wording import number, shortened
@@ -34,7 +34,7 @@ class _Changes(NamedTuple):
 
 
 def render(jobs: Sequence[Job]) -> str:
-    with querying(*jobs):
+    with querying():
         summaries = list(map(summarize, jobs, _names(jobs)))
         changes = [_changes(jobs[0], job) for job in jobs[1:]]
         changed = [position for change in changes for position in change.positions]

@@ -32,7 +32,7 @@ _ROWS = f"""
 def listing(jobs: Sequence[Job], summaries: Sequence[Summary], wanted: list[int]) -> dict[str, Any]:
     """A row has one utterance's `results` in each job, null in those that do not have it."""
     named = [row["position"] for s in summaries for row in s.slowest + s.unknown_words + s.errors]
-    connections = [job.connect() for job in jobs]
+    connections = [job.limited_connection() for job in jobs]
     drawn = [
         position
         for query in (
@@ -47,7 +47,7 @@ def listing(jobs: Sequence[Job], summaries: Sequence[Summary], wanted: list[int]
     found: dict[int, dict[str, dict[str, Any]]] = {position: {} for position in positions}
     columns = [job.plan.corpus.columns[:_MOST_COLUMNS] for job in jobs]
     for n, connection in enumerate(connections):
-        query = _ROWS.format(", ".join(map(quoted, columns[n])))
+        query = _ROWS.format(", ".join(f"{quoted(name)}::varchar" for name in columns[n]))
         for result in records(connection.execute(query, [positions])):
             position, text, given_id = (result.pop(key) for key in ("position", "text", "id"))
             row = found[position].setdefault(text, _row(position, given_id, text, len(jobs)))

@@ -73,7 +73,7 @@ class Summary:
 
 
 def summarize(job: Job, name: str) -> Summary:
-    plan, warning, connection = job.plan, unfinished(job), job.connect()
+    plan, warning, connection = job.plan, unfinished(job), job.limited_connection()
     n_shards = job.status().shards_total
 
     def rows(query: str, *params: object) -> list[Row]:

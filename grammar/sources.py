@@ -1,7 +1,7 @@
 """Finding a grammar's files and reading them as text."""
 
-import codecs
 import hashlib
+import io
 import os
 import posixpath
 import re
@@ -10,6 +10,7 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+from tflex.decoding import detect_encoding
 from tflex.errors import GrammarError, OptionError
 from tflex.grammar.ace_config import NAME_THE_CONFIG, AceConfig, Mention
 
@@ -56,15 +57,13 @@ class Source(NamedTuple):
 
     def text(self) -> str:
         """The content, decoded, with every line ended by a line feed alone."""
-        if self.content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            encodings = ["utf-16"]
-        else:
-            encodings = ["utf-8-sig", "cp1252", "latin-1"]
-        for encoding in encodings:
+        if encoding := detect_encoding(io.BytesIO(self.content)):
             try:
                 text = self.content.decode(encoding)
-            except UnicodeDecodeError:
-                continue
+            except UnicodeDecodeError as error:
+                line = self.content.count(b"\n", 0, error.start) + 1
+                problem = f"not {encoding} text, as the lines before it are; save it as UTF-8"
+                raise GrammarError(f"{self.path}:{line}: {problem}") from None
             if "\0" not in text:
                 return text.replace("\r\n", "\n").replace("\r", "\n")
         raise GrammarError(f"{self.path}: not a text file; save it as UTF-8")

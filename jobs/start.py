@@ -21,6 +21,7 @@ from tflex.jobs.job import Job, PathLike, Running, check_workers, finish
 from tflex.storage.corpus.description import file_sha256
 from tflex.storage.corpus.files import Found, find_files
 from tflex.storage.corpus.intake import PROSE_HINT, take_in
+from tflex.storage.corpus.selection import LeftOut, notes_on
 from tflex.storage.folder import GRAMMAR, SNAPSHOT, JobFolder, driving, job_in
 from tflex.storage.formats.records import Choices
 from tflex.storage.outputs import refuse_job_files
@@ -102,10 +103,9 @@ def _checked_grammar(
 
 
 def _corpus_files(corpus: Any, progress: bool) -> list[Found]:
-    ignored: list[str] = []
-    found = find_files(corpus, ignored)
-    if progress and ignored:
-        print(f"tflex: not corpus files ({len(ignored)}): {ignored[0]}...", file=sys.stderr)
+    left_out: list[LeftOut] = []
+    found = find_files(corpus, left_out)
+    _tell(notes_on(left_out), progress)
     return found
 
 

@@ -1,5 +1,6 @@
 """Sentences with the supersenses of their words: SemCor as a table, and STREUSLE."""
 
+import io
 import os
 import re
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 from tflex.errors import CorpusError
 from tflex.storage.formats.conllu import FORM, ID, LEMMA
+from tflex.storage.formats.encodings import find_encoding
 
 _QUOTES = {"``": '"', "''": '"'}
 _HYPHEN = re.compile(r"(?<=\w\w\w)(-)(?=[^\W\d]\w)")
@@ -32,10 +34,11 @@ class SensedSentence(NamedTuple):
 def read_senses(path: str | os.PathLike[str]) -> list[SensedSentence]:
     """STREUSLE is told by the suffix `.vis` or `.conllulex`."""
     try:
-        text = Path(path).read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeDecodeError) as error:
-        cause = getattr(error, "strerror", None) or "it is not UTF-8"
-        raise CorpusError(f"{path}: cannot read the senses: {cause}") from None
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise CorpusError(f"{path}: cannot read the senses: {error.strerror}") from None
+    encoding = find_encoding(os.fspath(path), lambda: io.BytesIO(data), None)
+    text = io.TextIOWrapper(io.BytesIO(data), encoding).read()
     lines = [(f"{path}:{number}", line) for number, line in enumerate(text.split("\n"), 1)]
     if (suffix := Path(path).suffix.lower()) == ".vis":
         found = [_streusle_line(place, line) for place, line in lines if line.strip()]

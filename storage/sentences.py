@@ -10,16 +10,35 @@ _CLOSERS = "\"'\u201d\u2019\xbb)]}*_"
 _OPENERS = "\"'\u201c\u2018\xab([{*_\xbf\xa1"
 _STOPS = ".?!\u2026\u3002\uff01\uff1f"
 _TOKEN = re.compile(r"[^\s\u3002\uff01\uff1f]+[\u3002\uff01\uff1f]*|\S")
-_CITATIONS = re.compile(r"(?:\[[\w ,\u2013-]{1,20}\])+$")
-_CITATION = re.compile(r"(?:\[\d[\d,\u2013-]*\][,\u2013-]?)+|\[(\.\.\.|\u2026)\]")
-_YEAR_IN_BRACKETS = re.compile(r"\(\d{4}[);,]")
+_RAISED = "\xb9\xb2\xb3\u2070\u2074-\u2079\u207b\u2020\u2021"
+#: Citations and the marks of footnotes, at the end of a token.
+_CITATIONS = re.compile(
+    r"(?:\[[\w ,\u2013-]{1,20}\])+$"
+    rf"|(?<=[{_STOPS}{re.escape(_CLOSERS)}])[{_RAISED}][{_RAISED},]*$"
+)
+_NUMBERED_NOTE = re.compile(
+    r"""(?P<word>[^\W\d_]{2,}|[%)])(?P<stop>[.?!]["'\u201d\u2019)]?)\d{1,3}(?:[,\u2013-]\d{1,3})*$"""
+)
+_CITATION = re.compile(
+    rf"(?:\[\d[\d,\u2013-]*[a-z]?\][,\u2013-]?)+|\[(\.\.\.|\u2026)\]|[{_RAISED}][{_RAISED},]*"
+)
+_YEAR_IN_BRACKETS = re.compile(r"[(\[]\d{4}[a-z]?[);,:]")
+#: A stop between two words, without its space.
+_TIGHT_STOP = re.compile(
+    r"""(?<![^\W_])(?P<word>[^\W_]{2,40}|\d)(?P<stop>[.?!]{1,3}["\u201d)]?)"""
+    r"""(?=["\u201c]?(?P<next>[A-Z][a-z]*)(?![\w(]))"""
+)
+_OF_ADDRESSES = re.compile(r"[/@=_\\]|www\.|[a-z]\.[a-z]")
 _EMOTICON = re.compile(r"[:;=]-?[()DPp]+|<3|[\u2600-\u27bf\ufe0f\U0001f300-\U0001faff]+")
 _LIST_MARK = re.compile(r"[-*\u2022\u2013\u25e6]|\(?(\d{1,3}|[a-z])[.)]|#+")
 _NUMBERING = re.compile(r"\(?(\d{1,3}(\.\d{1,2})*|[A-Za-z]|[IVX]{1,5}|[ivx]{1,5})\.")
+_ITEM_MARK = re.compile(r"([0-9]{1,2}|[a-h])\.")
 _INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]{1,2}|[^\W\d_]")
-_LINE_END = re.compile(r"[ \t]*+\n\s*")
+_LINE_END = re.compile(r"(?<![ \t])[ \t]*+\n\s*")
 _NARROWEST_WRAP, _WIDEST_WRAP = 20, 135
 _LONGEST_ASIDE = 30  # words between brackets
+_LONGEST_ITEM = 40  # words of an item in a numbered list
+_LONGEST_ABBREVIATION = 5  # letters
 
 
 def _words(text: str) -> frozenset[str]:
@@ -35,13 +54,16 @@ _TITLES = _words(
 #: These are abbreviations where a number follows.
 _BEFORE_NUMBERS = _words(
     "no nos fig figs eq eqs ex p pp vol vols ch chap sec sect art para pt op ref refs tab c ca b d"
-    " r fl est ext tel rs mar may sat sun max min ver"
+    " r fl est ext tel rs mar may sat sun max min ver rte ste apt pg pgs thm def prop"
+    " alg exp ep acct inv reg std abt nr num vers sched exh suppl subsec sess ord exod deut"
 )
 #: These may end a sentence too.
 _ABBREVIATIONS = _words(
     "dr st jr sr inc ltd co corp bros dept univ assn govt ave blvd rd ft sq etc al ed eds trans"
     " ibid jan feb apr jun jul aug sep sept oct nov dec mon tue tues thu thur thurs fri lb lbs oz"
     " hr hrs mins secs yr yrs tsp tbsp esp misc resp spp sp var lit calif fla esq ste apt attn"
+    " rt rte hwy pkwy bldg rm ln ct acc acct mgmt mgr mfg intl natl inst assoc div dist"
+    " sci biol chem phys econ avg pkg qty doz qt"
 )
 #: With a capital, these are seldom part of a name, so a sentence starts with them.
 _STARTERS = _words(
@@ -63,6 +85,8 @@ _BEFORE_LETTERS = _words(
 _UNFINISHED = _words(
     "a an the of to in on at by for from with and or but that as is are was were my our your their"
 )
+#: After a stop without a space, these make a name, such as "Amazon.Com".
+_OF_NAMES = _words("com net org edu gov io js py txt pdf doc docx html exe jpg png csv")
 _SAYING = _words(
     "said says asked asks cried shouted replied answered whispered exclaimed called yelled"
     " demanded added muttered thought wondered screamed inquired"
@@ -76,7 +100,17 @@ def split(text: str) -> Iterator[tuple[int, str]]:
     [(0, 'Dr. Reed left at 6 p.m.'), (24, 'She was late.')]
     """
     for start, end in _Passage(text).spans():
-        yield start, _LINE_END.sub(_joint, text[start:end]) if "\n" in text else text[start:end]
+        sentence = text[start:end]
+        yield start, _LINE_END.sub(_joint, sentence) if "\n" in sentence else sentence
+
+
+def starts_anew(line: str, following: str) -> bool:
+    """Whether a line opens a sentence although the one before it, such as a title, has no stop."""
+    last = line.rpartition(" ")[2]
+    opener = re.split(r"\W", following.lstrip(_OPENERS), maxsplit=1)[0]
+    is_unfinished = last in _UNFINISHED or last.endswith((",", ":", ";", "-"))
+    is_starter = opener != "I" and opener.istitle() and opener.casefold() in _STARTERS
+    return is_starter and not is_unfinished and following[0] not in _OPENERS
 
 
 def ends_with_stop(line: str) -> bool:
@@ -118,10 +152,45 @@ def _joint(line_end: re.Match[str]) -> str:
     return "" if before[:1].isalpha() and before[1:] == "-" else " "
 
 
+def _token_places(text: str) -> Iterator[tuple[int, int]]:
+    """Yield the spans between white space, cut again after each stop that lacks its space."""
+    has_tight_stops = _TIGHT_STOP.search(text)
+    for token in _TOKEN.finditer(text):
+        start, end = token.span()
+        if has_tight_stops and not token[0].isalpha() and not _OF_ADDRESSES.search(token[0]):
+            for tight in filter(_lacks_space, _TIGHT_STOP.finditer(text, start, end)):
+                yield start, tight.end()
+                start = tight.end()
+        yield start, end
+
+
+def _lacks_space(tight: re.Match[str]) -> bool:
+    """Whether "early.The" is two words, as "Yahoo!Mail" and "ASP.Net" are not."""
+    word, following = tight["word"], tight["next"].casefold()
+    if len(following) == 1:
+        return following in "ai" and not word.isupper() and word.casefold() not in _BEFORE_NUMBERS
+    return following in _STARTERS or (word.islower() and following not in _OF_NAMES)
+
+
+def _without_citations(token: str) -> str:
+    token = _CITATIONS.sub("", token[-100:])
+    note = _NUMBERED_NOTE.search(token) if token[-1:].isdigit() else None
+    if note:
+        word = note["word"].casefold()
+        is_abbreviation = word in _BEFORE_NUMBERS or word in _ABBREVIATIONS or word in _TITLES
+        return token if is_abbreviation else token[: note.end("stop")]
+    return token
+
+
+def _mark_after(mark: str, steps: int) -> str:
+    """Return the mark of a list's item so many steps on: "3." for "2", or "c." for "b"."""
+    return f"{int(mark) + steps if mark.isdigit() else chr(ord(mark) + steps)}."
+
+
 class _Passage:
     def __init__(self, text: str) -> None:
         self._text = text
-        self._places = [found.span() for found in _TOKEN.finditer(text)]
+        self._places = list(_token_places(text))
         self._tokens = [text[start:end] for start, end in self._places]
         self._width = max(map(len, text.split("\n")))
         self._has_stops = any(map(ends_with_stop, self._tokens))
@@ -133,16 +202,17 @@ class _Passage:
 
     def spans(self) -> Iterator[tuple[int, int]]:
         first = 0
-        is_ending = False  # the stop has come, and what trails it has not
+        stop = None  # the token with the stop, while those that trail it go by
         for at in range(len(self._tokens)):
             is_last = at + 1 == len(self._tokens)
             if not is_last and self._trails(at + 1):
-                is_ending = is_ending or ends_with_stop(self._tokens[at]) or self._smiles(at + 1)
+                if stop is None and (ends_with_stop(self._tokens[at]) or self._smiles(at + 1)):
+                    stop = at
                 continue
-            if is_last or self._breaks_line(first, at) or self._ends(first, at, is_ending):
+            if is_last or self._breaks_line(first, at) or self._ends(first, at, stop):
                 yield self._places[first][0], self._places[at][1]
                 first = at + 1
-            is_ending = False
+            stop = None
 
     def _gap_after(self, at: int) -> str:
         return self._text[self._places[at][1] : self._places[at + 1][0]]
@@ -181,13 +251,20 @@ class _Passage:
             return not self._has_stops and is_short
         return is_short or not self._has_stops
 
-    def _ends(self, first: int, at: int, is_ending: bool) -> bool:
-        token = _CITATIONS.sub("", self._tokens[at][-100:])
+    def _ends(self, first: int, at: int, stop: int | None) -> bool:
+        is_ending = stop is not None
+        token = _without_citations(self._tokens[at])
         core = token.rstrip(_CLOSERS)
         if not (is_ending or core.endswith(tuple(_STOPS))):
             return False
         following = self._tokens[at + 1].lstrip(_OPENERS) or self._tokens[at + 1]
-        if following[0] in ",;:" or _YEAR_IN_BRACKETS.match(self._tokens[at + 1]):
+        if token[-1:] != self._tokens[at][-1] and token[-1:] == "." and following[0].islower():
+            return False  # as in "clause.2 says" and "et al.[3] found"
+        if stop is not None and _CITATION.fullmatch(self._tokens[at]):
+            word = self._tokens[stop].removesuffix(".").lstrip(_OPENERS)
+            if word.casefold() in _ABBREVIATIONS:
+                return self._period_ends(word, first, stop, following)
+        if following[0] in ",;:&" or _YEAR_IN_BRACKETS.match(self._tokens[at + 1]):
             return False
         if self._is_in_aside(first, at):
             return False
@@ -204,8 +281,15 @@ class _Passage:
     def _period_ends(self, word: str, first: int, at: int, following: str) -> bool:
         if word in _TITLES or (at == first and _NUMBERING.fullmatch(self._tokens[at])):
             return False
+        if self._numbers_an_item(first, at):
+            return False
         stem = re.split(r"[-/\u2013\u2014(]", word)[-1]
         if stem.casefold() in _BEFORE_NUMBERS and following[0].isdigit():
+            return False
+        is_clipped = len(stem) <= _LONGEST_ABBREVIATION and stem.istitle() and at > first
+        if is_clipped and following[0].isdigit() and not re.search("[AEIOUaeiouy]", stem):
+            return False
+        if is_clipped and following[0].islower() and not self._is_uncased:
             return False
         if stem == "I" and not self._tokens[at - 1][0].isupper():
             return not following[0].islower()
@@ -226,6 +310,17 @@ class _Passage:
             # It may be an abbreviation that is not listed, and those are short.
             return self._tokens[at].endswith(".") and (len(stem) > 4 or following in _STARTERS)
         return True
+
+    def _numbers_an_item(self, first: int, at: int) -> bool:
+        """Whether the token is the "2." of "these: 1. a torch, 2. a map"."""
+        if not (mark := _ITEM_MARK.fullmatch(self._tokens[at])):
+            return False
+        before = self._tokens[max(first, at - _LONGEST_ITEM) : at]
+        if _mark_after(mark[1], -1) in before:
+            return True
+        has_second = _mark_after(mark[1], 1) in self._tokens[at + 2 : at + _LONGEST_ITEM]
+        is_announced = self._tokens[at - 1].endswith(":") or self._tokens[at + 1][0].islower()
+        return mark[1] in ("1", "a") and has_second and is_announced
 
     def _is_in_aside(self, first: int, at: int) -> bool:
         """Whether a bracket opened within this sentence, and closes soon."""

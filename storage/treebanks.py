@@ -18,6 +18,8 @@ from tflex.errors import CorpusError
 from tflex.storage.formats.conllu import DEPREL, FORM, HEAD, UPOS, sentences
 from tflex.storage.formats.conllu import Token as Token
 from tflex.storage.formats.encodings import find_encoding
+from tflex.storage.formats.expansion import Allowance
+from tflex.storage.formats.signatures import kinds_of
 from tflex.trees import escaped, read_tree
 
 Lines = Iterable[tuple[int, str]]
@@ -87,8 +89,8 @@ def read_treebank(
         )
     try:
         data = Path(name).read_bytes()  # once, since it may be a pipe
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.decompress(data)
+        if ".gz" in kinds_of(data):
+            data = _decompressed(name, data)
     except (OSError, EOFError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
         raise CorpusError(f"{name}: cannot read the treebank: {cause}") from None
@@ -103,6 +105,11 @@ def read_treebank(
     if first is None:
         raise CorpusError(f"{name}: the treebank has no sentences")
     return _reader_for(name, first)(name, lines())
+
+
+def _decompressed(name: str, packed: bytes) -> bytes:
+    with gzip.open(io.BytesIO(packed)) as opened:
+        return b"".join(Allowance(name, len(packed)).blocks_of(opened))
 
 
 def _reader_for(name: str, first: str) -> Callable[[str, Lines], Iterator[GoldSentence]]:

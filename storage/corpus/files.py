@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import fnmatch
 import functools
 import glob
 import os
@@ -19,18 +18,17 @@ from typing import IO, Any, NamedTuple
 
 from tflex.errors import CorpusError
 from tflex.storage import s3
-from tflex.storage.formats import SUFFIXES, suffix_of, tsdb
-from tflex.storage.formats.archives import ARCHIVE_SUFFIXES, ERRORS
+from tflex.storage.corpus.selection import LeftOut, among, notes_on
+from tflex.storage.formats import tsdb
+from tflex.storage.formats.archives import ERRORS
 from tflex.storage.formats.tables import frames
 from tflex.storage.locks import LOCK
 
 STANDARD_INPUT = "-"
 _STANDARD_INPUT_PATH = "standard input"
-_PASSED_OVER = (".", "_", "~$")  # hidden files, Spark's markers, Excel's locks
-#: What a ConvoKit folder has beside its utterances.
-_OF_CONVOKIT = re.compile(r"(speakers|users|conversations|corpus|index)\.json|info\..*\.jsonl")
 #: The parts of a profile that are likeliest to be named by mistake, or by a wildcard.
 _NOT_ITEMS = (tsdb.RELATIONS, "parse", "result")
+_LINK = "a link to a folder, which is followed only if you name it"
 _WILDCARD = re.compile(r"[*?\[]")
 
 
@@ -42,7 +40,7 @@ class Found(NamedTuple):
     stream: Callable[[], IO[bytes]] | None = None
 
 
-def find_files(corpus: Any, ignored: list[str]) -> list[Found]:
+def find_files(corpus: Any, left_out: list[LeftOut]) -> list[Found]:
     """Of a name or several. A table in memory counts as one file."""
     if frames.is_frame(corpus):
         return [Found(frames.NAME, frames.NAME, lambda: frames.as_parquet(corpus))]
@@ -55,19 +53,21 @@ def find_files(corpus: Any, ignored: list[str]) -> list[Found]:
         if not isinstance(name, (str, os.PathLike)):
             raise CorpusError(f"a corpus is paths, or a table such as a frame, not {name!r:.60}")
         with reading(os.fspath(name)):
-            found += _find(os.fspath(name), ignored)
+            found += _find(os.fspath(name), left_out)
     return found
 
 
-def _find(given: str, ignored: list[str]) -> list[Found]:
-    """`ignored` gets the files in folders whose suffixes are not those of a corpus."""
+def _find(given: str, left_out: list[LeftOut]) -> list[Found]:
+    """`left_out` gets the files in folders that are no part of the corpus."""
     if given == STANDARD_INPUT:
         return [Found(_STANDARD_INPUT_PATH, "stdin", lambda: os.fdopen(os.dup(0), "rb"))]
     if (scheme := re.match(r"[A-Za-z][\w+.-]*://", given)) and not s3.is_url(given):
         raise CorpusError(f"{given}: {scheme[0]} is not supported; give a path or an s3:// URL")
-    found = _in_bucket(given, ignored) if s3.is_url(given) else _on_disk(given, ignored)
+    n_earlier = len(left_out)
+    found = _in_bucket(given, left_out) if s3.is_url(given) else _on_disk(given, left_out)
     if not found:
-        raise CorpusError(f"{given}: cannot read the corpus: there is no corpus file there")
+        problem = f"{given}: cannot read the corpus: there is no corpus file there"
+        raise CorpusError("\n  ".join([problem, *notes_on(left_out[n_earlier:])]))
     return found
 
 
@@ -86,7 +86,7 @@ def on_this_machine(found: Found) -> Iterator[Path]:
         yield Path(spool.name)
 
 
-def _on_disk(given: str, ignored: list[str]) -> list[Found]:
+def _on_disk(given: str, left_out: list[LeftOut]) -> list[Found]:
     if os.path.lexists(given) or not _WILDCARD.search(given):
         paths, root = [given], given if os.path.isdir(given) else os.path.dirname(given)
     else:
@@ -94,7 +94,10 @@ def _on_disk(given: str, ignored: list[str]) -> list[Found]:
         paths = [path for path in matched if not _is_in_job(path, root)]
     files: list[str] = []
     for path in paths:
-        files += _corpus_files(list(_walk(path)), path, ignored) if os.path.isdir(path) else [path]
+        if os.path.isdir(path):
+            files += _corpus_files(list(_walk(path, left_out)), path, left_out)
+        else:
+            files.append(path)
     return [
         Found(file, os.path.relpath(file, root or "."), _stream(file))
         for file in _with_relations(list(dict.fromkeys(files)), os.path.isfile)
@@ -126,8 +129,8 @@ def _stream(file: str) -> Callable[[], IO[bytes]] | None:
     return None if os.path.isfile(file) else lambda: Path(file).open("rb")
 
 
-def _walk(folder: str) -> Iterator[str]:
-    """Its files at any depth, and its links to folders, which are only to be named as left out."""
+def _walk(folder: str, left_out: list[LeftOut]) -> Iterator[str]:
+    """Yield its files at any depth."""
 
     def fail(error: OSError) -> None:
         raise error
@@ -138,8 +141,7 @@ def _walk(folder: str) -> Iterator[str]:
         else:
             yield from (os.path.join(parent, file) for file in files)
             inner = (os.path.join(parent, name) for name in folders)
-            # The mark keeps a link called `talks.txt` from passing for a file.
-            yield from (f"{path} (a link)" for path in inner if os.path.islink(path))
+            left_out.extend(LeftOut(path, _LINK) for path in inner if os.path.islink(path))
 
 
 def _is_in_job(path: str, root: str) -> bool:
@@ -148,16 +150,16 @@ def _is_in_job(path: str, root: str) -> bool:
     return any((folder / LOCK).exists() for folder in folders[:-1])
 
 
-def _in_bucket(url: str, ignored: list[str]) -> list[Found]:
+def _in_bucket(url: str, left_out: list[LeftOut]) -> list[Found]:
     bucket = s3.Bucket(url)
     if bucket.size(bucket.path) is not None:
         files, root = [bucket.path], os.path.dirname(bucket.path)
     elif _WILDCARD.search(bucket.path):
         root = _fixed_folder(bucket.path)
-        files = _matching(bucket.path, _outside_jobs(list(bucket.sizes(root)), root), ignored)
+        files = _matching(bucket.path, _outside_jobs(list(bucket.sizes(root)), root), left_out)
     else:
         root = bucket.path
-        files = _corpus_files(_outside_jobs(list(bucket.sizes(root))), root, ignored)
+        files = _corpus_files(_outside_jobs(list(bucket.sizes(root))), root, left_out)
     return [
         Found(f"s3://{file}", os.path.relpath(file, root), functools.partial(bucket.open, file))
         for file in _with_relations(files, lambda key: bucket.size(key) is not None)
@@ -170,75 +172,28 @@ def _outside_jobs(keys: list[str], but: str | None = None) -> list[str]:
     return [key for key in keys if not key.startswith(prefixes)]
 
 
-def _matching(pattern: str, keys: list[str], ignored: list[str]) -> list[str]:
+def _matching(pattern: str, keys: list[str], left_out: list[LeftOut]) -> list[str]:
     """As `glob` would find them on a disk, with the corpus files of each folder that matches."""
+    from wcmatch.glob import GLOBSTAR, globfilter
+
     within: defaultdict[str, list[str]] = defaultdict(list)
     for key in keys:
         for folder in PurePosixPath(key).parents:
             within[str(folder)].append(key)
     files = []
-    for path in sorted({*keys, *within}):
-        if _matches(pattern.split("/"), path.split("/")):
-            files += _corpus_files(within[path], path, ignored) if path in within else [path]
+    folders = [f"{folder}/" for folder in within]
+    for path in sorted(globfilter([*keys, *folders], pattern, flags=GLOBSTAR)):
+        files += _corpus_files(within[path[:-1]], path, left_out) if path[-1] == "/" else [path]
     return list(dict.fromkeys(files))
-
-
-def _matches(pattern: list[str], parts: list[str]) -> bool:
-    if not pattern:
-        return not parts
-    if pattern[0] == "**" and _matches(pattern[1:], parts):
-        return True
-    if not parts or (parts[0].startswith(".") and not pattern[0].startswith(".")):
-        return False
-    if pattern[0] == "**":
-        return _matches(pattern, parts[1:])
-    return fnmatch.fnmatchcase(parts[0], pattern[0]) and _matches(pattern[1:], parts[1:])
 
 
 def _fixed_folder(pattern: str) -> str:
     return os.path.dirname(_WILDCARD.split(pattern)[0])
 
 
-def _corpus_files(files: list[str], folder: str, ignored: list[str]) -> list[str]:
+def _corpus_files(files: list[str], folder: str, left_out: list[LeftOut]) -> list[str]:
     by_name = {Path(file).relative_to(folder).as_posix(): file for file in sorted(files)}
-    unknown: list[str] = []
-    chosen = among(folder, list(by_name), unknown)
-    ignored += [by_name[name] for name in unknown]
-    return [by_name[name] for name in chosen]
-
-
-def among(container: str, names: list[str], ignored: list[str]) -> list[str]:
-    """The corpus files among the paths within a folder or an archive."""
-    places = [os.path.split(name) for name in names]
-    of_convokit = {folder for folder, file in places if file.startswith("utterances.json")}
-    profiles = _profiles(container, names)
-    chosen = []
-    for name, (folder, file) in zip(names, places, strict=True):
-        is_hidden = any(part.startswith(_PASSED_OVER) and part != ".." for part in name.split("/"))
-        if is_hidden or (folder in of_convokit and _OF_CONVOKIT.fullmatch(file)):
-            continue
-        if folder in profiles:
-            if file in tsdb.ITEM_FILES:
-                chosen.append(name)
-            elif suffix_of(file):  # its other relations have none, and are not worth a note
-                ignored.append(name)
-        elif suffix_of(file) in (*SUFFIXES, *ARCHIVE_SUFFIXES):
-            chosen.append(name)
-        else:
-            ignored.append(name)
-    return chosen
-
-
-def _profiles(container: str, names: list[str]) -> set[str]:
-    """The folders that are [incr tsdb()] profiles."""
-    known = set(names)
-    items = [name for name in names if tsdb.relations_beside(name) in known]
-    for item in items:
-        if f"{item}.gz" in known:
-            raise CorpusError(
-                f"{os.path.join(container, item)}: the profile has item.gz too; name one of them"
-            )
-    return set(map(os.path.dirname, items))
+    return [by_name[name] for name in among(folder, list(by_name), left_out)]
 
 
 def printable(name: str) -> str:

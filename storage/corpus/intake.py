@@ -14,7 +14,8 @@ from tflex.storage import formats, sentences, snapshot
 from tflex.storage.corpus.changes import WatchedFile
 from tflex.storage.corpus.columns import Columns
 from tflex.storage.corpus.description import Corpus, CorpusFile
-from tflex.storage.corpus.files import Found, among, on_this_machine, printable, reading
+from tflex.storage.corpus.files import Found, on_this_machine, printable, reading
+from tflex.storage.corpus.selection import LeftOut, among, notes_on
 from tflex.storage.formats import archives, tsdb
 from tflex.storage.formats.encodings import known_encoding
 from tflex.storage.formats.records import LONGEST_LINE, SAMPLE, Choices, File, Findings, Record
@@ -116,7 +117,9 @@ class Intake:
     def _finish(self, path: str) -> None:
         """Refuse what only the whole corpus shows to be wrong. `path` is that of its first file."""
         if not self._has_read_a_file:
-            raise CorpusError(f"{path}: there is no corpus file in this archive")
+            problem = f"{path}: there is no corpus file in this archive"
+            left_out = [note for note in self._findings.notes if note != problem]
+            raise CorpusError("\n  ".join([problem, *left_out]))
         self._columns.check_all_found(path)
         for tier in self._choices.tiers or ():
             if not is_named([tier], *self._findings.tiers):
@@ -143,11 +146,9 @@ class Intake:
         return File(found.path, lambda: BytesIO(content), Choices())
 
     def _choose(self, archive: str, names: list[str]) -> list[str]:
-        ignored: list[str] = []
-        chosen = among(archive, names, ignored)
-        if ignored:
-            note = f"{archive}: not corpus files ({len(ignored)}): {ignored[0]}..."
-            self._findings.notes.append(note)
+        left_out: list[LeftOut] = []
+        chosen = among(archive, names, left_out)
+        self._findings.notes += notes_on(left_out)
         return chosen
 
     def _of_record(
@@ -155,7 +156,7 @@ class Intake:
     ) -> list[Utterance]:
         place = f"{name}:{record.sheet}:{record.line}" if record.sheet else f"{name}:{record.line}"
         text = record.text
-        self._n_records += 1
+        self._n_records += record.sentence.records_on if record.sentence else 1
         self._position += 1
         whole = Utterance(
             self._position,
@@ -169,6 +170,8 @@ class Intake:
             record.tokens,
         )
         is_plain_text = not (record.error or record.speech or record.words)
+        if record.sentence:
+            return self._sentences(whole, [(record.sentence.offset, text)])
         if self._choices.split == "sentences":
             return self._sentences(whole, list(sentences.split(text)) if is_plain_text else [])
         if is_plain_text and self._n_records <= SAMPLE:

@@ -5,9 +5,10 @@ give it a line in `FORMATS`.
 
     tables/       rows under a header          transcripts/  speakers and times
     objects/      JSON                         documents/    lines and paragraphs
+    services/     the exports of chat, meeting and transcription services
 
-`records` has what readers take and give, `encodings` tells how text is encoded, `archives` opens
-zip and tar files, and `foreign` names what is not read.
+`records` has what readers take and give, `encodings` and `signatures` tell what a file's bytes
+are, `archives` opens zip and tar files, and `foreign` names what is not read.
 """
 
 from __future__ import annotations
@@ -21,6 +22,7 @@ from tflex.storage.formats import conllu, foreign, office, slf, tsdb
 from tflex.storage.formats.documents import docx, odt, rtf, text
 from tflex.storage.formats.objects import json_document, jsonl
 from tflex.storage.formats.records import File, Record
+from tflex.storage.formats.signatures import kinds_of
 from tflex.storage.formats.tables import delimited, excel, ods, parquet
 from tflex.storage.formats.transcripts import chat, elan, subtitles, textgrid, turns
 
@@ -53,8 +55,8 @@ FORMATS = {
     "conllu": Format(conllu.read, ".conllu", fits=conllu.fits),
     "tsdb": Format(tsdb.read, "", fits=tsdb.fits),
     "csv": Format(delimited.read_csv, ".csv", fits=delimited.fits),
-    "tsv": Format(delimited.read_tsv, ".tsv"),
     "turns": Format(turns.read, "", fits=turns.fits),
+    "tsv": Format(delimited.read_tsv, ".tsv", fits=delimited.fits_without_header),
     "text": Format(text.read, ".txt"),
 }
 SUFFIXES = {suffix: name for name, one in FORMATS.items() for suffix in one.suffixes.split()}
@@ -75,7 +77,8 @@ def _format_of(file: File) -> str:
         return "tsdb"
     with file.open() as opened:
         opening = opened.read(_OPENING_BYTES)
-    if opening.startswith(office.ZIP_MARK) and (name := office.format_of(file)):
+    is_zip = ".zip" in kinds_of(opening)
+    if is_zip and (name := office.format_of(file)):
         return name
     # Marks are in ASCII, so this finds them in UTF-16 and UTF-32 too.
     start = opening.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").decode("latin-1")
@@ -84,8 +87,8 @@ def _format_of(file: File) -> str:
             return name
     suffix = suffix_of(file.path)
     name = SUFFIXES.get(suffix, "text")
-    if name != "elan" and not opening.startswith(office.ZIP_MARK):
-        foreign.refuse(file.path, suffix, opening, start)
+    if name != "elan" and not is_zip:
+        foreign.refuse(file, suffix, opening, start)
     if name == "jsonl":
         return "json"  # often an array under this name
     if name == "text":

@@ -8,7 +8,6 @@ import gzip
 import io
 import lzma
 import posixpath
-import re
 import tarfile
 import zipfile
 from collections.abc import Callable, Iterator
@@ -21,17 +20,17 @@ from tflex.storage.formats import SUFFIXES, office, suffix_of, tsdb
 from tflex.storage.formats.encodings import Opener
 from tflex.storage.formats.expansion import Allowance
 from tflex.storage.formats.records import Choices, File
+from tflex.storage.formats.signatures import kinds_of
 
 ARCHIVE_SUFFIXES = (".zip", ".tar", ".tgz", ".tbz2", ".txz")
 DEEPEST = 3
 #: What a damaged packed file raises, beside OSError.
 ERRORS = (zipfile.BadZipFile, tarfile.TarError, lzma.LZMAError, NotImplementedError)
-_DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    rb"\x1f\x8b": gzip.open,
-    rb"BZh[1-9](1AY|\x17rE)": bz2.open,
-    rb"\xfd7zXZ": lzma.open,
+_DECOMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
+    ".gz": gzip.open,
+    ".bz2": bz2.open,
+    ".xz": lzma.open,
 }
-_ZIP_MARKS = (office.ZIP_MARK, b"PK\x05\x06")  # the second is that of an empty one
 _LARGEST_HELD = 16 << 20  # a member up to this size is unpacked once, into memory
 _LARGEST_TAR_HEADER = 1 << 20
 _BLOCK = 1 << 20
@@ -55,55 +54,54 @@ class Unpacker:
             self._allowance = Allowance(file.path, size)
             # All is listed first, so that too large an archive is refused before any is read.
             for one, member_size in list(self._listed(file, size, 0)):
-                if one.is_packed and member_size is not None and member_size <= _LARGEST_HELD:
+                if one.is_packed and member_size <= _LARGEST_HELD:
                     with one.open() as opened:
                         held = functools.partial(io.BytesIO, opened.read())
                     one = replace(one, open=held, is_packed=False)
                 yield one
 
-    def _listed(self, file: File, size: int, depth: int) -> Iterator[tuple[File, int | None]]:
-        """With their sizes, where these are known."""
+    def _listed(self, file: File, size: int, depth: int) -> Iterator[tuple[File, int]]:
+        """Yield the files with their sizes."""
         opening = _opening(file)
-        is_plain_gzip = not depth and opening.startswith(b"\x1f\x8b")
-        packing = next((way for m, way in _DECOMPRESSORS.items() if re.match(m, opening)), None)
+        kinds = kinds_of(opening)
+        packing = next((way for kind, way in _DECOMPRESSORS.items() if kind in kinds), None)
         if packing:
             unpacking = functools.partial(_decompressed, file.open, packing)
             file = replace(file, open=unpacking, is_packed=True)
             opening = _opening(file)
+            kinds = kinds_of(opening)
         suffix = suffix_of(file.path)
-        is_tar = opening[257:262] == b"ustar" or (suffix == ".tar" and b"\0" in opening)
+        is_tar = b"\0" in opening and ".tar" in (*kinds, suffix)
         if is_tar:
             members = self._in_tar(file)
-        elif opening.startswith(_ZIP_MARKS) and suffix not in SUFFIXES and not _is_office(file):
+        elif ".zip" in kinds and suffix not in SUFFIXES and not _is_office(file):
             members = self._in_zip(file)
         elif not packing:
             yield file, size
             return
         else:
-            yield file, None if is_plain_gzip else self._measured(file)
+            yield file, self._measured(file)
             return
         if depth == DEEPEST:
             raise CorpusError(f"{file.path}: archives are read only {DEEPEST} deep")
         by_name = {posixpath.normpath(member.name).lstrip("/"): member for member in members}
-        chosen = set(self._choose(file.path, list(by_name)))
+        chosen = self._choose(file.path, list(by_name))
         if not chosen:
             file.note("there is no corpus file in this archive")
         if not is_tar:  # whose listing has counted all of it
             self._allowance.spend(sum(by_name[name].size for name in chosen))
-        for name, member in by_name.items():
-            if name in chosen:
-                inner = File(f"{file.path}/{name}", member.open, file.choices, file.findings, True)
-                if relations := by_name.get(tsdb.relations_beside(name) or ""):
-                    self._allowance.spend(relations.size)
-                    path = f"{file.path}/{relations.name}"
-                    inner.relations = File(path, relations.open, Choices(), is_packed=True)
-                yield from self._listed(inner, member.size, depth + 1)
+        for name in chosen:
+            member = by_name[name]
+            inner = File(f"{file.path}/{name}", member.open, file.choices, file.findings, True)
+            if relations := by_name.get(tsdb.relations_beside(name) or ""):
+                self._allowance.spend(relations.size)
+                path = f"{file.path}/{relations.name}"
+                inner.relations = File(path, relations.open, Choices(), is_packed=True)
+            yield from self._listed(inner, member.size, depth + 1)
 
     def _measured(self, file: File) -> int:
         with file.open() as opened:
-            while block := opened.read(_BLOCK):
-                self._allowance.spend(len(block))
-            return opened.tell()
+            return sum(map(len, self._allowance.blocks_of(opened)))
 
     def _in_zip(self, file: File) -> list[_Member]:
         """In the order of their names. `zipfile` holds each to the size that it declares."""

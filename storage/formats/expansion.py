@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from io import BufferedIOBase
+from typing import IO
+
 from tflex.errors import CorpusError
 
 ALWAYS_ALLOWED = 64 << 20
 LARGEST_RATIO = 200
+_BLOCK = 1 << 20
 
 
 class Allowance:
@@ -22,3 +27,9 @@ class Allowance:
                 f"{self._path}: expands past the limit of {ALWAYS_ALLOWED >> 20} MiB or"
                 f" {LARGEST_RATIO} times its size, whichever is more; if you trust it, unpack it"
             )
+
+    def blocks_of(self, unpacked: IO[bytes] | BufferedIOBase) -> Iterator[bytes]:
+        """Yield what is left of a decompressed stream, and spend its size."""
+        while block := unpacked.read(_BLOCK):
+            self.spend(len(block))
+            yield block

@@ -14,7 +14,6 @@ from tflex.storage.formats.expansion import Allowance
 from tflex.storage.formats.records import File
 from tflex.storage.formats.xml_events import Event, events
 
-ZIP_MARK = b"PK\x03\x04"
 WORD_PART = r"word/document\d*\.xml"
 _BY_PART = {r"xl/workbook\d*\.xml": "excel", WORD_PART: "docx"}
 _BY_MEDIA_TYPE = {b"opendocument.spreadsheet": "ods", b"opendocument.text": "odt"}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import io
 import json
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -18,6 +19,15 @@ LONGEST_LINE = 10_000_000
 SAMPLE = 200
 _LARGEST_HELD = 1 << 30
 _LONGEST_BINARY_ID = 32
+_CODE_FENCE = re.compile(r"```\w*\s*")
+
+
+class SentencePlace(NamedTuple):
+    """Where a sentence starts that a reader has split off itself."""
+
+    #: How many records further on than the sentence before it.
+    records_on: int
+    offset: int
 
 
 class Record(NamedTuple):
@@ -40,6 +50,7 @@ class Record(NamedTuple):
     types: tuple[tuple[str, str], ...] = ()
     #: Its number among the utterances of its line, where a line holds several.
     part: int | None = None
+    sentence: SentencePlace | None = None
 
 
 @dataclass(frozen=True)
@@ -65,6 +76,8 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     #: Every name that `Choices.tiers` could have given, in the order in which they were met.
     tiers: dict[str, None] = field(default_factory=dict)
+    #: The names of a chat's members, by their ids. One file may list them for the others.
+    members: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -84,8 +97,8 @@ class File:
     @cached_property
     def encoding(self) -> str:
         found = find_encoding(self.path, self.open, self.choices.encoding)
-        if found == "cp1252" and not self.choices.encoding:
-            self.note("not UTF-8, so read as Windows-1252; --encoding names another")
+        if not (self.choices.encoding or found.startswith("utf")):
+            self.note(f"not UTF-8, and read as {found}; --encoding names another")
         return found
 
     @cached_property
@@ -123,13 +136,17 @@ class File:
     def lines(self, line_end: str | None = None) -> Iterator[str]:
         """Each but perhaps the last ends with a line feed alone, or with the only `line_end`."""
         end = line_end or "\n"
+        is_fenced = False  # as text is that was copied from a chat or a README
         with self.open_text(line_end) as opened:
             for number, line in enumerate(iter(lambda: opened.readline(LONGEST_LINE + 1), ""), 1):
                 if len(line) > LONGEST_LINE and line[-1] != end:
                     self.cut_lines.add(number)
                     while opened.readline(LONGEST_LINE)[-1:] not in (end, ""):
                         pass
-                yield line.lstrip("\ufeff")  # files that were joined have a mark in the middle too
+                line = line.lstrip("\ufeff")  # files that were joined have a mark in the middle too
+                if (is_fenced or number == 1) and _CODE_FENCE.fullmatch(line):
+                    is_fenced, line = True, end
+                yield line
 
 
 def as_text(value: Any) -> str | None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from tflex.storage.formats.records import File, Record
 
-_OPENING = re.compile(r"\s*(VERSION|UTTERANCE)=\S|\s*N(ODES)?=\d+\s+L(INKS)?=\d")
+_OPENING = re.compile(r"\s*(VERSION|UTTERANCE|SUBLAT)=\S|\s*N(ODES)?=\d+\s+L(INKS)?=\d")
 _FIELD = re.compile(r'([^\s=]+)\s*=("(?:\\.|[^"\\])*"|\S*)|(\S+)')
 _ESCAPE = re.compile(rb"\\([0-3][0-7]{2}|.)")
 _SHORT = {"WORD": "W", "START": "S", "END": "E", "acoustic": "a", "language": "l", "NODES": "N"}
@@ -24,6 +24,7 @@ _NO_WORD = re.compile(r"!.*|<(?!unk>).+>|\[(?!unk\]).+\]|\+.+\+|sil|sp|spn|nsn|"
 #: language model's, and its own search weighs the language model so beside them.
 _ACOUSTIC_IN_POSTERIOR, _LANGUAGE_WEIGHT = 1 / 20, 9.5
 _SMALLEST_POSTERIOR = 1e-300
+_MOST_EXPANDED_LINKS = 1_000_000
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")  # of pronunciation
 
 Fields = dict[str, str]
@@ -49,6 +50,8 @@ class _Lattice:
     nodes: dict[str, Fields] = field(default_factory=dict)
     links: list[tuple[int, Fields]] = field(default_factory=list)
     problem: tuple[int, str] | None = None
+    #: Whether it is a sub-lattice that another has taken in.
+    is_used: bool = False
 
     def record(self) -> Record:
         name = self.header.get("UTTERANCE")
@@ -57,14 +60,55 @@ class _Lattice:
         except _MalformedError as error:
             return Record(error.args[0], "", name, error=error.args[1])
 
+    def complete(self, sublattices: dict[str, _Lattice]) -> None:
+        """Check its size, and put a copy of a sub-lattice in place of each node that names one."""
+        try:
+            if self._number(self.header, "L", self.line, len(self.links)) != len(self.links):
+                sizes = f"L={self.header['L']}, and there are {len(self.links)} links"
+                raise _MalformedError(self.line, f"the header says {sizes}")
+            exits = {
+                number: self._substitute(number, node["L"], sublattices)
+                for number, node in list(self.nodes.items())
+                if "L" in node
+            }
+        except _MalformedError as error:
+            self.problem = self.problem or error.args
+            return
+        for _, link in self.links:
+            if link.get("S") in exits and not link.get("E", "").startswith(f"{link['S']}/"):
+                link["S"] = exits[link["S"]]
+        if self.header.get("end") in exits:
+            self.header["end"] = exits[self.header["end"]]
+
+    def _substitute(self, number: str, name: str, sublattices: dict[str, _Lattice]) -> str:
+        """Lead from the node into a copy of the sub-lattice, and return the copy's last node."""
+        if not (inner := sublattices.get(name)):
+            raise _MalformedError(self.line, f"L={name}, and no such sub-lattice stands before")
+        inner.is_used = True
+        if inner.problem:
+            raise _MalformedError(*inner.problem)
+        if len(self.links) + len(inner.links) > _MOST_EXPANDED_LINKS:
+            limit = f"the limit of {_MOST_EXPANDED_LINKS} links"
+            raise _MalformedError(self.line, f"its sub-lattices expand past {limit}")
+        first, last = inner._only_node("start", "E"), inner._only_node("end", "S")
+        self.nodes[number] = {}
+        self.nodes |= {f"{number}/{own}": node for own, node in inner.nodes.items()}
+        self.links.append((inner.line, {"S": number, "E": f"{number}/{first}", "p": "1"}))
+        for line, link in inner.links:
+            ends = {end: f"{number}/{link[end]}" for end in ("S", "E") if end in link}
+            self.links.append((line, link | ends))
+        return f"{number}/{last}"
+
+    def _only_node(self, side: str, never_as: str) -> str:
+        """Return the start or the end: the node that no link has in the field `never_as`."""
+        found = self.nodes.keys() - {link.get(never_as) for _, link in self.links}
+        if side not in self.header and len(found) != 1:
+            raise _MalformedError(self.line, f"the sub-lattice must have one node at its {side}")
+        return self.header.get(side) or found.pop()
+
     def _graph(self) -> dict[str, object]:
         if self.problem:
             raise _MalformedError(*self.problem)
-        if "SUBLAT" in self.header:
-            raise _MalformedError(self.line, "sublattices are not read; expand them first")
-        if self._number(self.header, "L", self.line, len(self.links)) != len(self.links):
-            problem = f"the header says L={self.header['L']}, and there are {len(self.links)} links"
-            raise _MalformedError(self.line, problem)
         links = [self._link(line, link) for line, link in self.links]
         weight = self._number(self.header, "lmscale", self.line, 1)
         if all("p" in link and "l" not in link for _, link in self.links):
@@ -143,15 +187,32 @@ def fits(file: File) -> bool:
 
 
 def read(file: File) -> Iterator[Record]:
+    """A sub-lattice is an utterance only if no other lattice has taken it in."""
+    sublattices: dict[str, _Lattice] = {}
+    for lattice in _lattices(file):
+        lattice.complete(sublattices)
+        if not (name := lattice.header.get("SUBLAT")):
+            yield lattice.record()
+            continue
+        if (earlier := sublattices.pop(name, None)) and not earlier.is_used:
+            yield earlier.record()
+        sublattices[name] = lattice
+    yield from (lattice.record() for lattice in sublattices.values() if not lattice.is_used)
+
+
+def _lattices(file: File) -> Iterator[_Lattice]:
     lattice: _Lattice | None = None
     for number, line in enumerate(file.lines(), 1):
         if line.strip() in ("", ".") or line.lstrip().startswith("#"):
             continue
         found = _FIELD.findall(line)
         fields = {_SHORT.get(name, name): _unquoted(value) for name, value, _ in found if name}
-        opens = not {"I", "J"} & fields.keys() and {"VERSION", "UTTERANCE", "N"} & fields.keys()
+        is_header = not {"I", "J"} & fields.keys()
+        if is_header and "S" in fields:
+            fields["SUBLAT"] = fields.pop("S")
+        opens = is_header and {"VERSION", "UTTERANCE", "SUBLAT", "N"} & fields.keys()
         if lattice and opens and (lattice.links or lattice.nodes):
-            yield lattice.record()
+            yield lattice
             lattice = None
         lattice = lattice or _Lattice(number)
         if stray := [text for _, _, text in found if text]:
@@ -163,4 +224,4 @@ def read(file: File) -> Iterator[Record]:
         else:
             lattice.header |= fields
     if lattice:
-        yield lattice.record()
+        yield lattice

@@ -11,9 +11,11 @@ import pyarrow.parquet as pq
 import pytest
 
 import tflex
-from tests.support.corpora import parquet, workbook
+from tests.support.corpora import parquet, workbook, zipped
+from tests.support.quick_jobs import GRAMMAR, quick_job
 from tflex.storage.corpus.files import find_files
 from tflex.storage.corpus.intake import take_in
+from tflex.storage.corpus.selection import notes_on
 from tflex.storage.formats.records import LONGEST_LINE, Choices
 
 CLEAN = 'id,speaker,text\n007,NA,"caf\xe9, please"\nb,null,"two\nlines"\nc,,\n'
@@ -157,9 +159,6 @@ def test_folders_and_globs(write, tmp_path):
     assert [row[0] for row in rows(tmp_path / "in")] == ids
     assert [row[0] for row in rows(tmp_path / "in/**/*.txt")] == ids
     assert [row[0] for row in rows(tmp_path / "in/a [1]")] == ["c.txt:1"]
-    ignored = []
-    find_files([str(tmp_path / "in")], ignored)
-    assert ignored == [str(tmp_path / "in/notes.pdf")]
     with pytest.raises(tflex.CorpusError, match="no corpus file there"):
         rows(tmp_path / "in/*.csv")
 
@@ -194,17 +193,14 @@ def test_columns_and_encoding_can_be_named(write):
         ("c.csv", "utterance,text\nx,y\n", {}, "choose with --text-column"),
         ("c.csv", "text" + ",x" * 1001, {}, "limit of 1000 columns"),
         ("c.csv", "", {}, "empty"),
-        ("c.txt", "ok\n\u043d\u0435\u0442".encode("cp1251"), {}, "c.txt:2: not UTF-8.*--encoding"),
-        ("c.txt", "\u30c6\u30b9\u30c8".encode("cp932"), {}, "c.txt:1: not UTF-8.*--encoding"),
-        ("c.txt", "\xe9\n".encode() + b"\xe9\n", {}, "c.txt:2: not UTF-8"),
-        ("c.txt", "hello".encode("utf-16-le"), {}, "utf-16-le"),
+        ("c.txt", b"ok\ncaf\xe9", {"encoding": "utf-8"}, "c.txt:2: not utf-8 text.*--encoding"),
         ("c.txt", "x", {"encoding": "klingon"}, "klingon"),
         ("c.txt", "x", {"corpus_format": "xml"}, "one of: chat, conllu, csv"),
         ("c.jsonl", '{"said": "x"}', {}, "--text-column: 'said'"),
         ("c.json", '[\n{"text": "x"},\n{"text": y}\n]', {}, "c.json:3: not JSON"),
         ("c.jsonl", "one\ntwo\n", {}, "c.jsonl:1: not JSON"),
         ("c.xlsx", FORMATS["xlsx"][:200], {}, "c.xlsx: not an Excel workbook"),
-        ("c.xls", b"\xd0\xcf\x11\xe0", {}, "save it as .xlsx"),
+        ("c.xls", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(8), {}, "save it as .xlsx"),
         ("c.parquet", FORMATS["parquet"][:-9], {}, "c.parquet: cannot read it as Parquet"),
         ("c.txt.gz", gzip.compress(b"x" * 99)[:-9], {}, "c.txt.gz: cannot read the corpus"),
     ],
@@ -218,6 +214,30 @@ def test_what_cannot_be_read_is_refused_with_the_way_out(write, name, content, o
 def test_a_link_to_a_folder_is_named_as_left_out(write, tmp_path):
     write("corpus/a.txt", "we left")
     (tmp_path / "corpus" / "talks.txt").symlink_to(write("elsewhere/b.txt", "we came").parent)
-    ignored = []
-    assert [one.name for one in find_files(tmp_path / "corpus", ignored)] == ["a.txt"]
-    assert ignored == [f"{tmp_path}/corpus/talks.txt (a link)"]
+    left_out = []
+    assert [one.name for one in find_files(tmp_path / "corpus", left_out)] == ["a.txt"]
+    assert notes_on(left_out)[0].startswith(f"left out {tmp_path}/corpus/talks.txt: a link to a")
+
+
+def test_what_a_folder_holds_beside_its_corpus_is_said_by_format(write, tmp_path, caplog):
+    litter = [".DS_Store", "._a.txt", "__MACOSX/a.txt", "~$a.docx", "_SUCCESS", ".git/a.json"]
+    others = ["b.pdf", "c.PDF", "d.wav", "e.mp4", "f.md", ".g.txt", "_temporary/0.json"]
+    for name in ["_a.txt", "_old/a.txt", *litter, *others]:
+        write(f"in/{name}", "we left")
+    job = quick_job(tmp_path / "in", tmp_path / "job", write("g.tfg", GRAMMAR))
+    ids = job.sql("select id from utterances order by position").fetchall()
+    assert ids == [("_a.txt:1",), ("_old/a.txt:1",)]
+    assert [note.replace(f"{tmp_path}/in/", "") for note in caplog.messages] == [
+        "tflex: left out .g.txt: hidden; a file is read if you name it",
+        "tflex: left out _temporary/0.json: Spark's own records",
+        "tflex: left out 2 files (.pdf), such as b.pdf: a PDF file; save its text as .txt or .docx",
+        "tflex: left out 2 files (.mp4, .wav), such as d.wav: a sound or video file;"
+        " give its transcript",
+        "tflex: left out f.md: not the suffix of a corpus; a file is read if you name it",
+    ]
+
+
+def test_a_folder_or_an_archive_without_a_corpus_says_what_it_has(write):
+    for corpus in (write("in/a.pdf", "%PDF-").parent, write("c.zip", zipped({"a.pdf": "%PDF-"}))):
+        with pytest.raises(tflex.CorpusError, match=r"no corpus file.*\n.*a\.pdf: a PDF file"):
+            rows(corpus)

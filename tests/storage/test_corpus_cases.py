@@ -1,17 +1,22 @@
-"""The files in `fixtures/corpora`: as they are, saved otherwise, packed, and damaged."""
+"""The files in `fixtures/corpora` and `files`: as they are, saved otherwise, packed and damaged."""
 
 import gzip
 import json
 import random
 import shutil
+from contextlib import suppress
 
 import pytest
 
 import tflex
-from tests.support.corpora import CASES, read, tarred, zipped
+from tests.support.corpora import CASES, FILES, read, tarred, zipped
 from tests.support.quick_jobs import GRAMMAR, quick_job, without_ray
 
-EXPECTED = json.loads((CASES / "expected.json").read_text(encoding="utf-8"))
+EXPECTED = {
+    name: case | {"path": folder / name}
+    for folder in (CASES, FILES)
+    for name, case in json.loads((folder / "expected.json").read_text(encoding="utf-8")).items()
+}
 TEXT_FILES = [name for name in EXPECTED if not name.endswith((".docx", ".xlsx", ".zip"))]
 SAVED = {
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
@@ -30,36 +35,47 @@ def choices_of(name):
     return {"split": "sentences"} if "args" in EXPECTED[name] else {}
 
 
+def text_of(name):
+    return EXPECTED[name]["path"].read_text("cp1250" if "central" in name else "utf-8")
+
+
+def check_rows(rows, name):
+    wanted = EXPECTED[name]["rows"]
+    assert len(rows) == len(wanted)
+    assert [{key: row[key] for key in one} for row, one in zip(rows, wanted, strict=True)] == wanted
+
+
 def check(path, name):
-    found, wanted = read(path, **choices_of(name)), EXPECTED[name]["rows"]
-    assert found.of(*wanted[0]) == [tuple(row.values()) for row in wanted]
+    found = read(path, **choices_of(name))
+    check_rows(found.rows, name)
     assert not found.errors
 
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_a_job_has_the_expected_rows(name, write, tmp_path):
-    job = quick_job(CASES / name, tmp_path / "job", write("g.tfg", GRAMMAR), **choices_of(name))
-    wanted = EXPECTED[name]["rows"]
-    found = job.sql(f"select {', '.join(wanted[0])} from utterances order by position").fetchall()
-    assert found == [tuple(row.values()) for row in wanted]
+    path, grammar = EXPECTED[name]["path"], write("g.tfg", GRAMMAR)
+    job = quick_job(path, tmp_path / "job", grammar, **choices_of(name))
+    rows = job.sql("from utterances order by position")
+    check_rows([dict(zip(rows.columns, row, strict=True)) for row in rows.fetchall()], name)
 
 
 @pytest.mark.parametrize("name", TEXT_FILES)
 def test_saved_otherwise(name, write):
     for way, save in SAVED.items():
-        check(write(f"{way}/{name}", save((CASES / name).read_text(encoding="utf-8"))), name)
+        with suppress(UnicodeEncodeError):  # Windows-1252 has no emoji
+            check(write(f"{way}/{name}", save(text_of(name))), name)
 
 
 @pytest.mark.parametrize("name", [name for name in EXPECTED if name.endswith((".csv", ".tsv"))])
 @pytest.mark.parametrize("separator", ",;\t|")
 def test_with_other_separators(name, separator, write):
-    text = (CASES / name).read_text().replace(", ", "\0").replace("\t", ",")
+    text = text_of(name).replace(", ", "\0").replace("\t", ",")
     check(write(name, text.replace(",", separator).replace("\0", ", ")), name)
 
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_in_archives(name, write):
-    files = {name: (CASES / name).read_bytes()}
+    files = {name: EXPECTED[name]["path"].read_bytes()}
     check(write("c.zip", zipped(files)), name)
     for packing in ("", "gz", "bz2", "xz"):
         check(write(f"c.tar.{packing}".rstrip("."), tarred(files, packing)), name)
@@ -67,12 +83,12 @@ def test_in_archives(name, write):
 
 @pytest.mark.parametrize("name", [name for name in EXPECTED if name[-4:] not in (".csv", ".tsv")])
 def test_told_by_content_alone(name, tmp_path):
-    check(shutil.copy(CASES / name, tmp_path / "corpus"), name)
+    check(shutil.copy(EXPECTED[name]["path"], tmp_path / "corpus"), name)
 
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_damage_gives_rows_or_a_message_with_the_file(name, write):
-    chance, whole = random.Random(name), (CASES / name).read_bytes()
+    chance, whole = random.Random(name), EXPECTED[name]["path"].read_bytes()
     for _ in range(30):
         at, other = chance.randrange(len(whole)), chance.randrange(len(whole))
         filling = chance.choice([b"", chance.randbytes(1), whole[other : other + 9]])

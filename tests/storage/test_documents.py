@@ -31,6 +31,51 @@ def test_word_text_is_what_a_reader_sees(write):
     assert read(write("c.docx", docx(body))).texts == ["new\nline", "cell", "boxed"]
 
 
+def paragraph(content, mark=""):
+    return f"<w:p><w:pPr><w:rPr>{mark}</w:rPr></w:pPr>{content}</w:p>"
+
+
+def formatted(properties, text):
+    return f"<w:r><w:rPr>{properties}</w:rPr><w:t>{text}</w:t></w:r>"
+
+
+def table_row(text, properties=""):
+    return f"<w:tr><w:trPr>{properties}</w:trPr><w:tc>{paragraph(run(text))}</w:tc></w:tr>"
+
+
+EMOJI = "<w:r><mc:AlternateContent><mc:Choice><w16se:symEx/></mc:Choice>"
+EMOJI += "<mc:Fallback><w:t>\U0001f44d</w:t></mc:Fallback></mc:AlternateContent></w:r>"
+WAS = "<w:rPrChange><w:rPr>{}</w:rPr></w:rPrChange>"
+
+
+@pytest.mark.parametrize(
+    ("body", "texts"),
+    [
+        (paragraph(run("a "), "<w:del/>") * 2 + paragraph(run("b")), ["a a b"]),
+        (paragraph(run("a "), "<w:moveFrom/>") + paragraph(run("b")), ["a b"]),
+        (paragraph(run("a"), "<w:ins/>") + paragraph(run("b"), "<w:del/>"), ["a", "b"]),
+        (paragraph(formatted(WAS.format("<w:vanish/>"), "a")), ["a"]),
+        (paragraph(formatted("<w:vanish/>" + WAS.format(""), "a") + run("b")), ["b"]),
+        (paragraph("<w:r><w:rPr><w:vanish/></w:rPr><w:br/></w:r>".join([run("a")] * 2)), ["aa"]),
+        (paragraph(f"<w:moveFrom>{run('a')}</w:moveFrom><w:moveTo>{run('b')}</w:moveTo>"), ["b"]),
+        (f"<w:tbl>{table_row('a', '<w:del/>')}{table_row('b')}</w:tbl>", ["b"]),
+        (paragraph(run("a") + EMOJI * 2 + run("b")), ["a\U0001f44d\U0001f44db"]),
+        (paragraph(run("a") + '<w:r><w:sym w:font="Wingdings" w:char="F04A"/></w:r>'), ["a\u263a"]),
+    ],
+    ids=lambda value: "" if isinstance(value, str) else ascii(value),
+)
+def test_word_with_its_changes_accepted_and_its_emoji(write, body, texts):
+    assert read(write("c.docx", docx(body))).texts == texts
+
+
+def test_opendocument_without_alt_text_and_ruby_but_with_its_fields(write):
+    picture = "<draw:frame> <draw:image/><svg:title>A cat</svg:title><svg:desc>It sits</svg:desc>"
+    body = f"<text:p>See{picture}</draw:frame> <text:ruby><text:ruby-base>Kyoto</text:ruby-base>"
+    body += "<text:ruby-text>kyo</text:ruby-text></text:ruby> in <text:title>Trips</text:title>."
+    found = read(write("c.odt", opendocument("text", body + "</text:p>")))
+    assert found.texts == ["See Kyoto in Trips."]
+
+
 def test_a_document_of_turns_gives_speakers(write):
     turns = ["Kim:<w:tab/>Why?", "Lee: Rain.", "And wind.", "Kim: Oh."]
     found = read(write("c.docx", docx("".join(f"<w:p>{run(turn)}</w:p>" for turn in turns))))
@@ -91,6 +136,44 @@ RECORDS = [{"id": "a", "text": "We left."}, {"id": "b", "text": 'It "rained".'}]
 @pytest.mark.parametrize("name", ["c.json", "c.jsonl"])
 def test_records_in_json_of_any_shape(write, text, name):
     assert read(write(name, text)).of("id", "text") == [tuple(r.values()) for r in RECORDS]
+
+
+TURNS = [{"who": "kim", "said": record["text"]} for record in RECORDS]
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"people": [{"name": "Kim Lee"}], "turns_": TURNS, "tags": ["a", "b"]},
+        {"words": [{"text": "We"}, {"text": "left"}], "data": {"lines": TURNS}},
+        {"links": [{"to": 1}], "sentences": [record["text"] for record in RECORDS]},
+        {"messages": [], "log": TURNS},
+        {"dialog": TURNS, "links": [{"to": 1}]},
+        {
+            "queries": [{"query": "What did they do?"}],
+            "meeting": [{"speaker": "kim", "content": record["text"]} for record in RECORDS],
+        },
+    ],
+)
+def test_of_several_arrays_that_with_the_prose_is_read(write, document):
+    assert read(write("c.json", json.dumps(document))).texts == [r["text"] for r in RECORDS]
+
+
+def test_the_array_can_be_named(write):
+    asked = [{"q": "Did they leave?", "a": "They did leave."}]
+    path = write("c.json", json.dumps({"first": TURNS, "more": {"asked": asked}}))
+    with pytest.raises(tflex.CorpusError, match=r"'first' or 'more.asked'; choose one with --text"):
+        read(path)
+    assert read(path, text_column="first").of("who") == [("kim",), ("kim",)]
+    for name in ("more.asked.a", "a"):
+        assert read(path, text_column=name).texts == ["They did leave."]
+
+
+@pytest.mark.parametrize(
+    "start", ["BM is", "From here", "MZ said", "ID3 tags are", "GIF is", "II is"]
+)
+def test_text_that_opens_as_another_format_does_is_read(write, start):
+    assert read(write("c.txt", f"{start} a café.")).texts == [f"{start} a café."]
 
 
 @pytest.mark.parametrize("block", [1, 7, 100])
@@ -176,7 +259,7 @@ def test_archives_nest_and_nothing_is_written_to_disk(write, monkeypatch, tmp_pa
         ("c.tgz/../up.zip/c.docx:1", "3"),
         ("c.tgz/d.csv:2", "four"),
     ]
-    assert "not corpus files (1): x.pdf" in found.notes
+    assert "c.tgz/x.pdf: a PDF file" in found.notes
     assert list(tmp_path.iterdir()) == [path]
 
 
@@ -187,7 +270,7 @@ def test_a_tar_file_is_decompressed_a_fixed_number_of_times(write, monkeypatch):
         openings.append(packed)
         return gzip.open(packed)
 
-    monkeypatch.setattr(archives, "_DECOMPRESSORS", {rb"\x1f\x8b": counting})
+    monkeypatch.setattr(archives, "_DECOMPRESSORS", {".gz": counting})
     monkeypatch.setattr(archives, "_LARGEST_HELD", 0)
     found = read(write("c.tgz", tarred({f"{n}.txt": "a line" for n in range(200)}, "gz")))
     assert len(found.rows) == 200 and len(openings) < 12
@@ -220,6 +303,7 @@ def test_a_link_in_a_tar_file_is_not_followed(write):
         ("c.zip", lambda data: zipped({"a.txt.gz": gzip.compress(data)})),
         ("c.tgz", lambda data: tarred({"a.txt": "fine", "passed.over": data}, "gz")),
         ("c.txt.bz2", bz2.compress),
+        ("c.txt.gz", gzip.compress),
         ("c.docx", lambda data: zipped({"word/document.xml": data})),
     ],
 )
@@ -235,9 +319,12 @@ def test_what_expands_past_the_limit_is_refused(write, monkeypatch, name, pack):
         ("c.txt", "%PDF-1.7", "a PDF file"),
         ("c.csv", "<!DOCTYPE html>\n<p>text", "a web page"),
         ("c.txt", '<?xml version="1.0"?><TEI/>'.encode("utf-16"), "XML, of which only"),
-        ("c", "[Script Info]\nTitle: x", "SubStation subtitles"),
+        ("c", "[Script Info]\nTitle: x", "subtitles of a kind that is not read"),
         ("c.wav", b"RIFF\0\0\0\0WAVEfmt ", "a sound or video file"),
-        ("c.bin", bytes(range(1, 32)) * 4, "not a text file"),
+        ("c.txt", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "an image"),
+        ("c.csv", b"SQLite format 3\0\x10\0\1\1\0@  \0\0\0\2", "save its table as CSV"),
+        ("c.txt", "<HTML><BODY>text", "a web page"),
+        ("c.bin", bytes(range(256)), "not a text file"),
         ("c.pptx", zipped({"ppt/presentation.xml": ""}), "a PowerPoint file"),
         ("c.docx", "plain words", "not a Word document"),
         ("c.docx", docx("", '<!DOCTYPE d [<!ENTITY e "x">]>'), "XML entities are not read"),

@@ -34,7 +34,7 @@ def test_streusle_gives_no_sense_to_a_phrase(tmp_path):
     [
         (b"a\t_\t_\nb\tnoun.act\n", "a.tsv:2: expected 3 fields between tabs, not 2"),
         (b"", "a.tsv: no word has a sense"),
-        (b"caf\xe9\t_\t_\n", "a.tsv: cannot read the senses: it is not UTF-8"),
+        (bytes(range(256)), "a.tsv: not a text file"),
     ],
 )
 def test_a_fault_is_named(tmp_path, content, message):

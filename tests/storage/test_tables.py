@@ -73,26 +73,72 @@ def test_a_tsv_of_one_column_keeps_its_commas(write):
     assert read(write("c.tsv", "text\nwell, yes\nno, never\n")).texts == ["well, yes", "no, never"]
 
 
-@pytest.mark.parametrize("name", ["\u7530\u4e2d", "\u65e5\u672c", "\u5c71\u7530", "\u4f50\u85e4"])
-def test_shift_jis_is_not_taken_for_windows_1252(write, name):
-    path = write("c.csv", f"speaker,text\n{name},We left.\n".encode("cp932"))
-    with pytest.raises(tflex.CorpusError, match=r"c\.csv:2: not UTF-8.*--encoding"):
-        read(path)
-    assert read(path, encoding="shift_jis").of("speaker") == [(name,)]
+@pytest.mark.parametrize(
+    "table",
+    [
+        'id,"Stars\n(1-5)",text\n1,3,{}\n2,4,{}',
+        'Survey of "May\n\n"Your\n\nname";text\nkim;{}\nlee;{}',
+        'id\t"What did\nyou think?"\n1\t{}\n2\t{}',
+        'StartDate,Duration (in seconds),Q2\nStart Date,Duration (in seconds),"Why?\nSay it all."\n'
+        '"{{""ImportId"":""startDate""}}",x,y\n2023-05-02,9,{}\n2023-05-03,8,{}',
+        "ResponseId,Q1\nResponse ID,What did you think of it?\nR_1,{}\nR_2,{}",
+        "Respondent ID,What did you think of it?\n,Open-Ended Response\n11,{}\n12,{}",
+        "# Source: the shop\nid,n,text\n,-,\n1,2,{}\n2,3,{}\nTotal,5,",
+        "```csv\nid,text\n1,{}\n2,{}\n```",
+        "Customer feedback\n{}\n{}",
+        "Q1\n{}\n{}",
+        "id,kind,text\n1,Open-Ended Response,{}\n2,Open-Ended Response,{}",
+        "City,First impressions\nOslo,{}\nRome,{}",
+    ],
+)
+def test_a_header_of_several_lines_or_rows_is_no_utterance(write, table):
+    found = read(write("c.csv", table.format(*SAID)))
+    assert (found.texts, found.errors) == (SAID, [])
+
+
+def test_a_surveys_header_rows_in_a_workbook(write):
+    rows = [["ResponseId", "Q1"], ["Response ID", "What did you think of it?"]]
+    found = read(write("c.xlsx", workbook(one=[*rows, ["R_1", SAID[0]], ["R_2", SAID[1]]])))
+    assert found.of("ResponseId", "text") == [("R_1", SAID[0]), ("R_2", SAID[1])]
+
+
+@pytest.mark.parametrize("first", ["Excellent", "Too small", "Fast response", "not bad at all"])
+@pytest.mark.parametrize("row", ["{}", "pos,{}", "{},5", "r1;{}"])
+def test_a_short_first_row_is_no_header(write, first, row):
+    texts = [first, *SAID]
+    assert read(write("c.csv", "\n".join(map(row.format, texts)))).texts == texts
+
+
+@pytest.mark.parametrize("row", ["A|{}|sd", "7 | {}", "ham\t{}", "A;{};sd", "{}|a|b"])
+def test_fields_in_a_text_file_without_a_header(write, row):
+    texts = ["Well, yes.", *SAID, 'He said "go.']
+    assert read(write("c.txt", "\n".join(map(row.format, texts)))).texts == texts
 
 
 @pytest.mark.parametrize(
-    "text", ["\u201cI\u2019m here", "l\u2019\u0153uvre", "\u201eF\xfcr dich", "\u0160koda\u2019s"]
+    "text",
+    [
+        "Use a | b here.\nThen stop.\nOr c | d.",
+        "It cost 1,000 dollars.\nWe paid 2,000 for it.",
+        "\tWe left early.\n\tThey stayed late.",
+        "Well, we left early.\nNo, they stayed late.",
+    ],
 )
-def test_windows_1252_that_is_also_shift_jis_is_read(write, text):
-    assert read(write("c.txt", text.encode("cp1252"))).texts == [text]
+def test_other_text_with_delimiters_stays_as_it_is(write, text):
+    assert read(write("c.txt", text)).texts == text.split("\n")
 
 
-@pytest.mark.parametrize(("word", "encoding"), [("王", "gbk"), ("陈", "gbk"), ("да", "cp1251")])
-def test_one_short_word_of_another_script_is_not_taken_for_windows_1252(write, word, encoding):
-    with pytest.raises(tflex.CorpusError, match=r"c\.txt:1: not UTF-8"):
-        read(write("c.txt", f"We said {word} to them.".encode(encoding)))
-    assert read(write("d.txt", "ää, çà et là, þú".encode("cp1252"))).texts == ["ää, çà et là, þú"]
+def test_every_sheet_with_prose_is_read_and_the_others_are_named(write):
+    book = workbook(
+        first=[["Exported from the shop"], ["Checked by our staff"]],
+        may=[["text"], ["We left."]],
+        june=[["n", "comment"], [1, SAID[0]]],
+        july=[[SAID[1]]],
+        sums=[["month", "n"], ["May", 1]],
+    )
+    found = read(write("c.xlsx", book))
+    assert found.texts == ["We left.", *SAID]
+    assert "left out: 'first' (about the workbook), 'sums' (no prose)" in found.notes
 
 
 def test_excel_with_formulas_errors_and_escapes(write):

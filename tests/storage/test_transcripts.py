@@ -8,6 +8,7 @@ import tflex
 from tests.support.corpora import CASES, read
 
 TIMED = ("text", "speaker", "start_s", "end_s")
+ADDRESSES = "Ask <a@b.example> or <p.lee@b.example>"
 
 
 def srt(*texts):
@@ -21,6 +22,10 @@ def srt(*texts):
     [
         (r'{\an8}<font color="red">Go <b>now</b>.</font>', [("Go now.", None)]),
         ("if a < b and c > d", [("if a < b and c > d", None)]),
+        ("if a <b and c> d, or u <v and w> x", [("if a <b and c> d, or u <v and w> x", None)]),
+        ("<i>Ask</i> <a@b.example> or <p.lee@b.example>", [(ADDRESSES, None)]),
+        ("Press <b> or <Enter>, <i think> <3>", [("Press <b> or <Enter>, <i think> <3>", None)]),
+        ("<font size=3 face='A B'><c.red>Go <b> now</b>", [("Go now", None)]),
         ("AT&T &lt;3 &copy=1", [("AT&T <3 &copy=1", None)]),
         ("- Who is\nthere?\n- Me.", [("Who is there?", None), ("Me.", None)]),
         ("-5 degrees", [("-5 degrees", None)]),
@@ -175,6 +180,13 @@ def test_rolling_captions_say_each_line_once(write):
 def test_chat_gives_the_words_that_were_meant(write, tier, text):
     found = read(write("c.cha", f"@UTF8\n*CHI:\t{tier}\n@End\n"))
     assert found.of("text", "text_as_written") == [(text, tier)]
+
+
+def test_chat_turns_without_words_are_all_empty_rows_and_counted(write):
+    tiers = ["xxx .", "0 .", "0 [=! cries] .", "&=laughs", "www", "yyy ?", "&-um +...", ""]
+    found = read(write("c.cha", "@UTF8\n" + "".join(f"*CHI:\t{t}\n" for t in [*tiers, "no ."])))
+    assert found.of("speaker", "text") == [("CHI", "")] * len(tiers) + [("CHI", "no .")]
+    assert found.notes.endswith("turns without words, which are rows with an empty text: 8")
 
 
 def test_chat_carries_roles_and_dependent_tiers_and_names_broken_lines(write):

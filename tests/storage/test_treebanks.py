@@ -71,9 +71,9 @@ def test_partly_bracketed_sentences(write, line, words, brackets):
     ],
 )
 def test_files_as_people_save_them(write, save):
-    text = rows("1-2 au _", "1 à 2", "2 le 0", "2.1 x _") + " \n" + rows("1 b 0")
+    text = rows("1-2 au _", "1 café 2", "2 le 0", "2.1 x _") + " \n" + rows("1 b 0")
     first, second = read_treebank(write("gold", save(text)))
-    assert (first.words, first.heads, first.tokens) == (["à", "le"], [2, 0], ((0, 2, "au"),))
+    assert (first.words, first.heads, first.tokens) == (["café", "le"], [2, 0], ((0, 2, "au"),))
     assert second.words == ["b"]
 
 
@@ -106,3 +106,9 @@ def test_a_fault_is_named_with_its_place(write, name, text, message):
 def test_a_folder_is_no_treebank(tmp_path):
     with pytest.raises(CorpusError, match="profile's folder needs a DELPH-IN grammar"):
         list(read_treebank(tmp_path))
+
+
+def test_a_gzipped_treebank_has_the_expansion_limit(write, monkeypatch):
+    monkeypatch.setattr("tflex.storage.formats.expansion.ALWAYS_ALLOWED", 1 << 20)
+    with pytest.raises(CorpusError, match="expands past the limit"):
+        list(read_treebank(write("gold.gz", gzip.compress(b"\n" * (4 << 20)))))

@@ -15,6 +15,7 @@ from tflex.storage.corpus.intake import take_in
 from tflex.storage.formats.records import Choices
 
 CASES = Path(__file__).parents[1] / "fixtures" / "corpora"
+FILES = CASES.with_name("files")
 
 
 def read(corpus, **choices):

@@ -25,7 +25,7 @@ def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("corpus options").add_argument
     add("--text-column", metavar="NAME", help="(text or the like; else the one with prose)")
     add("--id-column", metavar="NAME", help="(id; without one, the file name and line)")
-    add("--encoding", metavar="NAME", help="(by byte-order mark, else UTF-8, else Windows-1252)")
+    add("--encoding", metavar="NAME", help="such as utf-8 or cp1250 (detected for each file)")
     add("--corpus-format", metavar="F", help="such as text, turns, csv, json or vtt (by the file)")
     add("--columns", metavar="A,B", help="carry only these other columns (all)")
     add("--tiers", metavar="A,B", help="of a TextGrid, ELAN or CHAT file (those with speech)")

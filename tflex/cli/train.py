@@ -27,7 +27,7 @@ def declare(parser: ArgumentParser) -> None:
     add("--out", metavar="MODEL", required=True, help="the file to write")
     add("--epochs", metavar="N", type=int, help="passes over the treebanks (4; 24 for a network)")
     add("--cutoff", metavar="X", type=float, help="the model's default for --cutoff")
-    add("--encoding", metavar="NAME", help="(by byte-order mark, else UTF-8, else Windows-1252)")
+    add("--encoding", metavar="NAME", help="such as utf-8 or cp1250 (detected for each file)")
     add = parser.add_argument_group("a network, which needs PyTorch").add_argument
     add("--network", action="store_true", help="train a network: faster to parse with, and better")
     add("--senses", metavar="FILE", action="append", help="SemCor or STREUSLE; needs --wordnet")

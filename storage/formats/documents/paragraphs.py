@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from tflex.storage.formats.records import SAMPLE, Record
+from tflex.storage.formats.records import SAMPLE, File, Record
 from tflex.storage.formats.transcripts import turns
 
 
-def records(paragraphs: Iterator[str]) -> Iterator[Record]:
+def records(file: File, paragraphs: Iterator[str]) -> Iterator[Record]:
     """A record's line is the number of its paragraph among those that are not empty."""
     numbered = enumerate(filter(None, map(str.strip, paragraphs)), 1)
     opening = list(islice(numbered, SAMPLE))
     if turns.is_conversation(_as_lines(iter(opening))):
-        return turns.records(_as_lines(chain(opening, numbered)))
+        return turns.records(file, _as_lines(chain(opening, numbered)))
     return (Record(number, text) for number, text in chain(opening, numbered))
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from importlib import import_module
 
 from tflex.errors import CorpusError
@@ -39,22 +38,15 @@ def read(file: File) -> Iterator[Record]:
     # A character beyond the first 65,536 is written as two.
     text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace").replace("\xad", "")
     lines = text.replace("\r", "\n").split("\n")
-    return paragraphs.records(line.replace(_LINE_BREAK, "\n") for line in lines)
+    return paragraphs.records(file, (line.replace(_LINE_BREAK, "\n") for line in lines))
 
 
 def _source(file: File) -> str:
     """RTF is ASCII, but pictures may be binary, and an editor may have saved it otherwise."""
     with file.open() as opened:
         data = opened.read()
-    if re.search(rb"\\bin\d", data):
-        return data.decode("latin-1")
-    page = re.search(rb"\\ansicpg(\d+)", data[:1000])
-    try:
-        return data.decode(file.encoding)
-    except CorpusError:
-        with suppress(LookupError, UnicodeError):
-            return data.decode(f"cp{int(page[1]) if page else 1252}")
-        raise
+    # The length of a binary picture is counted in bytes, so each must stay one character.
+    return data.decode("latin-1" if re.search(rb"\\bin\d", data) else file.encoding)
 
 
 def _rewritten(source: str) -> Iterator[str]:

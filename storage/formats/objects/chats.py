@@ -34,6 +34,13 @@ def key_of_messages(value: dict[str, Any]) -> str | None:
     return None
 
 
+def has_words(conversation: dict[str, Any], choices: Choices) -> bool:
+    """Whether it has a list of messages, and one of them has a text under a known key."""
+    key = key_of_messages(conversation)
+    messages = conversation[key] if key else ()
+    return any(_text_keys(one, choices) if isinstance(one, dict) else one for one in messages)
+
+
 def is_message(value: Any) -> bool:
     if not isinstance(value, dict):
         return False
@@ -64,7 +71,7 @@ def of_message(message: Any, line: int, shared: dict[str, Any], choices: Choices
     if not isinstance(message, dict):
         return Record(line, as_text(message) or "", error="a message that is not an object")
     own = dict(message)
-    texts = _first_of(own, (choices.text_column.casefold(),) if choices.text_column else _TEXTS)
+    texts = _text_keys(own, choices)
     if not texts and not is_message(own | {"text": ""}):
         return Record(line, as_text(message) or "", error="a message without its text")
     text = next(filter(None, (_words(own.pop(key)) for key in texts)), "")
@@ -78,6 +85,10 @@ def of_message(message: Any, line: int, shared: dict[str, Any], choices: Choices
     given_id = as_text(own.pop(ids[0])) if ids else None
     others = [(name, as_text(value)) for name, value in (*shared.items(), *own.items())]
     return Cue(line, text, as_text(speaker), others=tuple(others)).record()._replace(id=given_id)
+
+
+def _text_keys(message: dict[str, Any], choices: Choices) -> list[str]:
+    return _first_of(message, (choices.text_column.casefold(),) if choices.text_column else _TEXTS)
 
 
 def _id_keys(value: dict[str, Any], choices: Choices) -> list[str]:

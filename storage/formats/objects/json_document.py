@@ -4,20 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from dataclasses import replace
 from typing import Any
 
-from tflex.errors import CorpusError
-from tflex.storage.formats.objects import chats, items, jsonl, n_best
-from tflex.storage.formats.objects.scanner import Scanner
+from tflex.storage.formats.objects import arrays, chats, items, jsonl, n_best
+from tflex.storage.formats.objects.document import Document, Keys
 from tflex.storage.formats.records import Choices, File, Record
+from tflex.storage.formats.services import JSON_READERS
 from tflex.storage.formats.tables.header import ROWS_SEARCHED, text_columns
-from tflex.storage.formats.transcripts import whisper
-
-Keys = tuple[str, ...]
 
 _OPENING = re.compile(r'\s*(\[\s*)*\{\s*"[^"]*"\s*:|\s*\[\s*"[^"\n]*"\s*,\s*"')
-_DEEPEST = 3  # of the objects around the array
 
 
 def fits(file: File) -> bool:
@@ -38,97 +34,42 @@ def read_either(file: File) -> Iterator[Record]:
 
 
 def _read(file: File) -> Iterator[Record]:
-    with file.open_text() as stream:
-        scanner = Scanner(file.path, stream)
-        outline = _outline(scanner) if scanner.peek() == "{" else None
-        is_alone = not scanner.peek()
-        first_items = islice(scanner.items(), ROWS_SEARCHED) if scanner.peek() == "[" else ()
-        if whisper.are_bare_segments([item for _, item in first_items]):
-            return whisper.records(_items(file, ()))
-    if outline is None or not is_alone:
-        return _counted(items.records(file, _items(file, ())))
-    return _read_object(file, outline)
+    document = Document(file)
+    if not arrays.named(document):
+        for read in JSON_READERS:
+            if (records := read(document)) is not None:
+                return records
+    if not document.is_one_object:
+        return _counted(items.records(file, _items(document, ())))
+    return _read_object(file, document)
 
 
-def _read_object(file: File, outline: dict[str, Any]) -> Iterator[Record]:
-    """A document that is one object: a transcript, one record, a wrapper, or a table."""
-    arrays = dict(_arrays(outline, ()))
-    for keys, sample in arrays.items():
-        if whisper.are_segments(keys[-1], sample):
-            return whisper.records(_items(file, keys))
+def _read_object(file: File, document: Document) -> Iterator[Record]:
+    """Read a document that is one object: one record, a wrapper around them, or a table."""
+    outline = document.outline
     values = list(outline.values())
     texts = [values[at] for at in text_columns(list(outline), file.choices)]
     is_record = any(not isinstance(text, (list, dict)) for text in texts)
-    if is_record or chats.key_of_messages(outline) or _is_n_best(arrays):
-        return items.records(file, _items(file, ()))
-    if way := _array_of_records(file, outline, arrays):
-        return _counted(items.records(file, _items(file, way)))
-    ((_, whole, _),) = _items(file, ())
+    lists = [key.casefold() for key, value in outline.items() if isinstance(value, list)]
+    is_n_best = any(key in n_best.LISTS for key in lists)
+    is_chat = chats.has_words(outline, file.choices) and not arrays.named(document)
+    if is_record or is_n_best or is_chat:
+        return items.records(file, _items(document, ()))
+    are_chats = len(values) > 1 and _are_keyed(outline) and all(map(chats.key_of_messages, values))
+    if not are_chats and (found := arrays.of_records(document)):
+        file = replace(file, choices=replace(file.choices, text_column=found.text_column))
+        return _counted(items.records(file, _items(document, found.keys)))
+    ((_, whole),) = document.items()
     rows = enumerate(_rows_of(whole, file.choices), 1)
     return items.records(file, ((number, row, None) for number, row in rows))
-
-
-def _outline(scanner: Scanner, depth: int = 0) -> Any:
-    """The next value, with only the first items of its arrays."""
-    if scanner.peek() == "[":
-        values = (value for _, value in scanner.items())
-        sample = list(islice(values, ROWS_SEARCHED))
-        for _ in values:
-            pass
-        return sample
-    if scanner.peek() == "{" and depth < _DEEPEST:
-        return {key: _outline(scanner, depth + 1) for key in scanner.keys()}  # noqa: SIM118
-    return scanner.value()
-
-
-def _arrays(outline: Any, keys: Keys) -> Iterator[tuple[Keys, list[Any]]]:
-    if isinstance(outline, list):
-        yield keys, outline
-    elif isinstance(outline, dict) and len(keys) < _DEEPEST:
-        for key, value in outline.items():
-            yield from _arrays(value, (*keys, key))
-
-
-def _is_n_best(arrays: dict[Keys, list[Any]]) -> bool:
-    return any(len(keys) == 1 and keys[0].casefold() in n_best.LISTS for keys in arrays)
-
-
-def _array_of_records(file: File, outline: Any, arrays: dict[Keys, list[Any]]) -> Keys | None:
-    """The one array of objects; of several, the one whose objects name a text."""
-    if (
-        _are_keyed(outline)
-        and len(outline) > 1
-        and all(map(chats.key_of_messages, outline.values()))
-    ):
-        return None
-    found = [keys for keys, sample in arrays.items() if sample and isinstance(sample[0], dict)]
-    named = [keys for keys in found if text_columns(list(arrays[keys][0]), file.choices)]
-    if len(named or found) > 1:
-        shown = " or ".join(repr(".".join(keys)) for keys in (named or found)[:5])
-        raise CorpusError(f"{file.path}: the records could be in {shown}; save one as its own file")
-    return next(iter(named or found), None)
 
 
 def _are_keyed(value: dict[str, Any]) -> bool:
     return bool(value) and all(isinstance(inner, dict) for inner in value.values())
 
 
-def _items(file: File, keys: Keys) -> Iterator[items.Item]:
-    """Of the array that `keys` lead to. Without keys, of every value in the file."""
-    with file.open_text() as stream:
-        scanner = Scanner(file.path, stream)
-        for wanted in keys:
-            for key in scanner.keys():  # noqa: SIM118
-                if key == wanted:
-                    break
-                _outline(scanner)
-        while scanner.peek():  # `jq` and `cat` write one value after another
-            if scanner.peek() == "[":
-                yield from ((line, value, None) for line, value in scanner.items())
-            else:
-                yield scanner.line, scanner.value(), None
-            if keys:
-                return
+def _items(document: Document, keys: Keys) -> Iterator[items.Item]:
+    return ((line, value, None) for line, value in document.items(*keys))
 
 
 def _rows_of(table: dict[str, Any], choices: Choices) -> list[Any]:

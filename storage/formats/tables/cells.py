@@ -10,7 +10,7 @@ Row = Sequence[str | None]
 _LOOKED_AT = 300  # characters of a cell
 _WORD = re.compile(r"(?<!\S)[\"'(\u201c\u2018]?[^\W\d_]")
 _PHRASE = re.compile(r"[\w'\u2019,]+ [a-z]")
-_NUMBER = re.compile(r"[-+]?\d[\d.,:/ -]*")
+_NUMBER = re.compile(r"[-+]?\d[\d.,:/ -]*(?:[Ee][-+]?\d+)?")
 _CODE = re.compile(r"[A-Za-z_.:#/-]*\d[\w.:#/-]*")
 _STRUCTURED = re.compile(r'\[["\[{\d]|\{"|<\d+ bytes>')
 _DATE = re.compile(r"\d\d:\d\d:\d\d|\d, \d{4}")
@@ -46,6 +46,7 @@ def holds_prose(cells: Sequence[str]) -> bool:
 
 def holds_codes(cells: Sequence[str]) -> bool:
     """Numbers, or names such as `s12`."""
+    cells = [cell for cell in cells if any(map(str.isalnum, cell))]  # "-" stands for no value
     codes = [cell for cell in cells if is_number(cell) or _CODE.fullmatch(cell)]
     return bool(cells) and len(codes) * 10 >= len(cells) * 9
 

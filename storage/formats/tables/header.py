@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,10 +11,30 @@ from tflex.errors import CorpusError
 from tflex.storage.formats.records import Choices, File, Record
 from tflex.storage.formats.tables import cells
 from tflex.storage.formats.tables.cells import Row
+from tflex.storage.sentences import ends_with_stop
 
 TEXT_COLUMNS = ("text", "utterance", "sentence", "transcript")
 ID_COLUMNS = ("id", "utterance_id", "sentence_id", "utt_id", "sent_id")
 ROWS_SEARCHED = 20
+#: A line above a table that is about the file.
+REMARK = re.compile(r"# [\w ]{1,30}: |sep=.$")
+#: Words that column names end with.
+_OF_NAMES = frozenset(
+    """abstract answer author body caption category class column comment complaint content data
+    date description detail dialogue document example feedback headline id index input item key
+    kind label line message name note number opinion output paragraph phrase post prompt query
+    question quote rating remark reply response review role said score sentence sentiment source
+    speaker speech statement stimulus summary tag target text time title topic transcript
+    transcription turn tweet type user utterance value verbatim who word""".split()  # noqa: SIM905
+)
+#: How a short review or reply begins, and no column's name.
+_OPINION = re.compile(
+    r"(?i)(good|great|nice|bad|poor|fast|slow|quick|excellent|perfect|awful|terrible|lovely|loved?"
+    r"|works|very|too|not|so|thanks?|ok|okay|yes)\b"
+)
+_IDENTIFIER = re.compile(r"[A-Za-z]+(?:[_.]\w+|\d+|(?<=[a-z])[A-Z]\w*)+")  # as `Q1` or `userName`
+_IMPORT_ID = re.compile(r"\{.ImportId.:")  # opens the cells of Qualtrics's third header row
+_TOTAL = re.compile(r"(?i)(grand |sub-?)?totals?:?")
 _MOST_NAMES_SHOWN, _SHOWN_OF_A_NAME = 20, 40
 
 
@@ -54,6 +75,13 @@ class Header:
         given_id = None if self.id is None else row[self.id]
         values = tuple([row[at] for at in self._others])
         return Record(line, row[self.text] or "", given_id, self._names, values)
+
+    def is_utterance(self, row: Sequence[str]) -> bool:
+        """Whether the row is more than a gap, a rule of dashes, or the table's totals."""
+        if self.text < len(row) and row[self.text].strip():
+            return True
+        filled = [cell for cell in _filled(row) if any(map(str.isalnum, cell))]
+        return bool(filled) and not _TOTAL.fullmatch(filled[0])
 
     def columns(self) -> Record:
         """No utterance, but the columns, which a table without rows has too."""
@@ -110,11 +138,14 @@ def row_naming_text(rows: Sequence[Sequence[str]], choices: Choices) -> int | No
 
 
 def find_layout(rows: Sequence[Sequence[str]], choices: Choices) -> Layout:
+    if survey := _survey_layout(rows):
+        return survey
     named = row_naming_text(rows, choices)
     if named is not None and (choices.text_column or not _is_data(rows, named, choices)):
         return Layout(named, named + 1)
     first = _first_of_table(rows[:ROWS_SEARCHED])
-    if rows and _is_like_those_below(rows[first], rows[first + 1 :]):
+    row, below = rows[first] if rows else (), rows[first + 1 :]
+    if row and (_is_like_those_below(row, below) or _is_short_utterance(row, below)):
         return Layout(None, first)
     return Layout(first, first + 1)
 
@@ -127,7 +158,56 @@ def header_in(
     header = Header.over(names, rows[layout.first_data :], file, place)
     if layout.header is None:
         file.note("the table seems to have no header, so its first row is read as an utterance")
+    elif layout.first_data > layout.header + 1:
+        file.note("the rows of a survey's questions, below the header, are left out")
+    if n_above := sum(bool(_filled(row)) for row in rows[: layout.first]):
+        file.note(f"rows above the table, which are left out as its title: {n_above}")
     return header
+
+
+def _survey_layout(rows: Sequence[Sequence[str]]) -> Layout | None:
+    """A survey has its questions, and perhaps their ids, in rows below the columns' names."""
+    first = _first_of_table(rows[:ROWS_SEARCHED])
+    for at, row in enumerate(rows[:ROWS_SEARCHED]):
+        if at > first and any(map(_IMPORT_ID.match, row)):
+            return Layout(max(first, at - 2), at + 1)
+    if len(rows) < first + 2:
+        return None
+    names, labels = rows[first : first + 2]
+    is_surveymonkeys = "Open-Ended Response" in labels and not labels[0]
+    # Qualtrics's second row spells out the names, as "Response ID" does.
+    spells_out = any(
+        " " in label and label.replace(" ", "").lower() == name.lower()
+        for name, label in zip(names, labels, strict=False)
+    )
+    return Layout(first, first + 2) if is_surveymonkeys or spells_out else None
+
+
+def _is_short_utterance(row: Sequence[str], below: Sequence[Row]) -> bool:
+    """Whether a first row that is too short for prose has nothing of a header either."""
+    prose = [at for at in cells.prose_columns(below) if at < len(row)]
+    if len(prose) != 1 or not row[prose[0]].strip():
+        return False
+    columns = {at: cells.column(below, at) for at, cell in enumerate(row) if cell.strip()}
+    cell, texts = row[prose[0]].strip(), columns.pop(prose[0])
+    if any(row[at].strip() in others for at, others in columns.items()):
+        return not _is_name(cell)  # its label or its speaker recurs
+    for at, others in columns.items():
+        if cells.holds_codes(others):
+            return cells.holds_codes([row[at].strip()]) and not _is_name(cell)
+    if any(map(_is_name, _filled(row))):
+        return False
+    if _OPINION.match(cell):
+        return True
+    stands_out = cell.islower() and (" " not in cell or not any(t[0].islower() for t in texts))
+    return not (columns or stands_out)
+
+
+def _is_name(cell: str) -> bool:
+    """Whether it is like the name of a column, as "Customer feedback" and `body_en` are."""
+    last = "".join(re.findall(r"[a-z]+", cell.partition("(")[0].casefold())[-1:])
+    is_usual = not _OF_NAMES.isdisjoint([last, last.removesuffix("s")]) or last.endswith("tions")
+    return (is_usual and not _OPINION.match(cell)) or bool(_IDENTIFIER.fullmatch(cell))
 
 
 def _is_data(rows: Sequence[Sequence[str]], at: int, choices: Choices) -> bool:
@@ -149,8 +229,11 @@ def _first_of_table(rows: Sequence[Sequence[str]]) -> int:
     widths = [len(_filled(row)) for row in rows]
     usual = statistics.median_high([width for width in widths if width] or [0])
     for at, width in enumerate(widths):
-        stands_apart = width < usual and widths[at + 1 : at + 2] == [0]
-        if width >= min(usual, 2) and not stands_apart:
+        is_lone_title = at == 0 and usual == 1 and widths.count(0) == 1 and widths[2:]
+        is_title = width < usual or (is_lone_title and not ends_with_stop("".join(rows[at])))
+        stands_apart = is_title and widths[at + 1 : at + 2] == [0]
+        is_remark = width == 1 and REMARK.match(rows[at][0])
+        if width >= min(usual, 2) and not (stands_apart or is_remark):
             return at
     return 0
 
@@ -209,6 +292,6 @@ def matches(names: Sequence[str], given: str | None, usual: Sequence[str]) -> li
     """The places of the name that the user has `given`, else of the `usual` ones, in any case."""
     if given and list(names).count(given) == 1:
         return [list(names).index(given)]
-    folded = [name.strip().casefold() for name in names]
-    wanted = [given.strip().casefold()] if given else usual
+    folded = [" ".join(name.casefold().split()) for name in names]
+    wanted = [" ".join(given.casefold().split())] if given else usual
     return [at for name in wanted for at, other in enumerate(folded) if other == name]

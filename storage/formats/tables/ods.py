@@ -24,7 +24,7 @@ def read(file: File) -> Iterator[Record]:
 
 
 def _sheets(file: File) -> Iterator[Sheet]:
-    left_out = {"annotation", "frame", "shapes", "tracked-changes", "dde-links"}
+    left_out = {"annotation", "frame", "shapes", "tracked-changes", "dde-links", "ruby-text"}
     events = office.events_of(file, "content.xml", "an OpenDocument spreadsheet", left_out)
     hidden_styles, style = set(), None
     for kind, name, attributes, _ in events:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from tflex.errors import CorpusError
 from tflex.storage.formats.records import File, Record
-from tflex.storage.formats.transcripts.cues import Cue, in_time_order, one_line
+from tflex.storage.formats.transcripts.cues import Cue, in_file_order, one_line, sorted_by_time
 from tflex.storage.formats.transcripts.tiers import is_named
 
 _TIER = re.compile(r"(?s)[*%]([^\s:]+):\s*(.*)")
@@ -57,7 +57,7 @@ def read(file: File) -> Iterator[Record]:
     file.findings.tiers |= dict.fromkeys([*roles, *speakers])
     if wanted := file.choices.tiers:
         cues = [cue for cue in cues if not cue.speaker or is_named(wanted, cue.speaker)]
-    return in_time_order(cues)
+    return in_file_order(file, sorted_by_time(cues, keeps_wordless=True))
 
 
 def _joined_lines(file: File) -> Iterator[tuple[int, str]]:
@@ -102,7 +102,8 @@ def _meant(tier: str) -> str:
     tier = one_line(_LAST_STOP.sub(r" \1", _PROSODY.sub("", tier)))
     parsed = pylangacq.CHAT.from_strs([f"*A:\t{tier}\n"], parallel=False, strict=False)
     words = [token.word for utterance in parsed.utterances() for token in utterance.tokens or ()]
-    return one_line(" ".join(map(_plain, words)))
+    meant = one_line(" ".join(map(_plain, words)))
+    return meant if any(map(str.isalnum, meant)) else ""  # "xxx ." leaves only its stop
 
 
 def _plain(word: str) -> str:

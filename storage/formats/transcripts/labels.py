@@ -16,11 +16,8 @@ _NAME = (
     r"|[^\W\d_][\w.,'\u2019&#/@-]{0,40}(?:[ \xa0][\w.,'\u2019&#/@|\u2013-]{1,30}){0,8}?)"
     r"(?: \([^\d()][^()]{0,30}\))?"  # as in "Kim (host)"
 )
-_DATE = r"\d{1,4}[./-]\d\d?[./-]\d{1,4},? \d\d?:\d\d(?::\d\d)?(?:\s?[AaPp][Mm])?"
 _TIMES = rf"(?P<start>{TIME})(?: ?(?:-->|-|\u2013) ?(?P<end>{TIME}))?"
-_TIME_FIRST = re.compile(
-    rf"\s*(?:\[?(?P<date>{_DATE})\]?(?: -)?|[\[(]?{_TIMES}[\])]?(?: -)?)(?:\s+|$)"
-)
+_TIME_FIRST = re.compile(rf"\s*[\[(]?{_TIMES}[\])]?(?: -)?(?:\s+|$)")
 _LABEL = re.compile(
     rf"\s*(?:>> ?|- ?)?(?:\*\*|\[)?(?P<name>{_NAME})(?:\*\*|\])?(?:\s{{0,4}}[\[(]?{_TIMES}[\])]?)?"
     r"\s?[:\uff1a](?:\*\*)?(?:\s+|$|(?=[A-Za-z][a-z' ]))"
@@ -47,6 +44,14 @@ _OF_CLAUSES = frozenset(
     """i you he she it we they the a an this that my your our for in on as is are was were said says
     asked wrote replied thing see""".split()  # noqa: SIM905
 )
+#: What a transcription service or a transcriber adds on a line of its own.
+_NOTICE = re.compile(
+    r"(?i)\W*(transcri(bed|pt(ion)?( \w+)?) (by|with|using) .{1,60}"
+    r"|(end|start|beginning) of (the )?(transcript(ion)?|interview|recording|audio|file)\W*"
+    r"|(this|the) (\w+ )?transcript (was|is|has been) .*(generated|transcribed).*"
+    r"|(meeting|transcription|recording) (ended|stopped|started)( after .*| at .*)?\W*"
+    r"|.{1,60} ((started|stopped) (transcription|recording)|(joined|left) the meeting))"
+)
 _OWNED = re.compile(r"['\u2019]s \w+$")  # as in "Kim's phone"
 _MOST_WORDS = 5  # of a name, but in a meeting's captions, where people add where they work
 _PARTICLES = frozenset(
@@ -61,7 +66,6 @@ class Label(NamedTuple):
     speaker: str | None = None
     start: float | None = None
     end: float | None = None
-    date: str | None = None
 
     @property
     def is_given(self) -> bool:
@@ -76,7 +80,7 @@ def split_label(line: str, known: Container[str] = ()) -> Label:
     """
     label = Label(line)
     if first := _TIME_FIRST.match(line):
-        label = Label(line[first.end() :], None, *_times(first), first["date"])
+        label = Label(line[first.end() :], None, *_times(first))
     found = _HEADING.match(label.rest) or _LABEL.match(label.rest)
     if found and ((name := one_line(found["name"])) in known or _is_name(name)):
         label = label._replace(rest=label.rest[found.end() :], speaker=name)
@@ -86,6 +90,20 @@ def split_label(line: str, known: Container[str] = ()) -> Label:
     elif first and not (first["end"] or first[0].lstrip()[0] in "[(" or not label.rest):
         return Label(line)  # as in "10:30 is too early"
     return label
+
+
+def is_notice(line: str) -> bool:
+    """Whether a line without a name is a footer or a system message, which nobody said."""
+    return bool(_NOTICE.fullmatch(line.strip()))
+
+
+def could_be_name(name: str) -> bool:
+    """Whether a contact may be so called: "mum" and "+1 555 0142" may, and "Disk full" not."""
+    words = _OWNED.sub("", name).split()
+    if not words or words[0].casefold() in _NO_SPEAKERS:
+        return False
+    is_clause = name[0].isupper() and any(w.islower() and w not in _PARTICLES for w in words)
+    return not is_clause
 
 
 def are_turns(speakers: Sequence[str | None]) -> bool:

@@ -12,7 +12,9 @@ from typing import NamedTuple
 
 from tflex.errors import CorpusError
 from tflex.storage.formats.records import File, Record
-from tflex.storage.formats.transcripts.cues import TIME, Cue, in_time_order, one_line, seconds
+from tflex.storage.formats.transcripts import captions
+from tflex.storage.formats.transcripts.cue_markup import VOICE, plain
+from tflex.storage.formats.transcripts.cues import TIME, Cue, one_line, seconds
 from tflex.storage.formats.transcripts.labels import names_in_captions, split_label
 
 
@@ -26,6 +28,7 @@ class _Said(NamedTuple):
 
     speaker: str | None
     lines: list[str]
+    follows_dash: bool = False
 
 
 #: Lines with no blank one between them.
@@ -37,13 +40,8 @@ _MEANT_AS_TIMING = re.compile(
 )
 _NUMBER_OR_TIME = re.compile(r"\d+$|\d+:\d")
 _NO_CUE = re.compile(r"(WEBVTT|NOTE|STYLE|REGION)(\s|$)")
-_VOICE = re.compile(r"<v(?:\.[^\s<>]*)?\s([^<>]*)>")
-_RUBY_TEXT = re.compile(r"<rt>[^<]*")
-_TAG = re.compile(
-    r"(?i)</?(?:[abciupsv]|em|strong|font|span|lang|ruby|rt)(?:[\s.][^<>]*)?>|<\d[\d:.]*>|\{\\[^{}]*\}"
-    r"|\{/?[ibu]\}|[\u200e\u200f\u202a-\u202e]|&lrm;|&rlm;"
-)
-_BREAK = re.compile(r"(?i:<br ?/?>|\[br\])|\\N")
+#: whisper.cpp's, where it tells speakers apart by their channels.
+_CHANNEL = re.compile(r"\((?:(speaker\s\d+)|speaker\s\?)\)\s*")
 _NEW_SPEAKER = re.compile(r"(?:[-\u2010\u2013\u2014](?![-\d])|>>+)\s*")
 _SECOND_DASH = re.compile(r"(?<=[.?!]) (?=[-\u2010\u2013\u2014] ?[A-Z])")
 _WORD_TIME = re.compile(r"<\d[\d:.]*><c>")
@@ -61,9 +59,9 @@ def read(file: File) -> Iterator[Record]:
     if cues and all(cue.start is None for cue in cues):
         raise CorpusError(f"{file.path}:{cues[0].line}: not subtitles: no line has a cue's times")
     cues = list(_without_rolling(cues)) if _are_rolling(cues) else _without_highlighting(cues)
-    texts = [_plain(cue.text) for cue in cues if not (cue.error or _VOICE.search(cue.text))]
+    texts = [plain(cue.text) for cue in cues if not (cue.error or VOICE.search(cue.text))]
     names = names_in_captions(texts)
-    return in_time_order(part for cue in cues for part in _by_speaker(cue, names))
+    return captions.records(file, (part for cue in cues for part in _by_speaker(cue, names)))
 
 
 def _cues(file: File) -> Iterator[Cue]:
@@ -141,8 +139,8 @@ def _without_highlighting(cues: list[Cue]) -> list[Cue]:
     for cue in cues:
         place = cue.text.find("<u>")
         goes_on = kept and kept[-1].end == cue.start and not cue.error
-        has_moved = place > underlined or (place < 0 and _plain(cue.text)[underlined:].count(" "))
-        if underlined >= 0 and goes_on and has_moved and _plain(cue.text) == _plain(kept[-1].text):
+        has_moved = place > underlined or (place < 0 and plain(cue.text)[underlined:].count(" "))
+        if underlined >= 0 and goes_on and has_moved and plain(cue.text) == plain(kept[-1].text):
             kept[-1] = kept[-1]._replace(end=cue.end)
             underlined = max(place, underlined)
         else:
@@ -156,10 +154,10 @@ def _without_rolling(cues: list[Cue]) -> Iterator[Cue]:
     last = ""
     for cue in cues:
         lines = cue.text.split("\n")
-        if one_line(_plain(lines[0])) == last and not _WORD_TIME.search(lines[0]):
+        if one_line(plain(lines[0])) == last and not _WORD_TIME.search(lines[0]):
             del lines[0]
         if any(lines):
-            last = one_line(_plain(lines[-1]))
+            last = one_line(plain(lines[-1]))
         yield cue._replace(text="\n".join(lines))
 
 
@@ -169,12 +167,12 @@ def _by_speaker(cue: Cue, names: set[str]) -> Iterator[Cue]:
         yield cue
         return
     parts: list[_Said] = []
-    pieces = _VOICE.split(cue.text)
+    pieces = VOICE.split(cue.text)
     for voice, piece in zip([None, *pieces[1::2]], pieces[::2], strict=True):
         voice = voice and one_line(html.unescape(voice))
         if not parts or parts[-1].speaker != voice:
             parts.append(_Said(voice, []))
-        for line in _lines(_plain(piece)):
+        for line in _lines(plain(piece)):
             mark = _NEW_SPEAKER.match(line)
             line = line[mark.end() :] if mark else line
             label = split_label(line, names)
@@ -183,22 +181,20 @@ def _by_speaker(cue: Cue, names: set[str]) -> Iterator[Cue]:
             is_named = label.speaker and (
                 label.speaker in names or is_in_capitals or (mark and names)
             )
-            if is_named and not voice and (mark or label.rest or not parts[-1].lines):
+            if channel := _CHANNEL.match(line):
+                parts.append(_Said(channel[1] and one_line(channel[1]), [line[channel.end() :]]))
+            elif is_named and not voice and (mark or label.rest or not parts[-1].lines):
                 parts.append(_Said(label.speaker, [label.rest]))
             elif mark:
-                parts.append(_Said(voice, [line]))
+                parts.append(_Said(voice, [line], follows_dash=True))
             else:
                 parts[-1].lines.append(line)
-    for speaker, lines in parts:
-        yield cue._replace(text=one_line(" ".join(lines)), speaker=speaker, written=cue.text)
+    for speaker, lines, follows_dash in parts:
+        text = one_line(" ".join(lines))
+        yield cue._replace(text=text, speaker=speaker, written=cue.text, opens_turn=follows_dash)
 
 
 def _lines(text: str) -> Iterator[str]:
     """Two speakers may share one, as in "- Ready? - Yes"."""
     for line in map(str.strip, text.split("\n")):
         yield from _SECOND_DASH.split(line) if _NEW_SPEAKER.match(line) else [line]
-
-
-def _plain(text: str) -> str:
-    text = _TAG.sub("", _BREAK.sub("\n", _RUBY_TEXT.sub("", text))).replace("\\h", " ")
-    return re.sub(r"&#?\w{1,8};", lambda found: html.unescape(found[0]), text)

@@ -6,11 +6,13 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from tflex.storage.formats.records import SAMPLE, File, Record
+from tflex.storage.formats.services import logs
 from tflex.storage.formats.transcripts import cues
 from tflex.storage.formats.transcripts.cues import Cue
 from tflex.storage.formats.transcripts.labels import (
     Label,
     are_turns,
+    is_notice,
     recurring_names,
     split_label,
     with_colons,
@@ -30,11 +32,13 @@ def fits(file: File) -> bool:
 
 
 def read(file: File) -> Iterator[Record]:
-    return records(enumerate(file.lines(), 1), is_wrapped(file.opening))
+    return records(file, enumerate(file.lines(), 1), is_wrapped(file.opening))
 
 
 def is_conversation(lines: Lines, wrapped: bool = False) -> bool:
     lines = list(lines)
+    if logs.layout_of(lines):
+        return True
     passages = list(_passages(lines, wrapped))
     marked = [at for at, (_, label, _) in enumerate(passages) if label.is_given]
     if not marked:
@@ -49,18 +53,26 @@ def is_conversation(lines: Lines, wrapped: bool = False) -> bool:
     return is_timed or are_turns([label.speaker for label in labels])
 
 
-def records(lines: Lines, wrapped: bool = False) -> Iterator[Record]:
+def records(file: File, lines: Lines, wrapped: bool = False) -> Iterator[Record]:
+    """Yield the turns of a service's export, or else those that a person typed."""
+    lines = iter(lines)
+    opening = list(islice(lines, SAMPLE))
+    if layout := logs.layout_of(opening):
+        return logs.records(file, layout, chain(opening, lines))
+    return _typed_turns(chain(opening, lines), wrapped)
+
+
+def _typed_turns(lines: Lines, wrapped: bool) -> Iterator[Record]:
     """In the order of the file. A paragraph without a name is the last speaker's."""
     yield cues.COLUMNS_ALONE
     speaker = None
     for number, label, written in _passages(lines, wrapped):
-        text = label.rest.strip()
         speaker = label.speaker or speaker
-        is_remark = not label.speaker and text[:1] + text[-1:] in ("[]", "()")
-        others = (("timestamp", label.date),) if label.date else ()
-        if text:
-            who = None if is_remark else speaker
-            yield Cue(number, text, who, label.start, label.end, written, others).record()
+        cue = Cue(number, label.rest.strip(), speaker, label.start, label.end, written)
+        if not label.speaker and (cue.is_remark or is_notice(cue.text)):
+            cue = cue._replace(speaker=None)
+        if cue.text:
+            yield cue.record()
 
 
 def _passages(lines: Lines, wrapped: bool) -> Iterator[tuple[int, Label, str]]:
@@ -93,7 +105,7 @@ def _passages(lines: Lines, wrapped: bool) -> Iterator[tuple[int, Label, str]]:
 
 
 def _continues(said: list[str], line: str, wrapped: bool) -> bool:
-    if not said or line[0] in "[(":
+    if not said or line[0] in "[(" or (is_notice(line) and not line[0].islower()):
         return False
     is_cut = not ends_with_stop(said[-1]) and (line[0].islower() or len(said[-1]) > _LONG_LINE)
     return wrapped or is_cut or line[0].isspace()

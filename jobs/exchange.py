@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -15,6 +16,7 @@ from tflex.storage.snapshot import Utterance
 from tflex.storage.stores import store_at
 
 _MOST_BYTES_SENT = 32 << 20
+_SHORTEST_PAUSE, _PAUSE_FACTOR = 5.0, 10
 
 
 class Invitation(NamedTuple):
@@ -50,30 +52,47 @@ def rows_to_send(corpus: CorpusCopy, positions: Sequence[int]) -> list[pa.Table]
 
 
 class SharedFolder:
-    """An actor's way into the job's folder. After a failure, the driver takes over."""
+    """An actor's way into the job's folder. After a failure, the driver takes over for a while."""
 
     def __init__(self, invitation: Invitation) -> None:
-        self.is_reachable = False
-        with suppress(OSError, ImportError):  # a node's Arrow may be built without S3
-            self._store = store_at(invitation.location)
-            self._store.read(invitation.proof)
-            self._corpus = CorpusCopy(self._store, invitation.corpus_parts)
-            self.is_reachable = True
+        self._invitation, self._store = invitation, store_at(invitation.location)
+        self.is_reachable, self._next_attempt = False, 0.0
+        self.reconnect_if_due()
+
+    def reconnect_if_due(self) -> None:
+        if not self.is_reachable and time.monotonic() >= self._next_attempt:
+            with self._attempt():
+                self._store.read(self._invitation.proof)
+                self._corpus = CorpusCopy(self._store, self._invitation.corpus_parts)
+                self.is_reachable = True
 
     def read(self, positions: Sequence[int]) -> Iterator[Utterance]:
         """It ends early if the folder cannot be reached."""
-        try:
-            if self.is_reachable:
-                yield from utterances_in(self._corpus.tables(positions))
-        except OSError:
-            self.is_reachable = False
+        tables = self._corpus.tables(positions) if self.is_reachable else iter(())
+        while (table := self._next_of(tables)) is not None:
+            yield from utterances_in([table])
 
     def write(self, data: bytes) -> Incoming | bytes:
         """It gives the data back if the folder cannot be reached."""
-        try:
-            if self.is_reachable:
+        if self.is_reachable:
+            with self._attempt():
                 self._store.write(name := new_incoming_name(), data)
                 return Incoming(name, size_and_checksum(data))
-        except OSError:
-            self.is_reachable = False
         return data
+
+    def _next_of(self, tables: Iterator[pa.Table]) -> pa.Table | None:
+        with self._attempt():
+            return next(tables, None)
+        return None
+
+    @contextmanager
+    def _attempt(self) -> Iterator[None]:
+        """The longer that a failure took, the longer the folder is left alone."""
+        started = time.monotonic()
+        try:
+            yield
+        except OSError:
+            if self.is_reachable:
+                self._corpus.close()
+            now, self.is_reachable = time.monotonic(), False
+            self._next_attempt = now + max(_SHORTEST_PAUSE, _PAUSE_FACTOR * (now - started))

@@ -185,7 +185,7 @@ def finish(
     try:
         drive(folder, todo, compiled, options, planned, copier=copier, **running)
     except JobError as error:
-        raise StoppedError(str(error)) from None
+        raise StoppedError(str(error), folder.plan.can_be_resumed) from None
 
 
 def check_workers(workers: int | None) -> None:

@@ -80,6 +80,7 @@ class Worker:
         """Parse the first of these utterances, or all. Unless they are `sent`, it reads them."""
         started, count = time.perf_counter(), 0
         rows = RowCollector(shard, self._schemas, self._trains)
+        self._folder.reconnect_if_due()
         waiting = utterances_in(sent) if sent else self._folder.read(positions)
         gc.disable()  # a collection would land in some utterance's timing
         try:

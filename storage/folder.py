@@ -16,7 +16,7 @@ from tflex.storage.locks import LOCK
 from tflex.storage.manifest import COMMIT_NAME, Commit, Manifest, size_and_checksum
 from tflex.storage.plan import FORMAT_VERSION, Plan
 from tflex.storage.schemas import TABLES
-from tflex.storage.stores import Store, in_parallel, without_draft_mark
+from tflex.storage.stores import TAKEN_OVER, Store, in_parallel, without_draft_mark
 
 PLAN, SNAPSHOT, GRAMMAR = "job.json", "corpus.parquet", "grammar.zip"
 #: Where actors write. No reader looks there, so a late write changes nothing.
@@ -230,7 +230,7 @@ class JobFolder:
 
     def _check_lock(self) -> None:
         if self.store.lock.is_lost:
-            raise JobError(f"{self.path}: another process has taken over this job")
+            raise JobError(f"{self.path}: {TAKEN_OVER}")
 
     def _table_files(self) -> dict[str, int]:
         with accessing(self.store, "read"):

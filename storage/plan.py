@@ -46,6 +46,11 @@ class Plan:
         return schemas(self.corpus.columns, self.corpus.column_types, self.first_version)
 
     @property
+    def can_be_resumed(self) -> bool:
+        """An unfinished copy needs the corpus's files, and `resume` finds only those on a disk."""
+        return self.is_copy_whole or all(file.path for file in self.corpus.files)
+
+    @property
     def n_corpus_parts(self) -> int:
         return 1 + len(self.later_parts)
 

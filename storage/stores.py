@@ -15,8 +15,10 @@ from typing import IO, TypeVar
 
 from tflex.errors import OptionError
 from tflex.storage import s3
-from tflex.storage.locks import LOCK, FileLock, Lease
+from tflex.storage.locks import LOCK, FileLock
+from tflex.storage.s3.lease import Lease
 
+TAKEN_OVER = "another process has taken over this job"
 _DRAFT = ".draft"
 _REQUESTS_AT_ONCE = 32
 
@@ -156,30 +158,30 @@ class _BucketStore(Store):
         self._bucket = s3.Bucket(url)
         self.location = self._bucket.url
         self._root = self._bucket.path + "/"
-        self.lock = Lease(lambda: self.read(LOCK), lambda data: self.write(LOCK, data))
+        self.lock = Lease(self._bucket, self._root + LOCK)
 
     def open(self, name: str) -> IO[bytes]:
         return self._bucket.open(self._root + name)
 
+    def read(self, name: str) -> bytes:
+        return self._bucket.read(self._root + name).data
+
     def read_range(self, name: str, start: int, end: int) -> bytes:
-        with self.open(name) as file:
-            file.seek(start)
-            return file.read(end - start)
+        return self._bucket.read_range(self._root + name, start, end)
 
     def copy(self, source: IO[bytes], name: str) -> None:
-        self._bucket.write(self._root + name, source)
+        self._bucket.write(self._root + name, source, self._check_lease)
 
-    def write(self, name: str, data: bytes) -> None:
-        """On a thread, since Ctrl-C in the middle would cost the object that was there before."""
-        with ThreadPoolExecutor(1) as thread:
-            thread.submit(super().write, name, data).result()
+    def _check_lease(self) -> None:
+        """A write that waits out an outage may outlast the lease."""
+        if self.lock.is_lost:
+            raise OSError(TAKEN_OVER)
 
     def delete(self, name: str) -> None:
-        with contextlib.suppress(FileNotFoundError):
-            self._bucket.filesystem.delete_file(self._root + name)
+        self._bucket.delete(self._root + name)
 
     def promote(self, source: str, name: str) -> None:
-        self._bucket.filesystem.copy_file(self._root + source, self._root + name)
+        self._bucket.copy(self._root + source, self._root + name)
 
     def sizes(self, folder: str = "") -> dict[str, int]:
         found = self._bucket.sizes((self._root + folder).rstrip("/"))

@@ -22,7 +22,11 @@ class JobError(TflexError):
 
 
 class StoppedError(JobError):
-    """A job had to stop, and can be resumed."""
+    """A job had to stop. If `resume` cannot go on with it, a repeated `run` can."""
+
+    def __init__(self, message: str, can_be_resumed: bool = True) -> None:
+        super().__init__(message)
+        self.can_be_resumed = can_be_resumed
 
 
 class QueryError(TflexError):

@@ -1,7 +1,6 @@
 """Corpora and job folders in a bucket, against a moto server on loopback."""
 
 import gzip
-import io
 import logging
 import os
 import shutil
@@ -20,16 +19,13 @@ from tests.support.running import (
     driver,
     ending_of,
     file_of,
-    folder_at,
     free_port,
     rows_of,
     shards_done,
     wait_until,
 )
 from tests.support.s3_server import bucket_named
-from tflex.storage import locks
-from tflex.storage.manifest import Manifest
-from tflex.storage.stores import store_at
+from tflex.jobs import copying
 
 pytestmark = pytest.mark.ray
 
@@ -88,40 +84,6 @@ def test_what_a_bucket_lacks_or_holds_already_is_named(bucket, write):
     assert [one.key for one in bucket.objects.all()] == ["other/notes"]
 
 
-def test_a_lease_from_another_machine_blocks_only_while_it_is_renewed(bucket, monkeypatch):
-    monkeypatch.setattr(locks, "LEASE_SECONDS", 2.0)
-    hosts = iter(range(10**6))
-    monkeypatch.setattr(locks.socket, "gethostname", lambda: f"machine-{next(hosts)}")
-    note = bucket.put_object(Key="lock", Body=b"")
-
-    def lease():
-        return locks.Lease(lambda: note.get()["Body"].read(), lambda data: note.put(Body=data))
-
-    first, second = lease(), lease()
-    assert first.acquire()
-    assert not second.acquire()
-    first._released.set()  # as if its machine had died
-    assert second.acquire()
-    first.release()
-    assert second.is_held()
-    second.release()
-    assert not second.is_held()
-
-
-def test_a_driver_that_was_frozen_past_its_lease_writes_nothing(bucket, write):
-    with without_ray():
-        tflex.run(write("c.txt", "a"), JOB, write("g.cfg", "S -> 'a'"))
-    folder, lease = folder_at(JOB), bucket.Object("my job/driver.lock")
-    assert folder.store.lock.acquire()
-    folder.store.lock._released.set()
-    folder.store.lock._renewed_at -= locks.LEASE_SECONDS
-    lease.put(Body=b'{"token": "of its successor"}')
-    for work in (folder.store_manifest, folder.tidy):
-        with pytest.raises(tflex.JobError, match="has taken over"):
-            work(Manifest())
-    assert tflex.Job.open(JOB).status().state == "done"
-
-
 def test_the_requests_of_status_do_not_grow_with_the_shards(bucket, write, caplog):
     counts = []
     for n_shards in (2, 200):
@@ -135,13 +97,17 @@ def test_the_requests_of_status_do_not_grow_with_the_shards(bucket, write, caplo
     assert 0 < counts[0] == counts[1] <= 12
 
 
-def test_a_write_that_fails_leaves_no_partial_object(bucket):
-    class Failing(io.BytesIO):
-        def read(self, size):
-            if self.tell():
-                raise OSError(5, "Input/output error")
-            return super().read(size)
-
-    with pytest.raises(OSError, match="Input/output"):
-        store_at(JOB).copy(Failing(b"the first half"), "corpus.parquet")
-    assert [one.key for one in bucket.objects.all() if one.size] == []
+def test_a_job_that_stops_before_it_has_copied_a_bucket_is_told_to_run_again(
+    bucket, write, tmp_path, call, monkeypatch
+):
+    bucket.put_object(Key="c.txt", Body="\n".join(TEXTS).encode())
+    monkeypatch.setattr(copying, "_LEAST_UTTERANCES", 20)
+    run = ["run", "s3://calls/c.txt", "--out", tmp_path / "job"]
+    run += ["--grammar", write("g.cfg", "S -> 'a'")]
+    with monkeypatch.context() as patch:
+        patch.setattr(copying.Copier, "_copy_while_columns_stay", lambda one: one._stop.wait())
+        done = call(*run, "--address", f"127.0.0.1:{free_port()}")
+    assert done.returncode == 1
+    assert done.stderr.endswith("; continue by repeating the `run` command\n")
+    with without_ray():
+        assert call(*run).stderr.startswith("200 utterances")

@@ -6,7 +6,7 @@ import shlex
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, NoReturn
 
 import tflex
@@ -21,16 +21,21 @@ if TYPE_CHECKING:
 def see_through(path: str, flags: list[str], work: Callable[[], Job]) -> int:
     """Do the work, say how the job stands and what to do next, and give the exit status."""
     quoted = shlex.quote(f"./{path}" if path.startswith("-") else path)
-    resume = f"tflex resume {quoted} {shlex.join(flags)}".rstrip()
+
+    def advice(can_be_resumed: bool) -> str:
+        resume = f"continue with: tflex resume {quoted} {shlex.join(flags)}".rstrip()
+        return resume if can_be_resumed else "continue by repeating the `run` command"
+
     try:
         with exiting_on_signals():
             job = work()
     except StoppedError as error:
-        warn("; ".join(filter(None, [str(error), _advice(path, resume)])))
+        warn(f"{error}; {advice(error.can_be_resumed)}")
         return 1
     except (KeyboardInterrupt, SystemExit):
-        if advice := _advice(path, resume):
-            print(f"\ntflex: stopped; {advice}", file=sys.stderr)
+        with suppress(TflexError):
+            plan = tflex.Job.open(path).plan
+            print(f"\ntflex: stopped; {advice(plan.can_be_resumed)}", file=sys.stderr)
         raise
     status = job.status()
     with querying():
@@ -41,17 +46,6 @@ def see_through(path: str, flags: list[str], work: Callable[[], Job]) -> int:
         file=sys.stderr,
     )
     return 0
-
-
-def _advice(path: str, resume: str) -> str | None:
-    """How to go on with a job that has stopped. None if there is no job to go on with."""
-    try:
-        plan = tflex.Job.open(path).plan
-    except TflexError:
-        return None
-    if plan.is_copy_whole or all(file.path for file in plan.corpus.files):
-        return f"continue with: {resume}"
-    return "continue by repeating the `run` command"  # only that can read a bucket's corpus again
 
 
 @contextmanager

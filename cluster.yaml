@@ -1,12 +1,14 @@
 # An autoscaling Ray cluster on AWS for TFLEX jobs. From a clone:
+#   pip install "ray[default]" boto3
 #   ray up cluster.yaml
 #   ray exec cluster.yaml 'tflex run s3://BUCKET/corpus --out s3://BUCKET/job --address auto'
 #   ray down cluster.yaml
-# docs/jobs.md says what has been tested.
+# docs/jobs.md says what has been tested, and what the instance profile needs.
 cluster_name: tflex
 max_workers: 8
 upscaling_speed: 2.0
 idle_timeout_minutes: 5
+auth_mode: token
 
 provider:
   type: aws
@@ -30,6 +32,10 @@ available_node_types:
     resources: {CPU: 0} # its cores are for the driver
     node_config:
       InstanceType: m6i.xlarge
+      # The newest of its line, which has Docker. Ray's default is an Ubuntu 18.04.
+      ImageId: &image resolve:ssm:/aws/service/deeplearning/ami/x86_64/base-oss-nvidia-driver-gpu-ubuntu-24.04/latest/ami-id
+      # Ray's own profile is for the head alone, and actors need S3 too.
+      IamInstanceProfile: &profile {Name: tflex}
       BlockDeviceMappings: &disk
         - DeviceName: /dev/sda1
           Ebs: {VolumeSize: 140}
@@ -39,6 +45,8 @@ available_node_types:
     resources: {CPU: 16}
     node_config:
       InstanceType: c6i.4xlarge # 2 GB a core: enough for the default memory limit
+      ImageId: *image
+      IamInstanceProfile: *profile
       InstanceMarketOptions: {MarketType: spot} # a lost node costs only its shards in flight
       BlockDeviceMappings: *disk
 
@@ -50,11 +58,11 @@ rsync_filter: [.gitignore]
 
 setup_commands:
   - command -v g++ || (sudo apt-get update && sudo apt-get install -y build-essential)
-  - pip install ~/tflex-source
+  - cd ~/tflex-source && pip install ".[delphin]"
 
 head_start_ray_commands:
   - ray stop
-  - ray start --head --port=6379 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
+  - ulimit -n 65536; ray start --head --port=6379 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
 worker_start_ray_commands:
   - ray stop
-  - ray start --address=$RAY_HEAD_IP:6379
+  - ulimit -n 65536; ray start --address=$RAY_HEAD_IP:6379

@@ -15,6 +15,7 @@ from tflex.storage.plan import Plan
 _SHARE_OF_RUN, _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.1, 1.0, 30.0
 _LARGEST_BYTES = 256 << 20  # of its rows, as Arrow holds them
 _FEWEST_SHARDS = 32
+_NODE_START_SECONDS = 300.0
 
 
 class Cutter:
@@ -42,6 +43,11 @@ class Cutter:
         self._utterances += parsed.n_done
         self._seconds += parsed.seconds
         self._bytes += parsed.size
+
+    def actors_wanted(self, n_left: int) -> int:
+        """How many actors the work that is left would keep busy while a new node starts."""
+        seconds_left = n_left * self._seconds / self._utterances if self._utterances else 0
+        return int(seconds_left / _NODE_START_SECONDS)
 
     def next_shard(self, n_actors: int) -> Shard | None:
         if self._left_over:

@@ -16,7 +16,7 @@ from tqdm import tqdm
 from tflex.engine.core.options import ParseOptions
 from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.jobs import cluster, local_ray
-from tflex.jobs.actors import Actor, Pool
+from tflex.jobs.actors import Actor, Pool, actor_bytes
 from tflex.jobs.committer import Committer, committing
 from tflex.jobs.copying import Copier
 from tflex.jobs.cutting import Cutter
@@ -54,7 +54,8 @@ def drive(
     cutter = Cutter(folder.plan, todo, planned)  # before the copier changes the plan
     # Actors beyond the shards can share the work of stragglers. A copier brings more shards.
     useful_actors = min(workers or (left if copier else 2 * todo.n_shards), left)
-    local_actors = min(workers or local_ray.most_workers(options.memory_limit), useful_actors)
+    room = local_ray.most_workers(actor_bytes(compiled), options.memory_limit)
+    local_actors = min(workers or room, useful_actors)
     with (
         copier.in_background() if copier else nullcontext() as newest_plan,
         cluster.connection(address, local_actors) as ray_cluster,
@@ -95,7 +96,7 @@ class Driver:
             if newest_plan and (gained := self.cutter.follow(newest_plan())):
                 n_utterances += gained
                 self.bar.total = self.bar.n + n_utterances - self.n_finished
-            self.pool.staff()
+            self.pool.staff(self.cutter.actors_wanted(n_utterances - self.n_finished))
             self._hand_out()
             self.committer.commit_if_due()
             for actor, answer in self.pool.answers(_POLL_SECONDS):

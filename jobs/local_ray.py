@@ -21,15 +21,14 @@ import ray
 
 from tflex.jobs import machine, ray_internals
 
-_WORKER_OVERHEAD = 300 << 20
 _OBJECT_STORE = 512 << 20
 _LONGEST_TEMPORARY_PATH = 35  # Ray adds 68 bytes, and a socket's path may have 103
 _AGENT = re.compile(r"^ray::\w+Agent|agent(/main)?\.py")  # once it has renamed itself, and before
 
 
-def most_workers(chart_megabytes: float | None) -> int:
+def most_workers(actor_bytes: int, chart_megabytes: float | None) -> int:
     """One for each core that we may use, if memory allows each a chart of the largest size."""
-    each = _WORKER_OVERHEAD + (chart_megabytes or 0) * 2**20
+    each = actor_bytes + (chart_megabytes or 0) * 2**20
     return max(1, min(machine.usable_cpus(), int(machine.usable_memory() // each)))
 
 
@@ -38,11 +37,13 @@ def running(workers: int) -> Iterator[None]:
     with loopback_settings() as settings, ExitStack() as stack:
         stack.callback(shut_down)
         with (
+            ray_internals.services_at_home(settings.pop("HOME")),
             _environment(settings | _room_for_sockets()),
             _signals_put_off(),  # an interrupted start can crash this process or leave Ray running
             ray_internals.overriding(ray_internals.NO_SIGNAL_HANDLERS),
             ray_internals.overriding(ray_internals.NO_SPARE_SERVICES, on_any_version=False),
         ):
+            ray_internals.require_token()
             ray.init(
                 address="local",  # whatever RAY_ADDRESS says
                 num_cpus=workers,
@@ -64,11 +65,12 @@ def loopback_settings() -> Iterator[dict[str, str]]:
         Path(home, ray_internals.BOOTSTRAP_FILE).write_text("{}\n")
         yield {
             "HOME": home,
-            "PYTHONUSERBASE": site.getuserbase(),  # workers still need `pip --user` packages
+            "PYTHONUSERBASE": site.getuserbase(),  # where `pip --user` put Ray
             "RAY_USAGE_STATS_ENABLED": "0",
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # despite its name: bind to loopback
+            "RAY_AUTH_MODE": "token",
             "RAY_AUTH_TOKEN": secrets.token_hex(32),  # keeps other local users out
-            "AWS_EC2_METADATA_DISABLED": "true",
+            "AWS_EC2_METADATA_DISABLED": os.environ.get("AWS_EC2_METADATA_DISABLED", "true"),
         }
 
 

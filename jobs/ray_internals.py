@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -13,6 +14,7 @@ import ray
 #: Unless this file is in its home folder, Ray's head asks cloud metadata addresses where it runs.
 BOOTSTRAP_FILE = "ray_bootstrap_config.yaml"
 _BOOTSTRAP_READER = Path(ray.__file__).parent / "dashboard/modules/usage_stats/usage_stats_head.py"
+_SERVICES = "ray._private.services"
 _LISTENS_EVERYWHERE = "ray._private.ray_constants.ENABLE_RAY_CLUSTER"
 _TRIED_VERSIONS = ("2.61.",)
 
@@ -51,13 +53,49 @@ def on_loopback() -> Iterator[None]:
     """Refuses a Ray that has lost the switches which keep it on this machine."""
     is_quiet = _BOOTSTRAP_READER.is_file() and BOOTSTRAP_FILE in _BOOTSTRAP_READER.read_text()
     if not is_quiet or _find(_LISTENS_EVERYWHERE) is None:
-        advice = f"install Ray {_TRIED_VERSIONS[-1]}x, or start Ray yourself and give --address"
-        raise RuntimeError(f"Ray {ray.__version__} cannot be kept on this machine; {advice}")
-    with overriding({_LISTENS_EVERYWHERE: False}), ExitStack() as stack:
-        if loader := _find("ray._raylet.AuthenticationTokenLoader"):
-            loader.instance().reset_cache()  # Ray remembers a token for the life of the process
-            stack.callback(loader.instance().reset_cache)
+        raise _refusal()
+    with overriding({_LISTENS_EVERYWHERE: False}):
+        try:
+            yield
+        finally:
+            _reload_authentication()
+
+
+@contextmanager
+def services_at_home(home: str) -> Iterator[None]:
+    """Give this home folder to Ray's services. The raylet and its actors keep the user's own."""
+    start, head = (_find(f"{_SERVICES}.start_{name}") for name in ("ray_process", "api_server"))
+    if not (start and head and "start_ray_process(" in inspect.getsource(head)):
+        raise _refusal()
+
+    def start_at_home(command: list[str], process_type: str, *more: Any, **options: Any) -> Any:
+        if process_type != "raylet":
+            options["env_updates"] = (options.get("env_updates") or {}) | {"HOME": home}
+        return start(command, process_type, *more, **options)
+
+    with overriding({f"{_SERVICES}.start_ray_process": start_at_home}):
         yield
+
+
+def require_token() -> None:
+    """Make this process use the token that the environment now has."""
+    _reload_authentication()
+    mode = _find("ray._raylet.get_authentication_mode")
+    if not mode or mode() != _find("ray._raylet.AuthenticationMode.TOKEN"):
+        raise _refusal()
+
+
+def _reload_authentication() -> None:
+    """Ray reads its mode and its token once for the life of the process."""
+    if configure := _find("ray._raylet.Config.initialize"):
+        configure("")
+    if loader := _find("ray._raylet.AuthenticationTokenLoader"):
+        loader.instance().reset_cache()
+
+
+def _refusal() -> RuntimeError:
+    advice = f"install Ray {_TRIED_VERSIONS[-1]}x, or start Ray yourself and give --address"
+    return RuntimeError(f"Ray {ray.__version__} cannot be kept on this machine; {advice}")
 
 
 def started_process_ids() -> list[int]:

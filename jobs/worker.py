@@ -51,9 +51,12 @@ class Setup(NamedTuple):
 
 
 class Worker:
-    def __init__(self, version: str, grammar: bytes, setup: Setup) -> None:
+    def __init__(self, version: str) -> None:
         if version != VERSION:
             raise RuntimeError(f"{socket.gethostname()} has TFLEX {VERSION}, not {version}")
+
+    def load(self, grammar: bytes, setup: Setup) -> str:
+        """Make ready to parse, which may mean a download. Return the actor's name."""
         gc.freeze()  # or the collections between shards would go through all of Ray
         self._engine = Engine(notation_of(CompiledGrammar.from_bytes(grammar)), setup.options)
         self._listener = Listener(self._engine)
@@ -61,6 +64,7 @@ class Worker:
         self._folder = SharedFolder(setup.invitation)
         self._watchdog = Watchdog(setup.options)
         self._cut_ticket = -1
+        return self.name()
 
     def name(self) -> str:
         return f"{socket.gethostname()}:{os.getpid()}"

@@ -34,7 +34,7 @@ def test_workers_keep_to_the_cpus_that_the_process_may_use():
     own = os.sched_getaffinity(0)
     os.sched_setaffinity(0, [min(own)])
     try:
-        assert local_ray.most_workers(1) == 1
+        assert local_ray.most_workers(1, 1) == 1
     finally:
         os.sched_setaffinity(0, own)
 
@@ -66,7 +66,7 @@ def test_workers_keep_to_the_limits_of_control_groups(
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     memory = machine.psutil.virtual_memory()._replace(available=1 << 40)
     monkeypatch.setattr(machine.psutil, "virtual_memory", lambda: memory)
-    assert local_ray.most_workers(724) == workers  # a gigabyte for each, with its own needs
+    assert local_ray.most_workers(300 << 20, 724) == workers  # a gigabyte for each
 
 
 @pytest.mark.parametrize("scheme", ["gs", "az", "hdfs", "https", "S3", "file"])

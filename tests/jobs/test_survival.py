@@ -76,7 +76,6 @@ def test_a_killed_and_a_frozen_actor_are_replaced(run, out, undisturbed):
         assert_on_loopback(family)
         settings = next(p for p in family if p.name() == "raylet").environ()
         assert settings["RAY_USAGE_STATS_ENABLED"] == "0"
-        assert Path(settings["HOME"], "ray_bootstrap_config.yaml").is_file()
         killed.kill()
         frozen.suspend()
         assert ending_of(process)[0] == 0

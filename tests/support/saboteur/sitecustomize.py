@@ -2,7 +2,8 @@
 
 With ACTORS=writing they write even small files themselves, and with ACTORS=failing some of those
 writes fail. With ACTORS=apart, the job's path leads them to another folder, as on another machine.
-With ACTORS=cramped, the text "swell" takes them past their memory.
+With ACTORS=cramped, the text "swell" takes them past their memory. With ACTORS="never ready",
+they never finish loading the grammar.
 """
 
 import os
@@ -28,6 +29,8 @@ if any(argument.endswith("default_worker.py") for argument in sys.orig_argv):
 
         # On a busy machine, filling the usual room takes so long that it looks like a hang.
         watchdog._SPARE_MEGABYTES = 160
+    elif kind == "never ready":
+        Engine.__init__ = lambda *_: time.sleep(1000)
     elif kind:
         from tflex.jobs import exchange, rows
         from tflex.storage.stores import Store, store_at

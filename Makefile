@@ -14,7 +14,7 @@ HEADERS := $(shell find engine -name '*.hpp')
 SANITIZED := build/sanitize/lib
 THREADS_SANITIZED := build/sanitize-threads/lib
 
-.PHONY: install demo test test-with-ray test-without-ray lint sanitize sanitize-threads test-install model language-model benchmark soak clean
+.PHONY: install demo test test-with-ray test-without-ray lint sanitize sanitize-threads test-install test-lower-bounds model language-model benchmark soak clean
 
 install: $(INSTALLED)
 
@@ -87,6 +87,9 @@ sanitize-threads: $(INSTALLED)
 
 test-install: $(INSTALLED)
 	bash tests/support/install.sh "$(BIN)/python" $(ORIGINS)
+
+test-lower-bounds: $(INSTALLED)
+	"$(BIN)/python" -m tests.support.lower_bounds
 
 # The trees beside GUM's dependencies are a parser's output, so they are left out.
 model: $(INSTALLED)

@@ -28,7 +28,7 @@ from tflex.jobs.rows import SMALL_BYTES, Parsed, RowCollector
 from tflex.jobs.shards import Piece
 from tflex.jobs.todo import find_todo
 from tflex.storage.corpus.description import Corpus
-from tflex.storage.folder import INCOMING, JobFolder, driving
+from tflex.storage.folder import JobFolder, driving, new_incoming_name
 from tflex.storage.formats.records import Choices
 from tflex.storage.manifest import Attempt, size_and_checksum
 from tflex.storage.plan import Plan
@@ -59,7 +59,7 @@ class StandIns:
         self.actors = [StandIn() for _ in range(N_ACTORS)]
         self._results = results
 
-    def staff(self) -> None:
+    def staff(self, n_wanted: int) -> None:
         """They are all there from the start."""
 
     def idle(self) -> list[StandIn]:
@@ -71,10 +71,10 @@ class StandIns:
                 yield actor, self._results[actor.piece.shard.number - 1]
 
 
-def written_result(folder: JobFolder, shard: int, files: dict[str, bytes]) -> Parsed:
+def written_result(folder: JobFolder, files: dict[str, bytes]) -> Parsed:
     tables = {}
     for table, data in files.items():
-        folder.store.write(name := f"{INCOMING}/{shard}.{table}", data)
+        folder.store.write(name := new_incoming_name(), data)
         tables[table] = Incoming(name, size_and_checksum(data))
     return Parsed(SHARD_SIZE, tables, SMALL_BYTES, 1.0)
 
@@ -87,7 +87,7 @@ def measure(out: str, n_shards: int) -> None:
         folder.begin(plan, {})
         todo = find_todo(folder, planned)
         with committing(folder, todo.manifest) as committer:
-            results = in_parallel(lambda n: written_result(folder, n, files), range(n_shards))
+            results = in_parallel(lambda _: written_result(folder, files), range(n_shards))
             pool: Any = StandIns(results)
             unused: Any = None  # only a failure needs them
             cutter, bar = Cutter(plan, todo, planned), tqdm(disable=True)

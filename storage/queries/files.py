@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import partial
@@ -14,6 +13,7 @@ from tflex.errors import JobError
 from tflex.storage.checksums import CheckedFile, ChecksumError
 from tflex.storage.folder import JobFolder, access_error
 from tflex.storage.manifest import Commit
+from tflex.storage.ranges import RangeFile
 from tflex.storage.schemas import TABLES
 
 _PROTOCOL = "tflex-job"
@@ -56,12 +56,12 @@ class CommittedFiles(AbstractFileSystem):  # type: ignore[misc]
     def modified(self, path: str) -> datetime:
         return _NEVER_MODIFIED
 
-    def open(self, path: str, mode: str = "rb", *_: Any, **__: Any) -> _Cursor:
+    def open(self, path: str, mode: str = "rb", *_: Any, **__: Any) -> RangeFile:
         if mode != "rb":
             raise JobError(f"{self._folder.path}: a query cannot write to its job")
-        return _Cursor(self, path)
+        return RangeFile(partial(self._read, path), self.size(path))
 
-    def read_checked(self, url: str, start: int, end: int) -> bytes:
+    def _read(self, url: str, start: int, end: int) -> bytes:
         commit, table = self._files[url]
         try:
             if url not in self._checked:
@@ -78,23 +78,3 @@ class CommittedFiles(AbstractFileSystem):  # type: ignore[misc]
         if folder.manifest().commits.get(commit.first_shard) != commit:
             return JobError(f"{folder.path}: a resume has replaced some of its rows; open it again")
         return damage_error(folder, f"{commit.file_name(table)} is missing or damaged")
-
-
-class _Cursor(io.RawIOBase):
-    """One of the files, with a position in it."""
-
-    def __init__(self, files: CommittedFiles, url: str) -> None:
-        self._files, self._url, self._position = files, url, 0
-
-    def tell(self) -> int:
-        return self._position
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        self._position = offset + (0, self._position, self._files.size(self._url))[whence]
-        return self._position
-
-    def read(self, size: int = -1) -> bytes:
-        end = self._files.size(self._url) if size < 0 else self._position + size
-        data = self._files.read_checked(self._url, self._position, end)
-        self._position += len(data)
-        return data

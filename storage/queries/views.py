@@ -6,6 +6,7 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Callable
+from typing import Any
 
 import duckdb
 import pyarrow as pa
@@ -18,7 +19,7 @@ from tflex.storage.queries.files import CommittedFiles, damage_error, url_of
 from tflex.storage.queries.limits import Limits
 from tflex.storage.schemas import added_after, to_table
 
-_SETTINGS = {
+_SETTINGS: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "python_enable_replacements": False,
     "parquet_metadata_cache": True,

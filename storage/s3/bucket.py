@@ -14,6 +14,7 @@ from typing import IO, Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
 from tflex.errors import OptionError
+from tflex.storage.ranges import RangeFile
 from tflex.storage.s3.client import Client, ConditionFailedError
 
 _SETTINGS = ("endpoint_override", "region", "scheme")
@@ -57,8 +58,14 @@ class Bucket:
             endpoint = f"{self._settings.get('scheme', 'https')}://{endpoint}"
         return Client(endpoint, self._settings.get("region"))
 
-    def _request(self, operation: str, path: str, **parameters: Any) -> dict[str, Any]:
-        return self._client.request(operation, **_address(path), **parameters)
+    def _request(
+        self,
+        operation: str,
+        path: str,
+        before_repeat: Callable[[], None] | None = None,
+        **parameters: Any,
+    ) -> dict[str, Any]:
+        return self._client.request(operation, _address(path) | parameters, before_repeat)
 
     def size(self, path: str) -> int | None:
         """None unless an object has this path."""
@@ -70,9 +77,10 @@ class Bucket:
     def sizes(self, folder: str) -> dict[str, int]:
         """The size of each file under the folder, at any depth."""
         bucket, _, prefix = f"{folder}/".partition("/")
-        parameters, found = {"Bucket": bucket, "Prefix": prefix}, {}
+        parameters = {"Bucket": bucket, "Prefix": prefix}
+        found: dict[str, int] = {}
         while True:
-            page = self._client.request("list_objects_v2", None, **parameters)
+            page = self._client.request("list_objects_v2", parameters)
             files = [one for one in page.get("Contents", ()) if not one["Key"].endswith("/")]
             found |= {f"{bucket}/{one['Key']}": one["Size"] for one in files}
             if not page.get("IsTruncated"):
@@ -89,7 +97,7 @@ class Bucket:
 
     def read_range(self, path: str, start: int, end: int, tag: str | None = None) -> bytes:
         """With a `tag`, it raises `ConditionFailedError` if the object has been replaced."""
-        condition = {"IfMatch": tag} if tag else {}
+        condition: dict[str, Any] = {"IfMatch": tag} if tag else {}
         answer = self._request("get_object", path, Range=f"bytes={start}-{end - 1}", **condition)
         return bytes(answer["Body"])
 
@@ -97,7 +105,7 @@ class Bucket:
         """All that is read comes from the object as it is now."""
         head = self._request("head_object", path)
         read = partial(self.read_range, path, tag=head["ETag"])
-        return io.BufferedReader(_Ranges(read, head["ContentLength"]), _READ_BYTES)
+        return io.BufferedReader(RangeFile(read, head["ContentLength"]), _READ_BYTES)
 
     def write(self, path: str, source: IO[bytes], before_repeat: Callable[[], None]) -> None:
         """Store all of it or nothing. `before_repeat` may raise, to give up a delayed write."""
@@ -121,7 +129,7 @@ class Bucket:
 
     def replace(self, path: str, data: bytes, tag: str | None) -> str | None:
         """Write it only if the object has this tag, or for None is missing. Return the new tag."""
-        condition = {"IfMatch": tag} if tag else {"IfNoneMatch": "*"}
+        condition: dict[str, Any] = {"IfMatch": tag} if tag else {"IfNoneMatch": "*"}
         try:
             return str(self._request("put_object", path, Body=data, **condition)["ETag"])
         except (ConditionFailedError, FileNotFoundError):
@@ -133,36 +141,6 @@ class Bucket:
     def delete(self, path: str) -> None:
         with suppress(FileNotFoundError):
             self._request("delete_object", path)
-
-
-class _Ranges(io.RawIOBase):
-    """An object as a file that can seek."""
-
-    def __init__(self, read: Callable[[int, int], bytes], size: int) -> None:
-        self._read, self._size, self._position = read, size, 0
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        self._position = offset + (0, self._position, self._size)[whence]
-        return self._position
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._read_up_to(min(self._position + len(buffer), self._size))
-        buffer[: len(data)] = data
-        return len(data)
-
-    def readall(self) -> bytes:
-        return self._read_up_to(self._size)
-
-    def _read_up_to(self, end: int) -> bytes:
-        data = self._read(self._position, end) if end > self._position else b""
-        self._position += len(data)
-        return data
 
 
 def _address(path: str) -> dict[str, str]:

@@ -54,7 +54,10 @@ class Client:
         self._failing_since = math.inf
 
     def request(
-        self, operation: str, before_repeat: Callable[[], None] | None = None, **parameters: Any
+        self,
+        operation: str,
+        parameters: dict[str, Any],
+        before_repeat: Callable[[], None] | None = None,
     ) -> dict[str, Any]:
         """Return the server's answer, with its `Body` as bytes."""
         from botocore.exceptions import BotoCoreError, ClientError

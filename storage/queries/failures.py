@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from tflex.errors import JobError, QueryError, TflexError
+from tflex.errors import JobError, QueryError
 from tflex.storage.queries.limits import MEMORY_VARIABLE
 
-#: DuckDB keeps only the text of an exception that its file system raises.
-_OF_OUR_FILES = re.compile(r"(?s)(?:[\w ]+ Error: )?Traceback .*?\nJobError: (.*)")
+#: DuckDB keeps only the text of an exception that is raised in its file system.
+_RAISED = re.compile(r"(?s)(?:[\w ]+ Error: )?Traceback .*?\n(JobError|KeyboardInterrupt): ?(.*)")
 
 
 @contextmanager
@@ -28,11 +28,12 @@ def querying() -> Iterator[None]:
     except duckdb.Error as error:
         raise _translated(str(error).strip()) from None
     except RuntimeError as error:
-        if isinstance(error.__cause__, KeyboardInterrupt):  # DuckDB reports Ctrl-C so
+        if str(error) == "Query interrupted":  # DuckDB reports Ctrl-C so
             raise KeyboardInterrupt from None
         raise
 
 
-def _translated(message: str) -> TflexError:
-    ours = _OF_OUR_FILES.match(message)
-    return JobError(ours[1]) if ours else QueryError(message)
+def _translated(message: str) -> BaseException:
+    if not (raised := _RAISED.match(message)):
+        return QueryError(message)
+    return JobError(raised[2]) if raised[1] == "JobError" else KeyboardInterrupt()

@@ -17,12 +17,13 @@ from tflex.storage.manifest import MALFORMED
 from tflex.storage.queries.failures import querying
 from tflex.storage.queries.files import CommittedFiles, damage_error, url_of
 from tflex.storage.queries.limits import Limits
-from tflex.storage.schemas import added_after, to_table
+from tflex.storage.schemas import TABLES, added_after, to_table
 
 _SETTINGS: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "python_enable_replacements": False,
     "parquet_metadata_cache": True,
+    "scheduler_process_partial": True,  # or Ctrl-C waits for a long task to end
 }
 
 
@@ -53,7 +54,7 @@ def connect(
     except MALFORMED as error:  # a number that is too large, or a text that is not Unicode
         raise JobError(f"{folder.path}: the record of its attempts is damaged: {error}") from None
     if limits_for:
-        n_bytes = sum(size for commit in intact for size, _ in commit.files.values())
+        n_bytes = sum(commit.files[table][0] for commit in intact for table in TABLES)
         _confine(connection, files, limits_for(n_bytes))
     return connection
 

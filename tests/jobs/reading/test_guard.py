@@ -1,10 +1,14 @@
 """Queries and `--out` change no file of a job, and queries have limits."""
 
+import signal
+
 import pytest
 
 import tflex
 from tests.support.quick_jobs import GRAMMAR, quick_job
+from tests.support.running import driver, ending_of, wait_until
 from tflex.storage.queries.limits import limits_for
+from tflex.storage.stores import _DiskStore
 
 COPY = "with c as (copy (select 1) to 'job/job.json')"
 SERIALIZED = "json_serialize_sql('with c as (co' || 'py (select 1) to ''job/job.json'') select 1')"
@@ -135,3 +139,17 @@ def test_the_limit_grows_with_the_job_and_keeps_to_the_machine(sql, monkeypatch)
     assert tflex.Job.open("job").sql(limit).fetchall() == [("3.0 GiB",)]
     monkeypatch.setenv("TFLEX_QUERY_MEMORY", "3GB")
     assert "a number of megabytes, not '3GB'" in sql(limit).stderr
+
+
+def test_ctrl_c_ends_a_query_wherever_it_arrives(sql, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with driver(
+        "sql", "job", "select 1; select sum(hash(range)) from range(1e12::int8)"
+    ) as process:
+        wait_until(lambda: sum(process.cpu_times()[:2]) > 4)  # well past its imports
+        process.send_signal(signal.SIGINT)
+        assert ending_of(process) == (130, "")
+    monkeypatch.setattr(_DiskStore, "read_range", interrupt)
+    assert sql("from words").returncode == 130

@@ -15,8 +15,7 @@ from tflex.engine.core.options import ParseOptions
 WATCH_SECONDS = 2.0
 _LOOK_SECONDS = 0.1
 _SPARE_SECONDS = 5.0
-#: The most that other work is taken to slow an actor by. Ray runs actors at a low priority, so one
-#: busy process on the same core already slows them 30 times.
+#: The most that other work is taken to slow an actor by. Ray gives its workers a low priority.
 _BUSIEST_MACHINE = 200
 _SPARE_MEGABYTES = 768  # for the engine's caches and a shard's rows
 

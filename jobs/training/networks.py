@@ -1,11 +1,12 @@
 """Training a network: its material from treebanks and sense corpora, and its models."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from tflex.engine.core.options import ParseOptions
+from tflex.engine.network.inputs import split_at_hyphens
 from tflex.engine.parser import Engine
 from tflex.engine.training import oracle, trainer
 from tflex.engine.training.lessons import Lesson, Sentence, slots_of
@@ -24,6 +25,7 @@ from tflex.jobs.training.examples import Training, check_some_used, examples_of
 from tflex.jobs.training.features import flat_model
 from tflex.jobs.training.setup import Setup
 from tflex.storage.senses import SensedSentence
+from tflex.storage.sentences import split
 from tflex.storage.treebanks import GoldSentence
 
 DEFAULT_CUTOFF = 1.5
@@ -34,6 +36,7 @@ def material(
     setup: Setup,
     treebanks: list[list[GoldSentence]],
     sensed: list[list[SensedSentence]],
+    unlabelled: Iterable[str],
     wordnet: PathLike | None,
 ) -> tuple[Training, Material]:
     """What a network learns from. A job parses the treebanks for it."""
@@ -42,10 +45,27 @@ def material(
     check_some_used(report)
     sentences = [_taught(one, lessons[one.place]) for one in gold if one.place in lessons]
     _add_senses(sentences, sensed)
-    files = [([tuple(s.words) for s in file], True) for file in treebanks]
-    files += [([tuple(s.words) for s in file], False) for file in sensed]
     inventory = _inventory(setup.sources, wordnet) if wordnet and sensed else b""
-    return report, Material(sentences, files, inventory)
+    return report, Material(sentences, _tokenized(setup, unlabelled, sentences), inventory)
+
+
+def _tokenized(setup: Setup, lines: Iterable[str], labelled: list[Sentence]) -> list[Sentence]:
+    """Split text into words as the parser does, and at hyphens as the treebanks do.
+
+    A sentence that has come before is left out.
+    """
+    lexicon = Engine(notation_of(setup.compiled), ParseOptions()).lexicon
+    kept_whole = {word.lower() for s in labelled if s.lesson for word in s.words}
+    found = dict.fromkeys(
+        tuple(
+            word
+            for form, *_ in lexicon.tokens(text, None)
+            for word in ([form] if form.lower() in kept_whole else split_at_hyphens(form))
+        )
+        for line in lines
+        for _, text in split(line)
+    )
+    return [Sentence(words) for words in found if words]
 
 
 def _lessons(setup: Setup, sentences: list[GoldSentence]) -> tuple[Training, dict[str, bytes]]:

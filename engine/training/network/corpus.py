@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+import numpy
 import torch
 from torch import Tensor
 
@@ -15,11 +16,12 @@ from tflex.grammar.compile.compiled import NetworkHeader
 from tflex.grammar.lexicon.interface import Lexicon
 from tflex.grammar.lexicon.word_senses.inventory import Priors, SenseInventory
 
-#: A word's answers to one question: the treebank's, and a teacher's two likeliest.
-N_ANSWERS = 3
+#: A word's answers to one question: the treebank's, and a teacher's three likeliest.
+N_ANSWERS = 4
+#: Sentences are dealt into so many folds, which a teacher labels one at a time.
+N_FOLDS = 4
 IGNORED = -100  # PyTorch's mark for no answer
 _MOST_FEATURES, _LONGEST = 16, 120
-_BATCH_WORDS = 1400
 _SPOKEN_SHARE, _UNFINISHED_SHARE, _JOINED_SHARE = 0.1, 0.05, 0.02
 
 
@@ -59,6 +61,8 @@ class Corpus:
         self.firsts = list(accumulate((len(s.words) for s in sentences), initial=1))
         written = {word for sentence in sentences for word in sentence.words}
         forms = ["", *sorted(written | {word.lower() for word in written})]
+        #: By form.
+        self.written = forms
         self._numbers = {form: number for number, form in enumerate(forms)}
         self._lowered = [self._numbers.get(form.lower(), at) for at, form in enumerate(forms)]
         spellings = ["", *map(lexicon.spelling, lexicon.tokens(" ".join(forms[1:]), forms[1:]))]
@@ -72,7 +76,10 @@ class Corpus:
         )
         self.labels = torch.tensor([-1, *map(inputs.word_label, spellings[1:])])
         #: By token.
-        self.forms = torch.tensor([0, *[self._numbers[w] for s in sentences for w in s.words]])
+        self._forms = [0, *[self._numbers[w] for s in sentences for w in s.words]]
+        self.forms = torch.tensor(self._forms)
+        sizes = torch.tensor([1, *[len(sentence.words) for sentence in sentences]])
+        self.folds = (torch.arange(-1, len(sentences)) % N_FOLDS).repeat_interleave(sizes)
         self._find_answers()
         self._find_senses(inventory)
 
@@ -114,8 +121,8 @@ class Corpus:
         self.priors = torch.tensor([find(inventory.senses(w, p), p, name) for w, p, name in parts])
 
     def text(self, number: int) -> Text:
-        tokens = list(range(self.firsts[number], self.firsts[number + 1]))
-        return Text([self._numbers[word] for word in self.sentences[number].words], tokens)
+        first, end = self.firsts[number : number + 2]
+        return Text(self._forms[first:end], list(range(first, end)))
 
     def varied(self, texts: list[Text], dice: random.Random) -> Iterator[Text]:
         """Some as a recogniser writes them, some without their last mark, and some in pairs."""
@@ -140,25 +147,26 @@ class Corpus:
         return Counter(self.labels[forms].tolist())
 
 
-def batches(texts: Sequence[Text]) -> list[tuple[Tensor, Tensor]]:
+def batches(texts: Sequence[Text], n_words: int) -> list[tuple[Tensor, Tensor]]:
     """Forms and tokens of texts of nearly one length, with 0 before and after each."""
     groups: list[list[Text]] = []
     for text in sorted(texts, key=lambda text: len(text.forms)):
         if len(text.forms) > _LONGEST:
             break
-        if not groups or not _has_room(groups[-1], len(text.forms)):
+        if not groups or not _has_room(groups[-1], len(text.forms), n_words):
             groups.append([])
         groups[-1].append(text)
 
     def padded(rows: Sequence[list[int]]) -> Tensor:
-        return torch.tensor([[0, *row, *[0] * (len(rows[-1]) + 1 - len(row))] for row in rows])
+        size = len(rows[-1]) + 1
+        return torch.from_numpy(numpy.array([[0, *row, *[0] * (size - len(row))] for row in rows]))
 
     return [
         (padded([t.forms for t in group]), padded([t.tokens for t in group])) for group in groups
     ]
 
 
-def _has_room(group: list[Text], size: int) -> bool:
+def _has_room(group: list[Text], size: int, n_words: int) -> bool:
     """For a text of this size, to which all the others would be padded."""
     is_much_longer = size > 1.3 * len(group[0].forms) + 2
-    return (size + 2) * len(group) <= _BATCH_WORDS and not is_much_longer
+    return (size + 2) * len(group) <= n_words and not is_much_longer

@@ -1,4 +1,4 @@
-"""From lessons to networks: first a teacher over a pretrained encoder, and then the small one."""
+"""From lessons to networks: a teacher over a fine-tuned encoder, and then a small student."""
 
 import hashlib
 import json
@@ -7,7 +7,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +16,7 @@ from tqdm import tqdm
 from tflex.engine.training.lessons import PASSED_OVER, WITHIN_PHRASE, Sentence, slots_of
 from tflex.engine.training.network import fitting
 from tflex.engine.training.network.corpus import Corpus, Text
-from tflex.engine.training.network.encoding import Words, encoded
+from tflex.engine.training.network.labelling import label
 from tflex.engine.training.network.layers import Layers, Shape
 from tflex.engine.training.network.readers import AverageReader, EncoderReader, WordReader
 from tflex.engine.training.oracle import MOST_RELATIONS
@@ -25,23 +24,38 @@ from tflex.grammar.compile.compiled import NetworkHeader
 from tflex.grammar.lexicon.interface import Lexicon
 from tflex.grammar.lexicon.word_senses.inventory import SenseInventory
 
-EPOCHS = 24
-_SMALL, _TEACHER = Shape(128, 128, 3, 96, 0.22), Shape(256, 192, 2, 128, 0.3)
-_TEACHER_EPOCHS = 0.3  # for each of the small network's
+EPOCHS = 20
+_TEACHER_EPOCHS = 0.25  # for each of the student's
 #: What a unit of cost takes off the grammar's score, for an arc and for a supertag.
 _ARC_WEIGHT, _SUPERTAG_WEIGHT = 3.0, 1.1
-#: Of a corpus without trees, the teacher reads this many words.
-_MOST_ENCODED = 300_000
-#: How likely an epoch is to have a sentence with no tree.
-_BARE_FOR_TEACHER, _BARE = 0.15, 0.5
-#: And one with a tree: for each of its words, and at least.
+#: How likely an epoch is to have a sentence with a tree: for each of its words, and at least.
 _PER_WORD, _LEAST_CHANCE = 0.11, 0.35
 #: Up to so many, every epoch has all that have a tree.
 _FEW_SENTENCES = 5000
+#: Of each file of senses, the layers for senses of a teacher learn from this many sentences.
+_MOST_SENSED_FOR_TEACHER = 10_000
 #: That a word needs for an embedding of its own.
-_LEAST_USES, _LEAST_USES_FOR_TEACHER, _LEAST_USES_AFTER_TEACHER = 2, 30, 4
+_LEAST_USES, _LEAST_USES_FOR_TEACHER, _LEAST_USES_AFTER_TEACHER = 2, 30, 10
 _LEAST_USES_OF_SUPERTAG = 3
+_AVERAGE_SIZE = 128  # of the teacher's vectors, as a student sees them
+_LEAST_STEPS = 300  # in an epoch, before batches grow beyond their least size
 _BAR = "{l_bar}{bar}| {n:.1f}/{total:.0f} epochs [{elapsed}<{remaining}]"
+
+
+class Recipe(NamedTuple):
+    name: str
+    shape: Shape
+    rate: float
+    #: The least and the most words in a batch.
+    batch_words: tuple[int, int]
+    #: How likely an epoch is to have a sentence that has no tree.
+    bare_chance: float
+
+
+TEACHER = Recipe("teacher", Shape(256, 192, 1, 128, 0.2), 2e-3, (800, 800), 0.05)
+STUDENT = Recipe("student", Shape(96, 64, 3, 64, 0.03), 6e-3, (1400, 4000), 1)
+#: With no teacher there is less to learn from, so more is dropped out.
+UNTAUGHT = Recipe("network", Shape(96, 96, 3, 64, 0.2), 4e-3, (1400, 1400), 0.5)
 
 
 class Trained(NamedTuple):
@@ -50,9 +64,10 @@ class Trained(NamedTuple):
 
 
 class Material(NamedTuple):
+    #: Those that have a tree or senses.
     sentences: list[Sentence]
-    #: The words of each file's sentences, and whether they have trees.
-    files: list[tuple[list[Words], bool]]
+    #: Those that a teacher is to label.
+    unlabelled: list[Sentence]
     #: As `packed_inventory` gives it; empty without senses.
     inventory: bytes
 
@@ -66,70 +81,82 @@ def networks(
     n_threads: int,
     progress: bool,
 ) -> Iterator[Trained]:
-    """The teacher if there is an encoder, and then the small network."""
+    """Train the teacher if there is an encoder, and then the small network."""
     torch.set_num_threads(n_threads)
     torch.set_flush_denormal(True)
-    header = _header(material.sentences)
-    corpus = Corpus(material.sentences, header, lexicon, SenseInventory(material.inventory))
-    setting = json.dumps([material.sentences, encoder, epochs])
-    run = _Run(corpus, header, checkpoints, hashlib.sha256(setting.encode()).hexdigest(), progress)
+    header, sentences = _header(material.sentences), material.sentences + material.unlabelled
+    corpus = Corpus(sentences, header, lexicon, SenseInventory(material.inventory))
+    run = Run(corpus, header, checkpoints, progress)
     inventory = {"inventory": material.inventory}
-    if encoder:
-        vectors, numbers = _vectors(corpus, material, encoder, checkpoints, progress)
-        reader: WordReader = EncoderReader(corpus, numbers, _LEAST_USES_FOR_TEACHER, vectors)
-        teacher = run.train(_TEACHER, reader, numbers, max(1, round(epochs * _TEACHER_EPOCHS)))
-        yield Trained(header._replace(encoder=encoder), reader.arrays(teacher) | inventory)
-        fitting.label(teacher, corpus, reader, list(map(corpus.text, numbers)))
-        reader = AverageReader(corpus, numbers, _LEAST_USES_AFTER_TEACHER, vectors, _SMALL.width)
-    else:
-        numbers = [at for at, sentence in enumerate(material.sentences) if sentence.lesson]
-        reader = WordReader(corpus, numbers, _LEAST_USES)
-    small = run.train(_SMALL, reader, numbers, epochs)
+    with_trees = [at for at, sentence in enumerate(sentences) if sentence.lesson]
+    digest = _digest(material.sentences, encoder, epochs)
+    if not encoder:
+        reader = WordReader(corpus, with_trees, _LEAST_USES)
+        small = run.train(UNTAUGHT, reader, range(len(material.sentences)), epochs, digest)
+        yield Trained(header, reader.arrays(small) | inventory)
+        return
+    torch.manual_seed(0)
+    reader = EncoderReader(corpus, with_trees, _LEAST_USES_FOR_TEACHER, encoder)
+    teacher_epochs = max(1, round(epochs * _TEACHER_EPOCHS))
+    teacher = run.train(TEACHER, reader, range(len(material.sentences)), teacher_epochs, digest)
+    yield Trained(header._replace(encoder=encoder), reader.arrays(teacher) | inventory)
+    digest = _digest(digest, material.unlabelled)
+    with tqdm(desc="labels", total=corpus.firsts[-1], unit=" words", disable=not progress) as bar:
+        sums = label(teacher, corpus, reader, checkpoints / f"labels-{digest}.pt", bar.update)
+    reader = AverageReader(corpus, _LEAST_USES_AFTER_TEACHER, sums, _AVERAGE_SIZE)
+    small = run.train(STUDENT, reader, range(len(sentences)), epochs, digest)
     yield Trained(header, reader.arrays(small) | inventory)
 
 
+def _digest(*settings: object) -> str:
+    """Name a checkpoint by all that it depends on."""
+    return hashlib.sha256(json.dumps(settings).encode()).hexdigest()[:16]
+
+
 @dataclass(frozen=True)
-class _Run:
+class Run:
     """What the training of the teacher and that of the small network share."""
 
     corpus: Corpus
     header: NetworkHeader
     checkpoints: Path
-    #: Of all that a checkpoint depends on.
-    digest: str
     progress: bool
 
-    def train(self, shape: Shape, reader: WordReader, numbers: list[int], epochs: int) -> Layers:
-        """On the sentences of these numbers."""
-        is_teacher = shape is _TEACHER
-        name = "teacher" if is_teacher else "network"
-        checkpoint = self.checkpoints / f"{name}-{self.digest[:16]}.pt"
-        texts_of_epoch = partial(self._texts_of_epoch, numbers, is_teacher)
+    def train(
+        self, recipe: Recipe, reader: WordReader, numbers: range, epochs: int, digest: str
+    ) -> Layers:
+        """Train a network on the sentences of these numbers."""
+        checkpoint = self.checkpoints / f"{recipe.name}-{_digest(digest, recipe)}.pt"
+        texts_of_epoch = partial(self._texts_of_epoch, numbers, recipe)
+        least, most = recipe.batch_words
+        batch_words = min(max(least, self.corpus.firsts[numbers.stop] // _LEAST_STEPS), most)
+        schedule = fitting.Schedule(epochs, batch_words, recipe.rate)
         torch.manual_seed(0)
-        layers = Layers(shape, self.header, reader.n_words, reader.vector_size)
+        layers = Layers(recipe.shape, self.header, reader.n_words, reader.vector_size)
         # The steps' shares of an epoch may add up to a little more than 1.
         total = epochs + 0.01
-        with tqdm(desc=name, total=total, bar_format=_BAR, disable=not self.progress) as bar:
-            fitting.fit(layers, self.corpus, reader, texts_of_epoch, epochs, checkpoint, bar.update)
-        # The teacher can read only what was encoded.
-        readable = numbers if is_teacher else range(len(self.corpus.sentences))
-        fitting.fit_senses(layers, self.corpus, reader, self._sensed_texts(readable))
+        with tqdm(desc=recipe.name, total=total, bar_format=_BAR, disable=not self.progress) as bar:
+            fitting.fit(
+                layers, self.corpus, reader, texts_of_epoch, schedule, checkpoint, bar.update
+            )
+        most_sensed = _MOST_SENSED_FOR_TEACHER if recipe is TEACHER else len(numbers)
+        sensed = [texts[:most_sensed] for texts in self._sensed_texts(numbers)]
+        fitting.fit_senses(layers, self.corpus, reader, sensed)
         return layers
 
-    def _texts_of_epoch(
-        self, numbers: list[int], is_teacher: bool, dice: random.Random
-    ) -> list[Text]:
+    def _texts_of_epoch(self, numbers: range, recipe: Recipe, dice: random.Random) -> list[Text]:
+        sentences = self.corpus.sentences
+        n_trees = sum(bool(sentences[number].lesson) for number in numbers)
         texts = [
             self.corpus.text(number)
             for number in numbers
-            if dice.random() < _chance(self.corpus.sentences[number], len(numbers), is_teacher)
+            if dice.random() < _chance(sentences[number], n_trees, recipe)
         ]
         dice.shuffle(texts)
-        # The encoder's vectors are of the sentences as they were written.
-        return texts if is_teacher else list(self.corpus.varied(texts, dice))
+        return list(self.corpus.varied(texts, dice))
 
     def _sensed_texts(self, numbers: Iterable[int]) -> list[list[Text]]:
-        """Those that have senses, by the file that gave them."""
+        """Return those that have senses, by the file that gave them."""
         by_file = defaultdict[int, list[Text]](list)
         for number in numbers:
             sentence = self.corpus.sentences[number]
@@ -138,13 +165,13 @@ class _Run:
         return [by_file[file] for file in sorted(by_file)]
 
 
-def _chance(sentence: Sentence, n_sentences: int, is_teacher: bool) -> float:
+def _chance(sentence: Sentence, n_trees: int, recipe: Recipe) -> float:
     """That an epoch has the sentence. Short ones have little to teach, where there are many."""
-    if sentence.lesson:
-        return max(_PER_WORD * len(sentence.words), _FEW_SENTENCES / n_sentences, _LEAST_CHANCE)
-    if is_teacher:
-        return _BARE_FOR_TEACHER if sentence.senses else 0
-    return _BARE
+    if not sentence.lesson:
+        return recipe.bare_chance
+    if recipe is STUDENT:
+        return 1
+    return max(_PER_WORD * len(sentence.words), _FEW_SENTENCES / n_trees, _LEAST_CHANCE)
 
 
 def _header(sentences: Sequence[Sentence]) -> NetworkHeader:
@@ -162,27 +189,3 @@ def _header(sentences: Sequence[Sentence]) -> NetworkHeader:
         _ARC_WEIGHT,
         _SUPERTAG_WEIGHT,
     )
-
-
-def _vectors(
-    corpus: Corpus, material: Material, encoder: str, checkpoints: Path, progress: bool
-) -> tuple[torch.Tensor, list[int]]:
-    """By token, with zeros for those that were not encoded; and the sentences that were."""
-    found: dict[Words, torch.Tensor] = {}
-    with tqdm(desc="encoder", unit=" words", disable=not progress) as bar:
-        for file, has_trees in material.files:
-            ends = accumulate(map(len, file))
-            wanted = [
-                w for w, end in zip(file, ends, strict=True) if has_trees or end <= _MOST_ENCODED
-            ]
-            # A file is kept whole, so that its checkpoint serves again; unless it is mostly known.
-            new = [words for words in wanted if words not in found]
-            if new:
-                wanted = new if 2 * len(new) < len(wanted) else wanted
-                found |= encoded(wanted, encoder, checkpoints, bar.update)
-    numbers = [at for at, sentence in enumerate(corpus.sentences) if sentence.words in found]
-    width = next(iter(found.values())).shape[1]
-    vectors = torch.zeros(corpus.firsts[-1], width, dtype=torch.half)
-    for at in numbers:
-        vectors[corpus.firsts[at] : corpus.firsts[at + 1]] = found[corpus.sentences[at].words]
-    return vectors, numbers

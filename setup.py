@@ -16,7 +16,15 @@ AS_INSTALLED = Path("build/as-installed")
 
 #: The inner loops. The other modules mostly call Python, and compile twice as fast at -O1.
 HOT = (
+    "agenda/",
     "chart/",
+    "output/",
+    "english/",
+    "lexicon/",
+    "replay",
+    "logical_form",
+    "stencils",
+    "lattice",
     "ranking/",
     "interning",
     "unifier",

@@ -2,10 +2,8 @@
 
 import gc
 import math
-from collections.abc import Callable, Sequence
-from threading import Lock
-from time import perf_counter, thread_time
-from typing import Self
+from collections.abc import Sequence
+from time import thread_time
 
 from tflex.engine.core.budget import Budget
 from tflex.engine.core.options import DEFAULT_CHART_LIMITS, ParseOptions
@@ -17,12 +15,15 @@ from tflex.engine.network.network import Network
 from tflex.engine.network.scores import WordScores
 from tflex.engine.network.word_tags import WordTagger
 from tflex.engine.output.offsets import as_written
-from tflex.engine.output.results import Analysis, Describer, Result
+from tflex.engine.output.results import Analysis, Result
+from tflex.engine.output.view import AnalysisView, Describer
 from tflex.engine.ranking.hypotheses import Hypotheses
 from tflex.engine.ranking.maxent import Maxent
 from tflex.engine.search.backbone import BackboneSearch
 from tflex.engine.search.base import Search
+from tflex.engine.search.guided import GuidedSearch
 from tflex.engine.search.signs import SignSearch
+from tflex.engine.turn import Turn
 from tflex.engine.unification import FORMALISMS
 from tflex.grammar.lexicon.interface import EndlessLexiconError
 from tflex.grammar.notation import Notation
@@ -31,38 +32,18 @@ from tflex.grammar.terms.expressions import EndlessReductionError
 _MOST_BYTES = 16 << 30  # nodes and links are numbered in 31 bits
 
 
-class Turn:
-    """The engine's turn at one utterance: a lock, and the clocks."""
-
-    def __init__(self, prepare: Callable[[], None], cpu_clock: Callable[[], float]) -> None:
-        self.lock, self._prepare, self._cpu_clock = Lock(), prepare, cpu_clock
-        self.started = self._cpu = 0.0
-
-    def __enter__(self) -> Self:
-        self.lock.acquire()
-        try:
-            self._prepare()
-        except BaseException:
-            self.lock.release()
-            raise
-        self.started, self._cpu = perf_counter(), self._cpu_clock()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.lock.release()
-
-    def timed(self, result: Result) -> Result:
-        result.cpu_ms = (self._cpu_clock() - self._cpu) * 1000
-        result.wall_ms = (perf_counter() - self.started) * 1000
-        return result
-
-
 class Engine:
-    """Takes an utterance through the rooms. All methods but `parse` must be called in a `turn`."""
+    """Takes an utterance through the rooms. All methods but `parse` must be called in a `turn`.
 
-    def __init__(self, notation: Notation, options: ParseOptions) -> None:
+    `keeps_features` saves a replay for a caller that reads the constituents of every analysis.
+    """
+
+    def __init__(
+        self, notation: Notation, options: ParseOptions, keeps_features: bool = False
+    ) -> None:
         self.compiled, self.options, self._notation = notation.compiled, options, notation
-        self._turn = Turn(self._prepare_turn, self._cpu_seconds)
+        self._keeps_features = keeps_features
+        self._turn = Turn(self._prepare_turn, self._second_threads_seconds)
         self._build()
 
     def _prepare_turn(self) -> None:
@@ -72,9 +53,9 @@ class Engine:
             self._build()
             gc.collect()  # an actor parses with the collector off
 
-    def _cpu_seconds(self) -> float:
+    def _second_threads_seconds(self) -> float:
         tandem = self.search.tandem
-        return thread_time() + (tandem.semantic_parser.cpu_seconds if tandem else 0)
+        return tandem.semantic_parser.cpu_seconds if tandem else 0
 
     def _build(self) -> None:
         options = self.options
@@ -87,8 +68,12 @@ class Engine:
         self.lexicon = formalism.lexicon
         if isinstance(formalism, SignFormalism):
             self.search: Search = SignSearch(formalism, options)
+        elif self.compiled.network and options.algorithm != "best-first":
+            self.search = GuidedSearch(formalism, options)
         else:
             self.search = BackboneSearch(formalism, options)
+        if self._keeps_features:
+            self.search.keep_features()
         self.network: Network | None = None
         self._tagger: WordTagger | None = None
         if self.compiled.has_network and options.algorithm != "best-first":
@@ -107,7 +92,8 @@ class Engine:
 
     @property
     def deadline(self) -> float:
-        return self._turn.started + (self.options.time_limit or math.inf)
+        """The end of this turn's time limit, as a `thread_time`."""
+        return self._turn.cpu_start + (self.options.time_limit or math.inf)
 
     def parse(self, text: str, words: Sequence[str] | None = None) -> Result:
         """`words` are the text's own, as in a treebank: none is split, joined or dropped."""
@@ -163,7 +149,7 @@ class Engine:
             except TooLargeError:
                 plain.limit_hit = "length"
                 break
-            if perf_counter() > self.deadline:
+            if thread_time() > self.deadline:
                 plain.limit_hit = "time"  # a small chart may never look at the clock
             elif layered:
                 result = self._search(read._replace(lattice=layered), scores, fragments=False)
@@ -183,7 +169,7 @@ class Engine:
         unchanged_up_to: int = -1,
         hypotheses: Hypotheses | None = None,
     ) -> Result:
-        search, spent = self.search, perf_counter() - self._turn.started
+        search, spent = self.search, thread_time() - self._turn.cpu_start
         derivations = search.run(
             read.lattice, spent, fragments, unchanged_up_to, hypotheses, scores
         )
@@ -202,7 +188,8 @@ class Engine:
         tagger = self._tagger if scores else None
         try:
             for derivation in derivations:
-                result.analyses.append(Analysis(derivation, self._describer, read.text, tagger))
+                view = AnalysisView(derivation, self._describer, read.text, tagger)
+                result.analyses.append(Analysis(view, derivation.score))
         except (EndlessReductionError, RecursionError):
             result.status, result.n_parses, result.analyses = "error", 0, []
             result.error = "the semantics is nested too deeply, or does not reduce to an end"

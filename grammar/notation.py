@@ -12,15 +12,13 @@ from tflex.grammar.lexicon.interface import Lexicon
 from tflex.grammar.lexicon.listed import ListedWords
 from tflex.grammar.sources import Source
 from tflex.grammar.terms.cells import Vocabulary
-from tflex.grammar.terms.logical_form import Flattener, LogicalTerm
+from tflex.grammar.terms.logical_form import Flattener, LogicalForm
 from tflex.grammar.terms.predicates import Predicate
 from tflex.grammar.terms.rules import Grammar
 from tflex.grammar.terms.structures import Term, Variable, parts
 
 #: A list of terms in cells; and for each cell, as a C int, the step whose rule made that node.
 PackedMeaning = tuple[bytes, bytes]
-#: The text of a meaning, and its terms if it is a logical form.
-Meaning = tuple[str | None, list[LogicalTerm]]
 
 
 class Extent(NamedTuple):
@@ -96,18 +94,16 @@ class FlatNotation(Notation):
 
     def logical_form(
         self, vocabulary: Vocabulary, packed: list[PackedMeaning], layout: Callable[[], Layout]
-    ) -> Meaning:
+    ) -> LogicalForm:
         """Of a whole analysis. Its `layout` takes time, and few notations need it."""
         return self.semantics(vocabulary, packed)
 
-    def semantics(self, vocabulary: Vocabulary, packed: list[PackedMeaning]) -> Meaning:
+    def semantics(self, vocabulary: Vocabulary, packed: list[PackedMeaning]) -> LogicalForm:
         """Of a constituent, or of several fragments: each one's value, in a packed list."""
-        flattener, texts = Flattener(vocabulary, self.compiled.conjunction, self.show), []
+        flattener = Flattener(vocabulary, self.compiled.conjunction, self.show)
         for cells, steps in packed:
             if not flattener.add(cells, steps):
                 (value,) = parts(vocabulary.decode(cells))
                 if not isinstance(value, Variable):
-                    texts.append(self.show(value))
-        if flattener.terms:
-            texts.insert(0, " ".join(map(repr, flattener.terms)))
-        return "; ".join(texts) if texts else None, flattener.terms
+                    flattener.form.add_other_value(self.show(value))
+        return flattener.form

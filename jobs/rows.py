@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from tflex.engine.output.columns import Column, Columns
-from tflex.engine.output.results import Repair, Result
+from tflex.engine.output.records import Repair
+from tflex.engine.output.results import Result
 from tflex.engine.training.trainer import Example
 from tflex.jobs.exchange import Incoming
 from tflex.storage.schemas import EXAMPLES, EXAMPLES_TABLE, UTTERANCES, ParquetBuffer, to_table

@@ -58,7 +58,8 @@ class Worker:
     def load(self, grammar: bytes, setup: Setup) -> str:
         """Make ready to parse, which may mean a download. Return the actor's name."""
         gc.freeze()  # or the collections between shards would go through all of Ray
-        self._engine = Engine(notation_of(CompiledGrammar.from_bytes(grammar)), setup.options)
+        notation = notation_of(CompiledGrammar.from_bytes(grammar))
+        self._engine = Engine(notation, setup.options, keeps_features=True)
         self._listener = Listener(self._engine)
         self._schemas, self._trains = setup.schemas, setup.trains
         self._folder = SharedFolder(setup.invitation)

@@ -32,10 +32,10 @@ def encoder():
     """The name of a pretrained encoder, once it is sure to load."""
 
     def encoder(name):
-        from tflex.engine.network.pretrained import encoder_named
+        from tflex.engine.network.pretrained import PretrainedEncoder
 
         try:
-            encoder_named(name)
+            PretrainedEncoder(name)
         except tflex.GrammarError as error:
             (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
         return name

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import Any
 
 #: Stand for what is no constituent of the grammar.
@@ -83,3 +84,23 @@ def escaped(word: str) -> str:
 
 def _unescaped(label: str) -> str:
     return label.replace("-LRB-", "(").replace("-RRB-", ")")
+
+
+def subtrees(heads: Sequence[int], ignored: Sequence[bool] = ()) -> list[tuple[int, int]]:
+    """The span of each word with all that depends on it, where no other word stands between them.
+
+    >>> subtrees([3, 0, 2])
+    [(0, 1), (0, 3)]
+    """
+    ignored = list(ignored) or [False] * len(heads)
+    below: list[list[int]] = [[] for _ in heads]
+    for word in range(len(heads)):
+        above = 0 if ignored[word] else word + 1
+        while above:
+            below[above - 1].append(word)
+            above = heads[above - 1]
+    return [
+        (words[0], words[-1] + 1)
+        for words in below
+        if words and ignored[words[0] : words[-1] + 1].count(False) == len(words)
+    ]

@@ -94,10 +94,10 @@ class Replayer:
         return Replay(math.exp(found[0].score), None, ours, tuple(others))
 
     def _terms(self, derivation: Derivation, tree: Tree, text: str) -> tuple[str, ...]:
-        _, terms = self.engine._describer.formalism.logical_form(
+        form = self.engine._describer.formalism.logical_form(
             derivation.meanings, lambda: self._layout(derivation, tree, text)
         )
-        return tuple(str(term.notation) for term in terms)
+        return tuple(str(term.notation) for term in form.terms())
 
     def _derivations(
         self, tree: Tree, forms: list[str], words: list[int], is_fragment: bool = False

@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 from tflex.engine.chart.automaton cimport Automaton
 from tflex.engine.chart.forest cimport Forest, Link
 from tflex.engine.chart.guide cimport Guide
-from tflex.engine.chart.passes cimport Pass, Scorer, Shortlist, Valence
+from tflex.engine.chart.passes cimport Pass, Scorer
 from tflex.engine.chart.prediction cimport Prediction
 from tflex.engine.chart.pruning cimport Pruner
 from tflex.engine.core.budget cimport Budget
@@ -33,15 +33,10 @@ cdef class Chart:
     cdef readonly Pruner pruner
     cdef Pass this_pass  # the current pass, or the last
     cdef Scorer scorer  # that pass's, where the inner loops find them at once
-    cdef Shortlist shortlist
-    cdef bint scorer_prunes
-    cdef const Valence* needs  # the scorer's, or NULL
-    cdef Valence valence  # of the constituent that is being built on
     cdef Guide guide
     cdef double coarse_score  # of the node that the guide last kept
     cdef vector[Checkpoint] checkpoints  # by vertex, while the lattice may still grow
     cdef Lattice lattice
-    cdef int deepest
     cdef public bint packs  # off only to measure what packing buys
 
     # The span being built. Its nodes are those from `first_node` on.
@@ -67,7 +62,7 @@ cdef class Chart:
     cdef inline int _build_empties(self) except -1 nogil
     cdef inline int _build_spans_to(self, int end, int edge) except -1 nogil
     cdef inline int _add_word(self, int edge) except -1 nogil
-    cdef inline int _add_entry(self, int entry, Link link, int word) except -1 nogil
+    cdef inline int _add_entry(self, int entry, int leaf, int word) except -1 nogil
     cdef inline int _next_node(self) except -1 nogil
     cdef inline int _try_step(self, Link link) except -1 nogil
     cdef inline int _finish_span(self) except -1 nogil
@@ -80,7 +75,6 @@ cdef class Chart:
     cdef inline int _continue_rules(
         self, int vertex, int at, int node, int signature
     ) except -1 nogil
-    cdef inline int _may_complete(self, int branch, int left, int right) except -1 nogil
     cdef inline int _use_partial(self, int node, int state) except -1 nogil
     cdef inline int _take_empties(
         self, int node, int state, int branch, int symbol, Check rules_out
@@ -97,4 +91,3 @@ cdef class Chart:
         self, vector[int]* hints, int symbol, int key, int view, Link* link
     ) except -1 nogil
     cdef inline int _open_node(self, int symbol, int key, Link* link) except -1 nogil
-    cdef int _never_ends(self, int rule) except -1 with gil

@@ -12,9 +12,10 @@ from tflex.engine.chart.automaton cimport (
 )
 from tflex.engine.chart.forest cimport (
     NO_LINK, NO_NODE, PARTIAL, Node, add_goal, attach, new_leaf, new_link, new_node, release_link,
+    set_depth,
 )
 from tflex.engine.chart.guide cimport Bounds, number_in
-from tflex.engine.chart.passes cimport NOTHING, TERMINAL, Listed, NodeView, Outcome, fits, note_view
+from tflex.engine.chart.passes cimport NOTHING, NodeView, Outcome, note_view
 from tflex.engine.chart.prediction cimport Lookahead, expected_at, leads_to, lookahead_of
 from tflex.engine.chart.pruning cimport A_STEP
 from tflex.engine.core.budget cimport charge, tick
@@ -34,12 +35,7 @@ cdef enum:
     EMPTY_PARTIALS = -1
     EMPTY_CONSTITUENTS = -2
 
-cdef int MOST_TURNS = 200  # of a loop of unary or empty rules, beyond one visit to each category
 cdef size_t KEPT_WAITING = 1 << 16
-
-
-class EndlessRulesError(Exception):
-    """Unary or empty rules keep making new signatures. The argument is one of the rules."""
 
 
 @cython.final
@@ -50,7 +46,6 @@ cdef class Chart:
         self.pruner = Pruner(automaton, forest, cutoff)
         self.prediction = Prediction(self.tables, automaton.tests)
         self.this_pass = Pass(True, NO_PRUNING)
-        self.deepest = self.tables.n_symbols + MOST_TURNS
         self.node_of_signature.resize(self.tables.n_symbols)
         self.node_of_state.resize(self.tables.n_prefixes)
         map_reset(&self.first_waiting, FIRST_BUCKETS)
@@ -88,14 +83,6 @@ cdef class Chart:
 
     cdef int _begin_pass(self, Pass this_pass, int skims) except -1:
         self.this_pass, self.scorer, self.guide = this_pass, this_pass.scorer, this_pass.guide
-        self.shortlist = self.prediction.shortlist = this_pass.shortlist
-        self.scorer_prunes = self.scorer is not None and self.scorer.prunes
-        self.needs = NULL
-        if self.scorer_prunes and not self.scorer.needs.empty():
-            self.needs = self.scorer.needs.data()
-        self.prediction.bars_tentative = self.tables.has_tentative and not (
-            self.scorer_prunes and self.scorer.takes_tentative
-        )
         self.forest.keeps_links = this_pass.keeps_links
         self.automaton.begin_parse()
         self.agenda.clear()
@@ -156,7 +143,6 @@ cdef class Chart:
     cdef int goal(self) except -2 nogil:
         """A node with a link to each constituent that is a complete analysis, or -1."""
         cdef vector[int] complete
-        cdef vector[float] scores
         cdef Node node
         cdef int at
         for at in reversed(range(<int>self.forest.nodes.size())):
@@ -165,8 +151,7 @@ cdef class Chart:
                 break
             if node.symbol > LEFT_OUT and completes_goal(self.automaton, node.key):
                 complete.push_back(at)
-                scores.push_back(0 if self.scorer is None else self.scorer.as_root(at))
-        cdef int goal = add_goal(self.forest, complete, scores.data())
+        cdef int goal = add_goal(self.forest, complete, NULL)
         self.first_node = self.forest.nodes.size()
         return goal
 
@@ -238,30 +223,19 @@ cdef class Chart:
         if row.word < 0:
             return 0
         cdef const Word* word = &self.tables.words[row.word]
-        cdef int at, first = word.first_entry, last = word.last_entry
-        cdef Listed listed
-        if self.shortlist is not None:
-            first, last = self.shortlist.first_entry[edge], self.shortlist.first_entry[edge + 1]
-            if first == last:
-                return 0
-            row.score += self.shortlist.edge_scores[edge]
-        cdef int leaf = new_leaf(self.forest, edge, row)
+        cdef int entry, leaf = new_leaf(self.forest, edge, row)
         if self.scorer is not None:
-            note_view(self.scorer, leaf, NodeView(
-                self.scorer.edge_views[edge], NO_NODE, self.lattice.edges[edge].score
-            ))
-        for at in range(first, last):
-            listed = Listed(at, 0) if self.shortlist is None else self.shortlist.entries[at]
-            if listed.entry != TERMINAL:
-                self._add_entry(listed.entry, Link(NO_NODE, leaf, 0, listed.score, 0), row.word)
+            note_view(self.scorer, leaf, NodeView(self.scorer.edge_views[edge], NO_NODE, row.score))
+        for entry in range(word.first_entry, word.last_entry):
+            self._add_entry(entry, leaf, row.word)
         if word.terminal >= 0:
             self._use_constituent(leaf, word.terminal, word.terminal)
         return 0
 
-    cdef inline int _add_entry(self, int entry, Link link, int word) except -1 nogil:
+    cdef inline int _add_entry(self, int entry, int leaf, int word) except -1 nogil:
         cdef const Completion* row = &self.tables.entries[entry]
+        cdef Link link = Link(NO_NODE, leaf, row.rule, 0, 0)
         if contains(self.expected, row.symbol) and contains(self.prediction.follows, row.symbol):
-            link.rule = row.rule
             self._add_constituent(entry_signature(self.automaton, entry), &link, word)
         return 0
 
@@ -310,8 +284,6 @@ cdef class Chart:
         return 0
 
     cdef inline int _use_constituent(self, int node, int symbol, int signature) except -1 nogil:
-        if self.needs:
-            self.valence = self.scorer.valence(node)
         self._begin_rules(node, symbol, signature)
         while True:  # a second time for daughters whose category is a variable
             if self.tables.has_empties:
@@ -340,8 +312,6 @@ cdef class Chart:
         return 0
 
     cdef inline int _begin(self, int branch, int node, int signature) except -1 nogil:
-        if self.needs and not fits(&self.needs[branch], &self.valence):
-            return 0
         if not leads_to(self.tables, branch, self.expected):
             return 0
         if not lookahead_of(self.prediction, branch).is_alive:
@@ -372,13 +342,9 @@ cdef class Chart:
             tick(self.budget)
             if has & entry.bits:
                 continue
-            if self.needs and not fits(&self.needs[entry.branch], &self.valence):
-                continue
             if vertex == EMPTY_PARTIALS and not leads_to(self.tables, entry.branch, self.expected):
                 continue
             if not lookahead_of(self.prediction, entry.branch).is_alive:
-                continue
-            if self.scorer_prunes and not self._may_complete(entry.branch, entry.node, node):
                 continue
             if postpones:
                 if passes_filter(self.automaton, entry.branch, signature):
@@ -396,19 +362,6 @@ cdef class Chart:
             else:  # until its span is built, the link holds the state in place of a rule
                 self.pending[entry.start] = new_link(self.forest, link)
         return 0
-
-    cdef inline int _may_complete(self, int branch, int left, int right) except -1 nogil:
-        """False if the branch can only end rules, and the scorer allows none of them."""
-        cdef const Prefix* prefix = &self.tables.prefixes[branch]
-        cdef Link link = Link(left, right, 0, 0, 0)
-        cdef int at
-        if self.prediction.lookaheads[branch].first < self.prediction.lookaheads[branch].last:
-            return True
-        for at in range(prefix.first_completion, prefix.last_completion):
-            link.rule = self.tables.completions[at].rule
-            if self.scorer.allows(&link):
-                return True
-        return False
 
     cdef inline int _use_partial(self, int node, int state) except -1 nogil:
         cdef int prefix = state_of(self.automaton, state).prefix
@@ -479,9 +432,7 @@ cdef class Chart:
             if contains(self.expected, completion.symbol):
                 if contains(self.prediction.follows, completion.symbol):
                     link.rule, slot = completion.rule, &self.automaton.mothers[row.mothers + at]
-                    if self.scorer_prunes and not self.scorer.allows(link):
-                        continue
-                    if self.prediction.bars_tentative and self.tables.tentative[link.rule]:
+                    if self.tables.has_tentative and self.tables.tentative[link.rule]:
                         continue
                     signature = mother_signature(self.automaton, state, completion, slot)
                     self._add_constituent(signature, link, -1)
@@ -520,12 +471,9 @@ cdef class Chart:
         if number < 0:
             return False
         cdef Bounds bounds = self.guide.kept[number]
-        # An entry's link holds its supertag's score, which the coarse pass has not seen.
-        cdef bint is_entry = link.left == NO_NODE and self.forest.nodes[link.right].symbol == LEAF
-        cdef double own_score = 0 if is_entry and self.shortlist is not None else link.score
         self.coarse_score = bounds.inside
         return self.guide.floor <= (
-            bounds.outside + self.tables.coarse_scores[link.rule] + own_score
+            bounds.outside + self.tables.coarse_scores[link.rule] + link.score
             + self.scorer.node_views[link.left].coarse_score
             + self.scorer.node_views[link.right].coarse_score
         )
@@ -560,19 +508,13 @@ cdef class Chart:
         if symbol != PARTIAL and key >= self.tables.n_symbols:
             self.automaton.charge_for_signature(key)
         cdef int node = new_node(self.forest, symbol, key, self.start, self.end)
-        cdef Node* nodes = self.forest.nodes.data()
-        nodes[node].depth = (0 if symbol == PARTIAL else 1) + max(
-            nodes[link.left].depth if link.left >= self.first_node else 0,
-            nodes[link.right].depth if link.right >= self.first_node else 0,
-        )
-        if symbol != PARTIAL and nodes[node].depth > self.deepest:
-            self._never_ends(link.rule)
+        set_depth(self.forest, node, link.rule, max(
+            self.forest.nodes[link.left].depth if link.left >= self.first_node else 0,
+            self.forest.nodes[link.right].depth if link.right >= self.first_node else 0,
+        ))
         if not self.pruner.is_on:
             self.agenda.push_back(node)
         return node
-
-    cdef int _never_ends(self, int rule) except -1 with gil:
-        raise EndlessRulesError(rule)
 
 
 cdef inline int find_node(

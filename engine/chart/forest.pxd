@@ -7,6 +7,7 @@ from tflex.engine.core.tables cimport LEAF, Tables
 from tflex.engine.input.lattice cimport Edge
 
 cdef enum:
+    MOST_TURNS = 200  # of a loop of unary or empty rules, beyond one visit to each category
     NO_LINK = -1
     NO_NODE = 0  # the node of nothing, which stands in for a missing child
     PARTIAL = -1  # in place of a symbol: the first daughters of a rule
@@ -20,7 +21,7 @@ cdef struct Node:
     int first_link
     int depth  # how many rules lie under it in its own span
     int loop  # a rule in an endless loop that was cut somewhere under it, or 0
-    bint is_taken  # off the agenda of a chart that prunes
+    bint is_taken  # off the agenda of a chart that prunes, or into the list of `score_below`
 
 cdef struct Link:  # one way to build a node
     int left  # the daughters before the last, as a partial rule
@@ -45,6 +46,11 @@ cdef class Forest:
 
     cdef int clear(self) except -1 nogil
     cdef int score_and_prune_span(self, int first, int beam) except -1 nogil
+    cdef int score_below(self, int node) except -1 nogil
+    cdef void forget_scores(self) noexcept nogil
+    cdef int never_ends(self, int rule) except -1 with gil
+    cdef int _list_unscored(self, int node) except -1 nogil
+    cdef int _score_waiting(self, int beam) except -1 nogil
     cdef inline int _try_to_score(self, int node, int beam) except -1 nogil
     cdef int _prune(self, int node, int beam) except -1 nogil
     cdef int _cut_loop(self) except -1 nogil
@@ -61,6 +67,15 @@ cdef inline int uncounted_node(
 cdef inline int new_node(Forest forest, int symbol, int key, int start, int end) except -1 nogil:
     count_node(forest.budget)
     return uncounted_node(forest, symbol, key, start, end)
+
+
+cdef inline int set_depth(Forest forest, int node, int rule, int below) except -1 nogil:
+    """`below` is the greatest depth of its daughters in its own span."""
+    cdef Node* row = &forest.nodes[node]
+    row.depth = below + (row.symbol != PARTIAL)
+    if row.symbol != PARTIAL and row.depth > forest.tables.n_symbols + MOST_TURNS:
+        forest.never_ends(rule)
+    return 0
 
 
 cdef inline int uncounted_leaf(Forest forest, int number, Edge edge) except -1 nogil:

@@ -13,6 +13,10 @@ cdef extern from * nogil:
 cdef size_t KEPT_LINKS = 1 << 18  # room above this is given back after a long utterance
 
 
+class EndlessRulesError(Exception):
+    """Unary or empty rules keep making new signatures. The argument is one of the rules."""
+
+
 @cython.final
 cdef class Forest:
     def __init__(self, Tables tables, Budget budget, int beam):
@@ -34,12 +38,45 @@ cdef class Forest:
 
     cdef int score_and_prune_span(self, int first, int beam) except -1 nogil:
         """Score, count and prune the nodes from `first` on, which have all their links."""
-        cdef size_t at, waiting
         cdef int node
         self.unscored.clear()
         for node in range(first, <int>self.nodes.size()):
             if self.nodes[node].count == 0 and not self._try_to_score(node, beam):
                 self.unscored.push_back(node)
+        return 0 if self.unscored.empty() else self._score_waiting(beam)
+
+    cdef int score_below(self, int node) except -1 nogil:
+        """Score and count the node and all under it, in a chart that was built in any order."""
+        self.unscored.clear()
+        self._list_unscored(node)
+        return self._score_waiting(self.beam)
+
+    cdef void forget_scores(self) noexcept nogil:
+        """Undo `score_below`, so that nodes can get more links."""
+        cdef size_t node
+        for node in range(self.nodes.size()):
+            if self.nodes[node].is_taken:
+                self.nodes[node].count, self.nodes[node].is_taken = 0, False
+
+    cdef int never_ends(self, int rule) except -1 with gil:
+        raise EndlessRulesError(rule)
+
+    cdef int _list_unscored(self, int node) except -1 nogil:
+        """Append it to `unscored`, after its children."""
+        cdef Node* row = &self.nodes[node]
+        cdef int link = row.first_link
+        if row.count or row.is_taken:
+            return 0
+        row.is_taken = True
+        while link != NO_LINK:
+            self._list_unscored(self.links[link].left)
+            self._list_unscored(self.links[link].right)
+            link = self.links[link].next
+        self.unscored.push_back(node)
+        return 0
+
+    cdef int _score_waiting(self, int beam) except -1 nogil:
+        cdef size_t at, waiting
         while not self.unscored.empty():
             waiting = 0
             for at in range(self.unscored.size()):

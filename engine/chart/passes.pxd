@@ -1,5 +1,4 @@
 cimport cython
-from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from tflex.engine.chart.forest cimport Link
@@ -10,7 +9,6 @@ from tflex.engine.input.lattice cimport Lattice
 
 cdef enum:
     NOTHING = 0  # the view of no words, and the sequence of no daughters
-    TERMINAL = -1  # in place of an entry: the word itself, as some rule names it
 
 cdef struct NodeView:
     int view  # a sequence, for a partial rule
@@ -21,41 +19,21 @@ cdef struct Outcome:  # of a use of a rule
     int view
     float score
 
-cdef struct Valence:  # sets of relations: those that a constituent may have, or a daughter needs
-    uint64_t to_left, to_right  # to a head on that side
-    uint64_t from_left, from_right  # from a dependent on that side
-
-cdef struct Listed:
-    int entry
-    float score
-
-
-@cython.final
-cdef class Shortlist:
-    cdef vector[Listed] entries
-    cdef vector[int] first_entry  # by edge, and one more
-    cdef vector[float] edge_scores
-
 
 cdef class Scorer:
     cdef Budget budget
-    cdef bint prunes  # so `allows` is worth asking
-    cdef bint takes_tentative
-    cdef vector[Valence] needs  # by branch: one of these; empty unless it prunes
     cdef vector[int] edge_views
     cdef vector[NodeView] node_views
 
     cdef int begin(self) except -1 nogil
     cdef int look_at(self, Lattice lattice) except -1
     cdef int sequence(self, int left, int right) except -1 nogil
-    cdef Valence valence(self, int node) noexcept nogil
-    cdef int allows(self, const Link* link) except -1 nogil
     cdef const Outcome* outcome(self, const Link* link, int symbol, int word) except NULL nogil
-    cdef float as_root(self, int node) noexcept nogil
 
 
 cdef class SpanObserver:
     cdef int span_finished(self, int first_node) except -1 nogil
+    cdef int chart_finished(self) except -1 nogil
 
 
 @cython.final
@@ -63,16 +41,8 @@ cdef class Pass:
     cdef bint top_down, keeps_links
     cdef Pruning pruning
     cdef Scorer scorer
-    cdef Shortlist shortlist
     cdef Guide guide
     cdef SpanObserver observer
-
-
-cdef inline bint fits(const Valence* needs, const Valence* has) noexcept nogil:
-    return (
-        needs.to_left & has.to_left | needs.to_right & has.to_right
-        | needs.from_left & has.from_left | needs.from_right & has.from_right
-    ) != 0
 
 
 cdef inline int note_view(Scorer scorer, int node, NodeView view) except -1 nogil:

@@ -2,7 +2,6 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from tflex.engine.chart.passes cimport Shortlist
 from tflex.engine.chart.viability cimport Viability
 from tflex.engine.core.tables cimport Prefix, Tables, Word
 from tflex.engine.input.lattice cimport Lattice
@@ -16,9 +15,7 @@ cdef struct Lookahead:  # what a prefix can do at the current vertex
 @cython.final
 cdef class Prediction:
     cdef Tables tables
-    cdef Shortlist shortlist  # or None
     cdef vector[char] is_firm  # by prefix: whether it begins a rule that is not tentative
-    cdef bint bars_tentative
     cdef bint top_down
     cdef bint is_open_ended  # more words may come, so nothing is known of the next
     cdef vector[uint64_t] expected_sets  # by vertex
@@ -37,8 +34,7 @@ cdef class Prediction:
     cdef int reset(self, Lattice lattice, bint top_down) except -1 nogil
     cdef void look_nowhere(self) noexcept nogil
     cdef void look_at(self, Lattice lattice, int vertex) noexcept nogil
-    cdef inline void _add_edge(self, int edge, const Word* word) noexcept nogil
-    cdef inline void _add_sets(self, int begins, int follows) noexcept nogil
+    cdef inline void _add_word(self, const Word* word) noexcept nogil
     cdef void expect(self, int vertex, int symbol) noexcept nogil
     cdef int work_out_lookahead(self, int prefix) except -1 nogil
 

@@ -4,9 +4,8 @@ cimport cython
 from libc.stdint cimport UINT64_MAX
 from libc.string cimport memcpy, memset
 
-from tflex.engine.chart.passes cimport TERMINAL
 from tflex.engine.chart.viability cimport viable_at
-from tflex.engine.core.tables cimport ANY, Symbol, contains, symbol_set
+from tflex.engine.core.tables cimport ANY, contains, symbol_set
 
 
 cdef inline void add_all(uint64_t* target, const uint64_t* source, int size) noexcept nogil:
@@ -61,7 +60,7 @@ cdef class Prediction:
         if self.viability is not None:
             self.viable = viable_at(self.viability, vertex)
         cdef bint is_one_word = edge >= 0 and lattice.next_leaving[edge] < 0
-        if is_one_word and lattice.edges[edge].word >= 0 and self.shortlist is None:
+        if is_one_word and lattice.edges[edge].word >= 0:
             word = &self.tables.words[lattice.edges[edge].word]
             self.begins = symbol_set(self.tables, word.begins)
             self.follows = symbol_set(self.tables, word.follows)
@@ -71,7 +70,7 @@ cdef class Prediction:
             memset(self.follows_union.data(), 0, size * sizeof(uint64_t))
             while edge >= 0:
                 if lattice.edges[edge].word >= 0:
-                    self._add_edge(edge, &self.tables.words[lattice.edges[edge].word])
+                    self._add_word(&self.tables.words[lattice.edges[edge].word])
                 edge = lattice.next_leaving[edge]
         memcpy(self.begins_or_nullable.data(), self.begins, size * sizeof(uint64_t))
         add_all(self.begins_or_nullable.data(), self.nullable, size)
@@ -81,22 +80,10 @@ cdef class Prediction:
         elif vertex == lattice.size:
             self.follows = symbol_set(self.tables, self.tables.final)
 
-    cdef inline void _add_edge(self, int edge, const Word* word) noexcept nogil:
-        cdef const Symbol* symbol
-        cdef int at, entry
-        if self.shortlist is None:
-            self._add_sets(word.begins, word.follows)
-            return
-        for at in range(self.shortlist.first_entry[edge], self.shortlist.first_entry[edge + 1]):
-            entry = self.shortlist.entries[at].entry
-            symbol = &self.tables.symbols[
-                word.terminal if entry == TERMINAL else self.tables.entries[entry].symbol
-            ]
-            self._add_sets(symbol.begins, symbol.follows)
-
-    cdef inline void _add_sets(self, int begins, int follows) noexcept nogil:
-        add_all(self.begins_union.data(), symbol_set(self.tables, begins), self.tables.set_size)
-        add_all(self.follows_union.data(), symbol_set(self.tables, follows), self.tables.set_size)
+    cdef inline void _add_word(self, const Word* word) noexcept nogil:
+        cdef int size = self.tables.set_size
+        add_all(self.begins_union.data(), symbol_set(self.tables, word.begins), size)
+        add_all(self.follows_union.data(), symbol_set(self.tables, word.follows), size)
 
     cdef void expect(self, int vertex, int symbol) noexcept nogil:
         cdef int corners = self.tables.symbols[symbol].corners
@@ -109,7 +96,7 @@ cdef class Prediction:
     cdef int work_out_lookahead(self, int prefix) except -1 nogil:
         cdef const Prefix* row = &self.tables.prefixes[prefix]
         cdef int at, first = self.n_open, last = self.n_open
-        if self.bars_tentative and not self.is_firm[prefix]:
+        if self.tables.has_tentative and not self.is_firm[prefix]:
             self.lookaheads[prefix] = Lookahead(self.visit, first, last, False)
             return 0
         cdef size_t room = first + row.last_branch - row.first_branch

@@ -26,7 +26,6 @@ cdef class Pruning:
     cdef double cutoff  # within spans, and for a guide
     cdef int width  # 0 for no pruning within spans
     cdef int round
-    cdef double word_cutoff  # for a network's scores; 0 in a round that it does not prune
 
     cdef Pruning widened(self, bint needs_pruning, int64_t edges)
 

@@ -23,18 +23,11 @@ cdef int SKIMMING_WIDTH = 4
 cdef int MOST_ROUNDS = 4
 cdef int MOST_EDGES_TO_WIDEN = 36000
 cdef double MARGIN = 1e-6  # on a bound, so that rounding never drops what ties with a node
-# With a network: the rounds that it prunes, how much wider each is, and their pruning in spans.
-cdef int NETWORK_ROUNDS = 3, NETWORK_WIDTH = 2
-cdef double WIDER = 3, NETWORK_SPAN_CUTOFF = 12
-#: Where a network has no words to read, or has found nothing.
-BACKBONE_CUTOFF = 8.0
 
 
-def first_pruning(double cutoff, bint needs_pruning, bint has_network=False):
+def first_pruning(double cutoff, bint needs_pruning):
     if cutoff == 0:
         return NO_PRUNING
-    if has_network:
-        return Pruning(NETWORK_SPAN_CUTOFF, FIRST_WIDTH if needs_pruning else 0, 1, cutoff)
     return Pruning(cutoff, FIRST_WIDTH if needs_pruning else INT_MAX)
 
 
@@ -42,16 +35,11 @@ def first_pruning(double cutoff, bint needs_pruning, bint has_network=False):
 cdef class Pruning:
     """How narrow one round of the search is."""
 
-    def __init__(self, double cutoff, int width, int round=1, double word_cutoff=0):
-        self.cutoff, self.width, self.round, self.word_cutoff = cutoff, width, round, word_cutoff
+    def __init__(self, double cutoff, int width, int round=1):
+        self.cutoff, self.width, self.round = cutoff, width, round
 
     cdef Pruning widened(self, bint needs_pruning, int64_t edges):
         """For the next round; None after too many rounds, or too many edges."""
-        if self.word_cutoff and self.round < NETWORK_ROUNDS:
-            width = max(self.width, NETWORK_WIDTH)
-            return Pruning(self.cutoff, width, self.round + 1, WIDER * self.word_cutoff)
-        if self.word_cutoff:  # the backbone says whether there is any analysis, and guides to it
-            return Pruning(BACKBONE_CUTOFF, FIRST_WIDTH if needs_pruning else 0, 2)
         if self.round == MOST_ROUNDS or (needs_pruning and edges > MOST_EDGES_TO_WIDEN):
             return None
         if needs_pruning:

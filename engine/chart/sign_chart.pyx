@@ -16,7 +16,7 @@ from tflex.engine.core.intmap cimport MISSING, map_empty, map_slot
 from tflex.engine.core.sign_formalism cimport AS_ROOT, AS_WORD, SIGN
 from tflex.engine.input.lattice cimport Edge
 
-from tflex.engine.chart.chart import EndlessRulesError
+from tflex.engine.chart.forest import EndlessRulesError
 
 cdef int MOST_UNARY_RULES = 100  # over each other
 

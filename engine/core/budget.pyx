@@ -1,11 +1,14 @@
-"""One utterance's limits on time, memory and chart entries, checked inside the parser's loops."""
+"""One utterance's limits on time, memory and chart entries, checked inside the parser's loops.
+
+Time is the processor time of the parsing thread, so that a busy machine changes no result.
+"""
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport INT64_MAX, int64_t
-from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+from posix.time cimport CLOCK_THREAD_CPUTIME_ID, clock_gettime, timespec
 
-cdef int TICKS_PER_CHECK = 512
+cdef int TICKS_PER_CHECK = 2048
 cdef double SIGNAL_INTERVAL = 0.05
 cdef double LATE = 0.6, LATER = 0.15  # shares of the time limit
 cdef int RESTART_LATENESS = 2  # at 75% of the limit there is still time for a narrower pass
@@ -19,7 +22,7 @@ class LimitError(Exception):
 
 cdef double now() noexcept nogil:
     cdef timespec time
-    clock_gettime(CLOCK_MONOTONIC, &time)
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time)
     return time.tv_sec + time.tv_nsec * 1e-9
 
 

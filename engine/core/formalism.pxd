@@ -27,6 +27,7 @@ cdef struct Step:  # a derivation is its steps in preorder
     int n_daughters
 
 cdef struct Attachment:  # of a step to its mother; an anchor is any number but 0
+    int relation  # an atom's number, or 0
     Target target
     int target_anchor, own_anchor
 
@@ -35,9 +36,9 @@ cdef class Replayer:
     cdef int build_sign(self, int rule, vector[int]& daughters) except RAISED nogil
     cdef int sign_of_leaf(self, int edge) noexcept nogil
     cdef void forget_signs(self) noexcept nogil
-    cdef list meanings(self, vector[Step]& steps)
+    cdef list meanings(self, vector[Step]& steps, list features)
     cdef int describe(self, vector[Step]& steps, list features, list meanings) except -1
-    cdef list relations(self, vector[Step]& steps, vector[Attachment]& attachments)
+    cdef int attach(self, vector[Step]& steps, vector[Attachment]& attachments) except -1
     cdef list relaxed(self, vector[Step]& steps)
 
 

@@ -45,12 +45,12 @@ cdef class Formalism:
         return self.states.clear(kept_bytes)
 
     def logical_form(self, list meanings, layout):
-        """The text and the terms of an analysis, from `Replayer.meanings`."""
+        """Return the `LogicalForm` of an analysis, from `Replayer.meanings`."""
         return self.notation.logical_form(self.tables.vocabulary, meanings, layout)
 
     def semantics(self, meaning):
         """The text of one constituent's meaning, from `Replayer.describe`."""
-        return self.notation.semantics(self.tables.vocabulary, [meaning])[0]
+        return self.notation.semantics(self.tables.vocabulary, [meaning]).text()
 
     def rebuilder(self, options):
         """For tandem parsing: a `histories.Rebuilder`, which `replayer` then takes its signs from.
@@ -84,16 +84,19 @@ cdef class Replayer:
     cdef void forget_signs(self) noexcept nogil:
         pass
 
-    cdef list meanings(self, vector[Step]& steps):
-        """For `Formalism.logical_form`; None if the analysis fails."""
+    cdef list meanings(self, vector[Step]& steps, list features):
+        """Replay an analysis for `Formalism.logical_form`. Return None if it fails.
+
+        `features` is None, or is filled in as by `describe`.
+        """
         raise NotImplementedError
 
     cdef int describe(self, vector[Step]& steps, list features, list meanings) except -1:
         """Fill in each step's features as text, and its meaning unless that list is None."""
         raise NotImplementedError
 
-    cdef list relations(self, vector[Step]& steps, vector[Attachment]& attachments):
-        """Each step's relation or None. Its attachment is changed where the rule says so."""
+    cdef int attach(self, vector[Step]& steps, vector[Attachment]& attachments) except -1:
+        """Fill in each step's attachment. The last call must have been `meanings` of these steps."""
         raise NotImplementedError
 
     cdef list relaxed(self, vector[Step]& steps):

@@ -13,6 +13,8 @@ cdef enum:
     LEAF = -2  # in place of a symbol: an edge of the lattice
     ROOT = 0  # the empty prefix
     GOAL = 1  # the branch that matches a complete analysis
+    ON_NEXT = 1  # bits of a role, as in grammar/compile/labels.py
+    ON_GAP = 2
 
 cdef struct Symbol:
     Cell atom
@@ -51,6 +53,7 @@ cdef struct Label:  # of a rule, for a trained model; see grammar/compile/labels
 cdef class Tables:
     cdef readonly object compiled
     cdef readonly object vocabulary
+    cdef list atoms  # the vocabulary's
     cdef dict arrays
     cdef const Cell* cells
     cdef const Symbol* symbols
@@ -68,8 +71,10 @@ cdef class Tables:
     cdef const double* coarse_scores  # a model's for the backbone, or else the same
     cdef const uint64_t* sets
     cdef int n_symbols, n_prefixes, n_completions, n_entries, n_words, set_size
+    cdef int n_compiled_rules  # the later ones are entries that were compiled while parsing
     cdef int start, final, nullable
     cdef bint has_features, may_fail_replay, has_wildcards, has_empties, has_tentative
+    cdef bint marks_heads, gives_relations
     cdef vector[int] first_root_branch  # by symbol
 
     cdef const void* array(self, str name) except? NULL

@@ -11,13 +11,15 @@ cdef class Tables:
     def __init__(self, compiled):
         self.compiled = compiled
         self.vocabulary = Vocabulary.from_json(compiled.vocabulary)
-        self.arrays = dict(compiled.arrays)
+        self.atoms, self.arrays = self.vocabulary.atoms, dict(compiled.arrays)
         self._point()
         self.set_size = (self.n_symbols + 63) // 64
         self.start = compiled.start_symbol
         self.final, self.nullable = compiled.final_set, compiled.nullable_set
         self.has_features, self.may_fail_replay = compiled.has_features, compiled.may_fail_replay
+        self.marks_heads, self.gives_relations = compiled.marks_heads, compiled.gives_relations
         self.has_empties = self.prefixes[ROOT].last_completion > 0
+        self.n_compiled_rules = len(self.arrays["tentative"])
         self.has_tentative = any(self.arrays["tentative"])
         cdef int symbol, branch = self.prefixes[ROOT].first_branch
         for symbol in range(self.n_symbols + 1):

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice, takewhile
-from time import perf_counter
+from time import thread_time
 from typing import NamedTuple
 
 from tflex.engine.core.budget import LimitError
@@ -30,10 +30,9 @@ from tflex.engine.explain.near_misses import (
 )
 from tflex.engine.explain.signs import SignExplainer
 from tflex.engine.explain.stepping import Stepper
-from tflex.engine.input.lattice import Lattice
+from tflex.engine.input.text import Input
 from tflex.engine.output.results import Result
 from tflex.engine.parser import Engine
-from tflex.engine.search.base import Search
 from tflex.grammar.compile.backbone import ANY, LEFT_OUT
 from tflex.grammar.lexicon.signs import SignLexicon
 
@@ -66,7 +65,7 @@ def _explaining(
         elif isinstance(engine.lexicon, SignLexicon):
             yield SignExplainer(engine.search, engine.lexicon, read, found)
         else:
-            yield _Explainer(engine.search, read.lattice, found)
+            yield _Explainer(engine, read, found)
 
 
 class _Word(NamedTuple):
@@ -78,12 +77,12 @@ class _Word(NamedTuple):
 
 
 class _Explainer:
-    def __init__(self, search: Search, lattice: Lattice, found: Explanation) -> None:
-        self.tables = search.tables
-        self.compiled = search.tables.compiled
-        self.stepper = Stepper(search, lattice)
+    def __init__(self, engine: Engine, read: Input, found: Explanation) -> None:
+        self.engine, self.read = engine, read
+        self.tables, self.compiled = engine.search.tables, engine.compiled
+        self.stepper = Stepper(engine.search, read.lattice)
         self.words = [_Word(*edge) for edge in self.stepper.lattice()]
-        self.size = lattice.size
+        self.size = read.lattice.size
         self.found = found
 
     def find_cause(self) -> None:
@@ -102,7 +101,10 @@ class _Explainer:
                     self.found.impasse = self._impasse(items)
 
     def count_work(self, top_down: bool) -> None:
-        self.stepper.fill(top_down)
+        if self.engine.network:
+            self.engine.analyse(self.read)
+        else:
+            self.stepper.fill(top_down)
         made, begun, prefixes = Counter[int](), Counter[int](), Counter[int]()
         for _, _, symbol, key, _, rule in self.stepper.nodes():
             if symbol is None:
@@ -128,7 +130,7 @@ class _Explainer:
         for allowed in _ALLOWED_WEIGHTS if self.compiled.has_features else ():
             search = NearMisses(self.stepper, items, self.size, allowed)
             self.stepper.renew_time()
-            best = _good(search.analyses(perf_counter() + _SECONDS)) or best
+            best = _good(search.analyses(thread_time() + _SECONDS)) or best
             near = near or search.constituents
             found.gave_up = not (best or search.is_exhausted)
         if not best:

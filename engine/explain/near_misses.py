@@ -13,7 +13,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
-from time import perf_counter
+from time import thread_time
 
 from tflex.engine.core.budget import LimitError
 from tflex.engine.explain.stepping import Stepper
@@ -88,7 +88,7 @@ class NearMisses:
         """The complete ones, the best first."""
         try:
             while self._agenda:
-                if perf_counter() > deadline or len(self._best) > _MOST_EDGES:
+                if thread_time() > deadline or len(self._best) > _MOST_EDGES:
                     return
                 _, _, item = heapq.heappop(self._agenda)
                 if item.branch == GOAL:

@@ -13,7 +13,7 @@ from tflex.engine.ranking.kbest cimport SYNTACTIC, KBest
 
 from collections import Counter
 
-from tflex.engine.chart.chart import EndlessRulesError
+from tflex.engine.chart.forest import EndlessRulesError
 from tflex.engine.core.budget import LimitError
 
 

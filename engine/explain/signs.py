@@ -6,7 +6,7 @@ then built from the whole signs, and the first unification that fails is the ans
 
 from collections.abc import Iterator
 from contextlib import suppress
-from time import monotonic
+from time import thread_time
 from typing import NamedTuple
 
 from tflex.engine.explain.findings import (
@@ -63,17 +63,17 @@ class SignExplainer:
         ]
 
     def find_cause(self) -> None:
-        found, deadline = self._found, monotonic() + _SECONDS
+        found, deadline = self._found, thread_time() + _SECONDS
         if self._unknown:
             found.missing_words = self._unknown
             return
         # With the size of its analysis: the one with fewest rules is likeliest to be meant.
         clashes: dict[tuple[str, str, str], tuple[int, Clash]] = {}
         for dropped in ([], *[[feature] for feature in self._features()]):
-            if monotonic() > deadline:
+            if thread_time() > deadline:
                 found.gave_up = not clashes
                 break
-            self._stepper.fill(self._without(dropped), monotonic() + _SECONDS_FOR_ONE)
+            self._stepper.fill(self._without(dropped), thread_time() + _SECONDS_FOR_ONE)
             analyses = self._stepper.analyses(MOST_ANALYSES)
             for steps in sorted(analyses, key=len):
                 if clash := self._first_clash(steps):

@@ -16,8 +16,8 @@ from tflex.engine.core.tables cimport (
 )
 from tflex.engine.input.lattice cimport Lattice
 
+from tflex.engine.chart.forest import EndlessRulesError
 from tflex.engine.core.budget import LimitError
-from tflex.engine.chart.chart import EndlessRulesError
 
 
 @cython.final
@@ -29,7 +29,7 @@ cdef class Stepper:
     cdef object clash_finder
 
     def __init__(self, search, Lattice lattice not None):
-        self.chart, self.pruning = search.chart, search.first_pruning
+        self.chart, self.pruning = search.chart, search.pruning
         self.chart.lattice = lattice
         self.automaton, self.tables = self.chart.automaton, self.chart.tables
         self.clash_finder = self.automaton.formalism.clash_finder()
@@ -67,9 +67,9 @@ cdef class Stepper:
         cdef list rows = []
         for at in range(1, self.chart.forest.nodes.size()):
             node = self.chart.forest.nodes[at]
-            if node.symbol == PARTIAL:
+            if node.symbol == PARTIAL and node.key >= 0:
                 rows.append((node.start, node.end, None, node.key, node.score, 0))
-            elif node.symbol != LEAF:
+            elif node.symbol not in (PARTIAL, LEAF):
                 rule = 0
                 if node.first_link != NO_LINK:
                     rule = self.chart.forest.links[node.first_link].rule

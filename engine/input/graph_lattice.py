@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections import defaultdict
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from time import perf_counter
+from time import thread_time
 from typing import Any, NamedTuple
 
 from tflex.engine.input.lattice import Lattice
@@ -114,7 +114,7 @@ class _Builder:
 
     def _spend(self) -> None:
         self.room -= 1
-        if self.room < 0 or perf_counter() > self.deadline:
+        if self.room < 0 or thread_time() > self.deadline:
             raise TooLargeError
 
     def _with_passed(self, stretch: _Stretch) -> list[_Stretch]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import islice
-from time import perf_counter
+from time import thread_time
 from typing import NamedTuple, Self
 
 from tflex.engine.input.paths import best_paths
@@ -116,7 +116,7 @@ class PathsInTurn:
         # Only where the recogniser gives posteriors are its scores known to be probabilities.
         margin = unit * _RIVALS_MARGIN if any(arc.posterior != 1 for arc in arcs) else 0
         tried = self._take_turns(paths, weights, margin)
-        if margin and perf_counter() < self._engine.deadline:
+        if margin and thread_time() < self._engine.deadline:
             rivals = [path for path in tried if path.score >= tried[0].score - margin]
             safest = least_risk([(path.text, path.score * _SHARPNESS / unit) for path in rivals])
             tried.insert(0, tried.pop(safest))
@@ -133,7 +133,7 @@ class PathsInTurn:
             if n_out_of_reach >= self._engine.options.n_best:
                 break
             tried.append(self._try(path, weights))
-            if perf_counter() > self._engine.deadline:
+            if thread_time() > self._engine.deadline:
                 tried[-1].result.limit_hit = "time"
                 break
         return sorted(tried, key=lambda path: -path.score)

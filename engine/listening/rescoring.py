@@ -4,7 +4,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
-from time import perf_counter
+from time import thread_time
 from typing import NamedTuple, Protocol
 
 from tflex.engine.input.paths import best_scores_ahead
@@ -57,7 +57,7 @@ def rescored_paths(
     reaching[0][""] = 0, 0, 0, 0
     model.begin()
     for vertex, leaving in groupby(arcs, key=lambda arc: arc.start):
-        if perf_counter() > deadline:
+        if thread_time() > deadline:
             return []
         best = heapq.nlargest(beam, reaching.pop(vertex, {}).items(), key=lambda path: path[1][0])
         for arc in leaving:

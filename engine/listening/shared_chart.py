@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from time import perf_counter
+from time import thread_time
 
 from tflex.engine.input import speech
 from tflex.engine.input.graph_lattice import MOST_EDGES, MOST_VERTICES, GraphLattices, TooLargeError
@@ -118,7 +118,7 @@ class SharedChart:
 
     def _best_path_instead(self, text: str, heard: float) -> Result:
         """For a graph that is past a limit."""
-        is_late = perf_counter() > self._engine.deadline
+        is_late = thread_time() > self._engine.deadline
         result = parse_path(self._engine, text, heard)
         result.limit_hit, result.error = ("time", None) if is_late else ("length", _TOO_LARGE)
         return result

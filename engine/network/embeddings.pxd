@@ -18,6 +18,7 @@ cdef class Embeddings:
     cdef dict first_words  # by token
     # By word:
     cdef list forms
+    cdef vector[int] lengths
     cdef vector[char] ends_token
     cdef vector[float] vectors
 

@@ -21,6 +21,7 @@ cdef class Embeddings:
         )
         self.words = weights.table("words", self.n_vocabulary + 1, self.width)
         self.features = weights.table("features", inputs.FEATURE_ROWS, self.width)
+        self.vectors.reserve(MOST_REMEMBERED * self.width)
         self._forget()
 
     cdef int add_words(self, list tokens, vector[int]& words) except -1:
@@ -39,6 +40,7 @@ cdef class Embeddings:
     cdef int _forget(self) except -1:
         self.first_words, self.forms = {}, []
         self.ends_token.clear()
+        self.lengths.clear()
         self.vectors.clear()
         return self._new_word("", 0, [inputs.EDGE_ROW], True)  # the BOUNDARY
 
@@ -69,5 +71,6 @@ cdef class Embeddings:
         for row in feature_rows:
             add_row(sums, self.features, row)
         self.forms.append(form)
+        self.lengths.push_back(len(form))
         self.ends_token.push_back(ends_token)
         return 0

@@ -1,5 +1,5 @@
-// The network's arithmetic, for any processor and for AVX2. Both give the same bits: products are
-// summed as integers, and floats in eight lanes and a fixed order.
+// The network's arithmetic, for any processor, for AVX2 and for AVX-512. All give the same bits:
+// products are summed as integers, and floats are summed in eight lanes and a fixed order.
 
 #pragma once
 #include <algorithm>
@@ -17,6 +17,7 @@
 namespace kernels {
 
 typedef float Floats __attribute__((vector_size(32), aligned(4)));
+typedef float WideFloats __attribute__((vector_size(64), aligned(4)));
 typedef int32_t Ints __attribute__((vector_size(32), aligned(4)));
 
 constexpr int LANES = 8;
@@ -24,7 +25,8 @@ constexpr int TILE = 64;  // outputs that are summed at once
 // Inputs whose products are summed in 16 bits, in halves: the first two of every four, and the rest.
 constexpr int GROUP = 16;
 constexpr int LARGEST_INPUT = 63;
-constexpr int WEIGHT_ZERO = 128;  // the processor wants one factor without a sign
+// The processor wants one factor without a sign: for AVX2 the weights, and for AVX-512 the inputs.
+constexpr int WEIGHT_ZERO = 128, INPUT_ZERO = 64;
 // Of the sizes of the weights in half a group. With more, their sum might not fit.
 constexpr int MOST_WEIGHT = INT16_MAX / LARGEST_INPUT;
 
@@ -44,18 +46,31 @@ struct Dense {
     std::vector<Block> blocks;                      // by tile, then by group
     std::vector<float> scales, biases;
     std::vector<std::vector<Spill>> spills;  // by tile
+    std::vector<int32_t> offsets;            // by output: what takes INPUT_ZERO out of its sum
 
-    void load(const int8_t* rows, const float* scale, const float* bias, int inputs, int outputs) {
+    void load(const int8_t* rows, const float* scale, const float* bias, int inputs, int outputs,
+              bool is_signed) {
         n_inputs = inputs, n_groups = (inputs + GROUP - 1) / GROUP;
         n_outputs = (outputs + TILE - 1) / TILE * TILE;
         blocks.resize(n_outputs / TILE * n_groups);
-        memset(blocks.data(), WEIGHT_ZERO, blocks.size() * sizeof(Block));
+        memset(blocks.data(), is_signed ? 0 : WEIGHT_ZERO, blocks.size() * sizeof(Block));
         scales.assign(scale, scale + outputs), scales.resize(n_outputs);
         biases.assign(bias, bias + outputs), biases.resize(n_outputs);
         spills.assign(n_outputs / TILE, {});
-        for (int output = 0; output < outputs; output++)
-            for (int group = 0; group < n_groups; group++)
-                load_group(rows + size_t(output) * inputs, output, group);
+        offsets.assign(n_outputs, 0);
+        for (int output = 0; output < outputs; output++, rows += inputs) {
+            if (is_signed) load_signed(rows, output);
+            for (int group = 0; group < n_groups && !is_signed; group++)
+                load_group(rows, output, group);
+        }
+    }
+
+    void load_signed(const int8_t* row, int output) {
+        for (int input = 0; input < n_inputs; input++) {
+            Block& block = blocks[output / TILE * n_groups + input / GROUP];
+            block.weights[input % GROUP / 4][output % TILE][input % 4] = row[input];
+            offsets[output] -= INPUT_ZERO * row[input];
+        }
     }
 
     void load_group(const int8_t* row, int output, int group) {
@@ -73,19 +88,35 @@ struct Dense {
     }
 };
 
-INLINE Floats& at(float* values) { return *reinterpret_cast<Floats*>(values); }
-INLINE const Floats& at(const float* values) { return *reinterpret_cast<const Floats*>(values); }
-INLINE Floats greater(const Floats& a, const Floats& b) { return a > b ? a : b; }
-INLINE Floats all(float value) { return Floats{} + value; }
+template <class V = Floats>
+INLINE V load(const float* values) {
+    V lanes;
+    memcpy(&lanes, values, sizeof lanes);
+    return lanes;
+}
+
+template <class V>
+INLINE void store(float* values, const V& lanes) { memcpy(values, &lanes, sizeof lanes); }
+
+template <class V>
+INLINE V greater(const V& a, const V& b) { return a > b ? a : b; }
+
+INLINE float greatest_lane(const Floats& lanes) {
+    Floats pairs = greater(lanes, __builtin_shuffle(lanes, Ints{4, 5, 6, 7, 0, 1, 2, 3}));
+    pairs = greater(pairs, __builtin_shuffle(pairs, Ints{2, 3, 0, 1, 2, 3, 0, 1}));
+    return std::max(pairs[0], pairs[1]);
+}
 
 // Lambert's continued fraction, which is within 1e-4.
-INLINE Floats tanh(const Floats& wide) {
-    Floats x = -greater(-greater(wide, all(-4.97f)), all(-4.97f)), square = x * x;
+template <class V>
+INLINE V tanh(const V& wide) {
+    const V least = V{} - 4.97f, x = -greater(-greater(wide, least), least), square = x * x;
     return x * (135135.f + square * (17325.f + square * (378.f + square))) /
            (135135.f + square * (62370.f + square * (3150.f + square * 28.f)));
 }
 
-INLINE Floats sigmoid(const Floats& x) { return 0.5f + 0.5f * tanh(0.5f * x); }
+template <class V>
+INLINE V sigmoid(const V& x) { return 0.5f + 0.5f * tanh(0.5f * x); }
 
 constexpr int MOST_INPUTS = 1024;
 
@@ -96,19 +127,22 @@ struct Quantized {
     float scale;
 };
 
-INLINE void quantize(const float* values, const Dense& layer, Quantized& row) {
+INLINE void quantize(const float* values, const Dense& layer, int zero, Quantized& row) {
     const int size = layer.n_inputs;
-    Floats lanes = all(1e-6f);
+    Floats lanes = Floats{} + 1e-6f;
     for (int i = 0; i < size; i += LANES)
-        lanes = greater(lanes, greater(at(values + i), -at(values + i)));
-    float largest = lanes[0];
-    for (int lane = 1; lane < LANES; lane++) largest = std::max(largest, lanes[lane]);
-    const float steps = LARGEST_INPUT / largest;
+        lanes = greater(lanes, greater(load(values + i), -load(values + i)));
+    const float largest = greatest_lane(lanes), steps = LARGEST_INPUT / largest;
     // The shift makes a conversion that rounds towards zero round to the nearest.
-    for (int i = 0; i < size; i++) row.bytes[i] = int32_t(values[i] * steps + 64.5f) - 64;
-    std::fill(row.bytes + size, row.bytes + layer.n_groups * GROUP, 0);
+    for (int i = 0; i < size; i++) row.bytes[i] = int32_t(values[i] * steps + 64.5f) - 64 + zero;
+    if (size % GROUP) memset(row.bytes + size, 0, GROUP / 2);
     row.scale = largest / LARGEST_INPUT;
 }
+
+struct Rows {
+    float* values;
+    int stride;
+};
 
 struct Plain {
     INLINE void prepare(Quantized&, int) {}
@@ -126,14 +160,9 @@ struct Plain {
     }
 };
 
-struct Rows {
-    float* values;
-    int stride;
-};
-
 // `outputs` get the biases too, or with `adds` keep what they hold.
 template <class Processor>
-INLINE void multiply(const Dense& layer, Rows inputs, int n_rows, Rows outputs, int adds) {
+INLINE void multiply_unsigned(const Dense& layer, Rows inputs, int n_rows, Rows outputs, int adds) {
     constexpr int MOST_ROWS = 32;
     Quantized rows[MOST_ROWS];
     Ints sums[TILE / LANES];
@@ -142,7 +171,7 @@ INLINE void multiply(const Dense& layer, Rows inputs, int n_rows, Rows outputs, 
     for (int first = 0; first < n_rows; first += MOST_ROWS) {
         const int count = std::min(MOST_ROWS, n_rows - first);
         for (int row = 0; row < count; row++) {
-            quantize(inputs.values + size_t(first + row) * inputs.stride, layer, rows[row]);
+            quantize(inputs.values + size_t(first + row) * inputs.stride, layer, 0, rows[row]);
             Processor::prepare(rows[row], n_groups);
         }
         for (int tile = 0; tile < layer.n_outputs; tile += TILE)
@@ -155,27 +184,44 @@ INLINE void multiply(const Dense& layer, Rows inputs, int n_rows, Rows outputs, 
                 const float* scales = &layer.scales[tile];
                 const float row_scale = rows[row].scale;
                 for (int i = 0; i < TILE; i += LANES)
-                    at(out + i) = __builtin_convertvector(sums[i / LANES], Floats) *
-                                      (at(scales + i) * row_scale) + at(added + i);
+                    store(out + i, __builtin_convertvector(sums[i / LANES], Floats) *
+                                           (load(scales + i) * row_scale) + load(added + i));
             }
     }
 }
 
 // The gates are in PyTorch's order: input, forget, cell, output.
+template <class V>
 INLINE void lstm_step(const float* gates, float* cell, float* state, int size) {
-    for (int i = 0; i < size; i += LANES) {
+    for (int i = 0; i < size; i += sizeof(V) / sizeof(float)) {
         const float* gate = gates + i;
-        at(cell + i) =
-            sigmoid(at(gate + size)) * at(cell + i) + sigmoid(at(gate)) * tanh(at(gate + 2 * size));
-        at(state + i) = sigmoid(at(gate + 3 * size)) * tanh(at(cell + i));
+        const V kept = sigmoid(load<V>(gate + size)) * load<V>(cell + i) +
+                       sigmoid(load<V>(gate)) * tanh(load<V>(gate + 2 * size));
+        store(cell + i, kept);
+        store(state + i, sigmoid(load<V>(gate + 3 * size)) * tanh(kept));
     }
+}
+
+// Turns scores into costs: how far each is behind the best. Returns the place of the first best.
+INLINE int to_costs(const float* scores, int size, float* costs) {
+    Floats lanes = Floats{} + scores[0];
+    int i = 0;
+    for (; i + LANES <= size; i += LANES) lanes = greater(lanes, load(scores + i));
+    float best = greatest_lane(lanes);
+    for (; i < size; i++) best = std::max(best, scores[i]);
+    int place = size;
+    for (i = 0; i < size; i++) {
+        place = std::min(place, scores[i] == best ? i : size);
+        costs[i] = best - scores[i];
+    }
+    return place % size;  // none is the best if a damaged model gives no numbers
 }
 
 INLINE void dot_products(const float* vector, Rows others, int n_rows, int size, float* products) {
     for (int row = 0; row < n_rows; row++) {
         Floats sum = {};
         for (int i = 0; i < size; i += LANES)
-            sum += at(vector + i) * at(others.values + size_t(row) * others.stride + i);
+            sum += load(vector + i) * load(others.values + size_t(row) * others.stride + i);
         products[row] =
             ((sum[0] + sum[4]) + (sum[1] + sum[5])) + ((sum[2] + sum[6]) + (sum[3] + sum[7]));
     }
@@ -185,10 +231,15 @@ struct Kernels {
     void (*multiply)(const Dense&, Rows, int, Rows, int);
     void (*lstm_step)(const float*, float*, float*, int);
     void (*dot_products)(const float*, Rows, int, int, float*);
+    int (*to_costs)(const float*, int, float*);
+    bool has_signed_weights;
 };
+
+enum Instructions { PLAIN, WITH_AVX2, WITH_AVX512 };
 
 #ifdef __x86_64__
 #define AVX2 __attribute__((target("avx2"))) static
+#define AVX512 __attribute__((target("avx512f,avx512bw,avx512vl,avx512dq,avx512vnni"))) static
 
 // Sums of 16 bits may wrap around on the way. They end within range, and so are exact.
 struct Avx2 {
@@ -227,25 +278,90 @@ struct Avx2 {
 };
 
 AVX2 void avx2_multiply(const Dense& layer, Rows inputs, int n_rows, Rows outputs, int adds) {
-    multiply<Avx2>(layer, inputs, n_rows, outputs, adds);
+    multiply_unsigned<Avx2>(layer, inputs, n_rows, outputs, adds);
 }
 
 AVX2 void avx2_lstm_step(const float* gates, float* cell, float* state, int size) {
-    lstm_step(gates, cell, state, size);
+    lstm_step<Floats>(gates, cell, state, size);
 }
 
 AVX2 void avx2_dot_products(const float* vector, Rows others, int n_rows, int size,
                             float* products) {
     dot_products(vector, others, n_rows, size, products);
 }
+
+AVX2 int avx2_to_costs(const float* scores, int size, float* costs) {
+    return to_costs(scores, size, costs);
+}
+
+// One tile's outputs for so many rows, whose sums all stay in registers.
+template <int N_ROWS>
+AVX512 inline void multiply_tile(const Dense& layer, int tile, const Quantized* rows, Rows outputs,
+                                 int adds) {
+    constexpr int PARTS = TILE / 16;
+    const __m512i* weights = (const __m512i*)&layer.blocks[tile / TILE * layer.n_groups];
+    __m512i sums[N_ROWS][PARTS];
+    for (int row = 0; row < N_ROWS; row++)
+        for (int part = 0; part < PARTS; part++)
+            sums[row][part] = _mm512_loadu_si512(&layer.offsets[tile + 16 * part]);
+    for (int input = 0; input < layer.n_inputs; input += 4, weights += PARTS)
+#pragma GCC unroll 4
+        for (int row = 0; row < N_ROWS; row++) {
+            int32_t four;
+            memcpy(&four, rows[row].bytes + input, 4);
+#pragma GCC unroll 4
+            for (int part = 0; part < PARTS; part++)
+                // GCC 12 would copy each sum to another register and back around the intrinsic.
+                asm("vpdpbusd %2, %1, %0"
+                    : "+v"(sums[row][part])
+                    : "v"(_mm512_set1_epi32(four)), "v"(weights[part]));
+        }
+#pragma GCC unroll 4
+    for (int row = 0; row < N_ROWS; row++) {
+        float* out = outputs.values + size_t(row) * outputs.stride + tile;
+        const float* added = adds ? out : &layer.biases[tile];
+#pragma GCC unroll 4
+        for (int part = 0, i = 0; part < PARTS; part++, i += 16)
+            store(out + i, __builtin_convertvector(__v16si(sums[row][part]), WideFloats) *
+                                   (load<WideFloats>(&layer.scales[tile + i]) * rows[row].scale) +
+                               load<WideFloats>(added + i));
+    }
+}
+
+AVX512 void avx512_multiply(const Dense& layer, Rows inputs, int n_rows, Rows outputs, int adds) {
+    constexpr int MOST_ROWS = 32;
+    Quantized rows[MOST_ROWS];
+    for (int first = 0; first < n_rows; first += MOST_ROWS) {
+        const int count = std::min(MOST_ROWS, n_rows - first);
+        for (int row = 0; row < count; row++)
+            quantize(inputs.values + size_t(first + row) * inputs.stride, layer, INPUT_ZERO, rows[row]);
+        for (int tile = 0; tile < layer.n_outputs; tile += TILE)
+            for (int row = 0; row < count; row += 4) {
+                const Rows out{outputs.values + size_t(first + row) * outputs.stride, outputs.stride};
+                switch (count - row) {
+                    case 1: multiply_tile<1>(layer, tile, rows + row, out, adds); break;
+                    case 2: multiply_tile<2>(layer, tile, rows + row, out, adds); break;
+                    case 3: multiply_tile<3>(layer, tile, rows + row, out, adds); break;
+                    default: multiply_tile<4>(layer, tile, rows + row, out, adds);
+                }
+            }
+    }
+}
+
+AVX512 void avx512_lstm_step(const float* gates, float* cell, float* state, int size) {
+    lstm_step<WideFloats>(gates, cell, state, size);
+}
 #endif
 
-static Kernels kernels_for(bool may_use_avx2) {
+// The fastest that the processor has, up to these instructions.
+static Kernels kernels_for(int instructions) {
 #ifdef __x86_64__
-    if (may_use_avx2 && __builtin_cpu_supports("avx2"))
-        return {avx2_multiply, avx2_lstm_step, avx2_dot_products};
+    if (instructions >= WITH_AVX512 && __builtin_cpu_supports("avx512vnni"))
+        return {avx512_multiply, avx512_lstm_step, avx2_dot_products, avx2_to_costs, true};
+    if (instructions >= WITH_AVX2 && __builtin_cpu_supports("avx2"))
+        return {avx2_multiply, avx2_lstm_step, avx2_dot_products, avx2_to_costs, false};
 #endif
-    return {multiply<Plain>, lstm_step, dot_products};
+    return {multiply_unsigned<Plain>, lstm_step<Floats>, dot_products, to_costs, false};
 }
 
 }  // namespace kernels

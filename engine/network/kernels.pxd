@@ -6,7 +6,7 @@ from libc.stdint cimport int8_t
 cdef extern from "kernels.hpp" namespace "kernels" nogil:
     cdef cppclass Dense:
         int n_inputs, n_outputs
-        void load(const int8_t*, const float*, const float*, int, int) except +
+        void load(const int8_t*, const float*, const float*, int, int, bint) except +
 
     ctypedef struct Rows:
         float* values
@@ -16,5 +16,10 @@ cdef extern from "kernels.hpp" namespace "kernels" nogil:
         void (*multiply)(const Dense&, Rows, int, Rows, bint) noexcept nogil
         void (*lstm_step)(const float*, float*, float*, int) noexcept nogil
         void (*dot_products)(const float*, Rows, int, int, float*) noexcept nogil
+        int (*to_costs)(const float*, int, float*) noexcept nogil
+        bint has_signed_weights
 
-    Kernels kernels_for(bint)
+    cdef enum Instructions:
+        PLAIN, WITH_AVX2, WITH_AVX512
+
+    Kernels kernels_for(int)

@@ -8,7 +8,7 @@ cimport cython
 from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
-from tflex.engine.network.kernels cimport Dense, Kernels, Rows, kernels_for
+from tflex.engine.network.kernels cimport Dense, Kernels, Rows
 from tflex.engine.network.weights cimport MOST_INPUTS, TILE, Table, Weights, add_row
 
 from tflex.engine.network.spoken_words import BOUNDARY, UNKNOWN, spoken_words
@@ -35,8 +35,8 @@ cdef class LanguageModel:
     def __init__(self, arrays):
         """Raises ValueError or KeyError unless the arrays fit together."""
         words = bytes(arrays["vocabulary"]).decode().split("\n")
-        self.rows, self.kernels = {word: row for row, word in enumerate(words)}, kernels_for(True)
-        self.weights = Weights(arrays)
+        self.rows, self.weights = {word: row for row, word in enumerate(words)}, Weights(arrays)
+        self.kernels = self.weights.kernels
         self.width = self.weights.n_outputs("project")
         self.n_units = self.weights.n_outputs("recurrent") // 4
         if self.width % TILE or self.n_units % TILE:

@@ -6,26 +6,29 @@ cdef enum:
     # The first two supertags are for words without an entry of their own:
     WITHIN_PHRASE = 0
     PASSED_OVER = 1
+    HOPELESS = 40  # greater max-marginals are not told apart
 
 
 cdef class WordScores:
     cdef readonly int size
-    cdef readonly float surprise  # the negative logarithm of the chance of all best choices
     cdef int n_supertags
     cdef vector[int] word_at  # by character
     cdef vector[char] is_mark  # by word
     cdef vector[float] head_costs, supertag_costs  # a row for each word
     cdef vector[char] is_loose  # by word: it may lie within another's leaf, so trees leave it out
+    cdef vector[char] is_split  # by word: the lattice has edges for its parts
     cdef vector[int] best_heads
-    # What the best tree with it loses: of an arc, by dependent and head; and of a word's phrase
+    # Max-marginals: of an arc, by dependent and head; and of a word's phrase
     # reaching to another word, by both their places among the words that are not loose.
-    cdef vector[float] arc_doubts, edge_doubts
+    cdef vector[float] arc_marginals, edge_marginals
     cdef vector[int] places  # by word, and one more: how many before it are not loose
     cdef vector[int] members  # by place
     cdef vector[float] halves, arcs, half_outsides, arc_outsides
 
-    cdef int resize(self, list lengths, int n_supertags) except -1
-    cdef int find_doubts(self) except -1
+    cdef int resize(self, vector[int]& lengths, int n_supertags) except -1
+    cdef int find_marginals(self) except -1
+    cdef int n_words(self) noexcept
+    cdef float surprise(self) except -1
     cdef inline float _cost_between(self, int dependent, int head) noexcept
     cdef float _fill_inside(self, int size) noexcept
     cdef void _fill_outside(self, int size, float best) noexcept
@@ -36,24 +39,18 @@ cdef inline float head_cost(WordScores scores, int dependent, int head) noexcept
     return scores.head_costs[dependent * (scores.size + 1) + head]
 
 
-cdef inline float arc_doubt(WordScores scores, int dependent, int head) noexcept nogil:
-    return scores.arc_doubts[dependent * (scores.size + 1) + head]
+cdef inline float arc_marginal(WordScores scores, int dependent, int head) noexcept nogil:
+    return min(scores.arc_marginals[dependent * (scores.size + 1) + head], <float>HOPELESS)
 
 
-cdef inline float start_doubt(WordScores scores, int word, int start) noexcept nogil:
-    """Of the word's whole phrase starting at that word."""
-    if scores.is_loose[word]:
+cdef inline float phrase_marginal(WordScores scores, int word, int start, int end) noexcept nogil:
+    """Return the greater of those of the word's whole phrase starting and ending there."""
+    if scores.is_loose[word] or scores.is_split[word]:
         return 0
-    cdef size_t row = 2 * scores.places[word]
-    return scores.edge_doubts[row * scores.members.size() + scores.places[start]]
-
-
-cdef inline float end_doubt(WordScores scores, int word, int end) noexcept nogil:
-    """Of its ending before that word."""
-    if scores.is_loose[word]:
-        return 0
-    cdef size_t row = 2 * scores.places[word] + 1
-    return scores.edge_doubts[row * scores.members.size() + scores.places[end] - 1]
+    cdef size_t size = scores.members.size()
+    cdef const float* starts = &scores.edge_marginals[2 * scores.places[word] * size]
+    cdef float greater = max(starts[scores.places[start]], starts[size + scores.places[end] - 1])
+    return min(greater, <float>HOPELESS)
 
 
 cdef inline const float* supertag_row(WordScores scores, int word) noexcept nogil:

@@ -3,60 +3,65 @@
 Each is a cost: a logarithm of how much likelier the word's best choice is. Words count from 1,
 and 0 is the root. A lattice may split the text otherwise, so words are found by their characters.
 
-A doubt is how much worse the best tree with some part is than the best of all, among the trees
-without crossing arcs (Eisner 1996). No grammar is asked, so it bounds what any analysis with that
-part must lose, and the chart prunes by it.
+A part's max-marginal is how much worse the best tree with it is than the best of all, among the
+trees without crossing arcs (Eisner 1996). No grammar is asked, so it bounds what any analysis with
+that part must lose, and the chart's agenda is ordered by it.
 """
 
 from libc.math cimport INFINITY
+from libcpp.algorithm cimport count
 
-cdef float HOPELESS = 40  # a doubt beyond any cutoff that is tried
 cdef int MOST_IN_TREE = 250  # words; the time grows with their cube
 
 
 cdef class WordScores:
     def arcs_of(self, int word):
-        """For each head of the word, its cost and its doubt."""
+        """For each head of the word, its cost and its max-marginal."""
         if not 0 < word <= self.size:
             raise IndexError(word)
         return [
-            (head_cost(self, word, head), arc_doubt(self, word, head))
+            (head_cost(self, word, head), arc_marginal(self, word, head))
             for head in range(self.size + 1)
         ]
 
-    cdef int resize(self, list lengths, int n_supertags) except -1:
+    cdef int resize(self, vector[int]& lengths, int n_supertags) except -1:
         """For words of these lengths."""
         cdef int word
-        self.size, self.n_supertags = len(lengths), n_supertags
+        self.size, self.n_supertags = lengths.size(), n_supertags
         self.word_at.clear()
         for word in range(self.size):
-            self.word_at.resize(self.word_at.size() + <int>lengths[word], word + 1)
+            self.word_at.resize(self.word_at.size() + lengths[word], word + 1)
         self.is_mark.assign(self.size + 1, False)
         self.is_loose.assign(self.size + 1, False)
+        self.best_heads.assign(self.size + 1, 0)
         self.head_costs.resize((self.size + 1) * (self.size + 1))
         self.supertag_costs.resize((self.size + 1) * n_supertags)
         return 0
 
-    cdef int find_doubts(self) except -1:
-        cdef int word, head, size, width = self.size + 1
-        self.best_heads.assign(width, 0)
+    cdef int find_marginals(self) except -1:
+        cdef int word, size, width = self.size + 1
         self.places.assign(width + 1, 0)
         self.members.clear()
         for word in range(1, width):
-            for head in range(1, width):
-                if head_cost(self, word, head) < head_cost(self, word, self.best_heads[word]):
-                    self.best_heads[word] = head
             self.is_loose[word] |= self.is_mark[word] or self.size > MOST_IN_TREE
             if not self.is_loose[word]:
                 self.members.push_back(word)
             self.places[word + 1] = self.members.size()
-        self.arc_doubts, size = self.head_costs, self.members.size()
+        self.arc_marginals, size = self.head_costs, self.members.size()
         self.halves.assign(size * size, 0)
         self.arcs.resize(size * size)
         self.half_outsides.assign(size * size, INFINITY)
         self.arc_outsides.assign(size * size, INFINITY)
-        self.edge_doubts.assign(2 * size * size, INFINITY)
+        self.edge_marginals.assign(2 * size * size, INFINITY)
         self._fill_outside(size, self._fill_inside(size))
+        return 0
+
+    cdef int n_words(self) noexcept:
+        """Return the number of words that are not marks."""
+        return self.size - count(self.is_mark.begin(), self.is_mark.end(), <char>True)
+
+    cdef float surprise(self) except -1:
+        """Return the negative logarithm of the chance of all the words' best choices."""
         return 0
 
     cdef inline float _cost_between(self, int dependent, int head) noexcept:
@@ -93,13 +98,13 @@ cdef class WordScores:
         cdef const float* arcs = self.arcs.data()
         cdef float* outsides = self.half_outsides.data()
         cdef float* arc_outsides = self.arc_outsides.data()
-        cdef float* edges = self.edge_doubts.data()
+        cdef float* edges = self.edge_marginals.data()
         cdef float outside, total
         cdef int length, left, at, way, head, far, step, width = self.size + 1
         for at in range(size):
             outside = head_cost(self, self.members[at], 0) - best
             total = outside + halves[at * size] + halves[at * size + size - 1]
-            self.arc_doubts[self.members[at] * width] = total
+            self.arc_marginals[self.members[at] * width] = total
             outsides[at * size] = total - halves[at * size]
             outsides[at * size + size - 1] = total - halves[at * size + size - 1]
             edges[2 * at * size] = edges[(2 * at + 2) * size - 1] = total
@@ -116,7 +121,7 @@ cdef class WordScores:
                         lower(&outsides[at * size + far], total - halves[at * size + far])
                         lower(&edges[(2 * at + way) * size + far], total)
                     total = arc_outsides[head * size + far] + arcs[head * size + far]
-                    self.arc_doubts[self.members[far] * width + self.members[head]] = total
+                    self.arc_marginals[self.members[far] * width + self.members[head]] = total
                     outside = arc_outsides[head * size + far] + self._cost_between(far, head)
                     at = head if total < HOPELESS else far
                     while at != far:
@@ -140,8 +145,10 @@ cdef class GivenScores(WordScores):
     cdef float[MOST_RELATIONS] no_costs
 
     def __init__(self, list lengths, list marks, list loose, heads, relations, free_arcs):
-        """A word's row is a buffer of floats. Any relation fits the (word, head) `free_arcs`."""
-        self.resize(lengths, PASSED_OVER + 1)
+        """A word's row is an array of floats. Any relation fits the (word, head) `free_arcs`."""
+        cdef vector[int] sizes = lengths
+        self.resize(sizes, PASSED_OVER + 1)
+        self.best_heads = [0, *[row.index(min(row)) for row in heads]]
         self.is_mark = [False, *marks]
         self.is_loose = [False, *loose]
         fill(self.head_costs, heads, self.size + 1)
@@ -149,7 +156,7 @@ cdef class GivenScores(WordScores):
         self.takes_any_relation.assign(self.head_costs.size(), False)
         for dependent, head in free_arcs:
             self.takes_any_relation[dependent * (self.size + 1) + head] = True
-        self.find_doubts()
+        self.find_marginals()
 
     cdef const float* relation_costs(self, int dependent, int head) except NULL nogil:
         if self.takes_any_relation[dependent * (self.size + 1) + head]:

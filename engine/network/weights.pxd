@@ -1,7 +1,8 @@
 cimport cython
 from libc.stdint cimport int8_t
+from libc.string cimport memcpy
 
-from tflex.engine.network.kernels cimport Dense
+from tflex.engine.network.kernels cimport Dense, Kernels
 
 cdef enum:  # as in kernels.hpp
     MOST_INPUTS = 1024  # of a layer
@@ -17,6 +18,7 @@ cdef struct Table:  # of embeddings
 cdef class Weights:
     cdef object arrays
     cdef str prefix
+    cdef Kernels kernels  # that its layers are laid out for
 
     cdef bint has(self, str name) except -1
     cdef Py_ssize_t n_bytes(self, str name) except -1
@@ -28,6 +30,9 @@ cdef class Weights:
 
 
 cdef inline void add_row(float* sums, Table table, size_t row) noexcept nogil:
+    cdef int8_t[MOST_INPUTS] weights  # a copy, which the compiler knows that the sums cannot change
+    cdef float scale = table.scales[row]
     cdef int at
+    memcpy(weights, table.weights + row * table.width, table.width)
     for at in range(table.width):
-        sums[at] += table.scales[row] * table.weights[row * table.width + at]
+        sums[at] += scale * weights[at]

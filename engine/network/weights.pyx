@@ -3,6 +3,8 @@
 cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 
+from tflex.engine.network.kernels cimport WITH_AVX512, kernels_for
+
 
 @cython.final
 cdef class Weights:
@@ -11,8 +13,8 @@ cdef class Weights:
     Its pointers are valid as long as it lives.
     """
 
-    def __init__(self, arrays, str prefix=""):
-        self.arrays, self.prefix = arrays, prefix
+    def __init__(self, arrays, str prefix="", int instructions=WITH_AVX512):
+        self.arrays, self.prefix, self.kernels = arrays, prefix, kernels_for(instructions)
 
     cdef bint has(self, str name) except -1:
         return self.prefix + name in self.arrays
@@ -36,6 +38,8 @@ cdef class Weights:
         return <const float*>self.array(name, count * sizeof(float))
 
     cdef Table table(self, str name, int n_rows, int width) except *:
+        if not 0 < width <= MOST_INPUTS:
+            raise ValueError(f"{name} cannot have rows of {width}")
         return Table(
             <const int8_t*>self.array(f"{name}.weights", <Py_ssize_t>n_rows * width),
             self.floats(f"{name}.scales", n_rows), width,
@@ -46,5 +50,7 @@ cdef class Weights:
             raise ValueError(f"{name} cannot have {n_inputs} inputs and {n_outputs} outputs")
         cdef Table rows = self.table(name, n_outputs, n_inputs)
         cdef const float* biases = self.floats(f"{name}.biases", n_outputs)
-        layer.load(rows.weights, rows.scales, biases, n_inputs, n_outputs)
+        layer.load(
+            rows.weights, rows.scales, biases, n_inputs, n_outputs, self.kernels.has_signed_weights
+        )
         return 0

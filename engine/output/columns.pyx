@@ -8,6 +8,8 @@ from libc.stdint cimport int64_t, uint8_t
 from libcpp.vector cimport vector
 
 from tflex.engine.output.constituents cimport TreeNode, TreeReader
+from tflex.engine.output.view cimport AnalysisView
+from tflex.grammar.terms.logical_form cimport NO_ROLE, LogicalForm, RoleRow
 
 from tflex.engine.output.offsets import find_words
 
@@ -89,14 +91,17 @@ cdef class Columns:
         """
         cdef list heads = None, relations = None, tags = None, senses = None
         cdef size_t before = self._size()
+        cdef AnalysisView view
         try:
             if analysis is not None:
-                heads, relations = analysis._dependencies()
-                tags, senses = analysis._tags(), analysis._senses()
-                self._add_terms(position, analysis.terms)
-                describer = analysis._describer
-                with describer.lock:
-                    self._add_constituents(position, describer.tree_reader, analysis._derivation)
+                view = analysis._view
+                if view.dependencies() is not None:
+                    heads, relations = view.dependencies().heads, view.dependencies().relations
+                tags, senses = view.tags(), view.word_senses()
+                if view.form is not None:
+                    self._add_terms(position, view.form)
+                with view.describer.lock:
+                    self._add_constituents(position, view.describer.tree_reader, view.derivation)
             self._add_words(position, words, heads, relations)
             if offsets is None or len(offsets) != 2 * len(words):
                 offsets = find_words(text, words)
@@ -108,7 +113,8 @@ cdef class Columns:
 
     cdef size_t _size(self):
         return sum([
-            len(table[0]) for table in (self.constituents, self.words, self.terms, self.roles)
+            (<Column>table[0]).values.size()
+            for table in (self.constituents, self.words, self.terms, self.roles)
         ])
 
     cdef int _take_back(self, int64_t position) except -1:
@@ -148,10 +154,7 @@ cdef class Columns:
             put(indexes, at + 1)
             put_text(forms, words[at])
             put(head_column, heads[at] if heads else NULL_VALUE)
-            if relations:
-                put_text(relation_column, relations[at])
-            else:
-                put_text(relation_column, None if not heads else "dep" if heads[at] else "root")
+            put_text(relation_column, relations[at] if relations else None)
         return 0
 
     cdef int _add_tags(self, Py_ssize_t n_words, list tags, list senses, list offsets) except -1:
@@ -160,10 +163,10 @@ cdef class Columns:
         if tags and len(tags) != n_words:
             raise ValueError("the tags do not fit the words")
         for at in range(n_words):
-            lemma, upos, feats = <tuple>tags[at] if tags else (None, None, None)
-            put_text(lemmas, lemma)
-            put_text(parts_of_speech, upos)
-            put_text(features, feats)
+            tag = <tuple>tags[at] if tags else (None, None, None)
+            put_text(lemmas, tag[0])
+            put_text(parts_of_speech, tag[1])
+            put_text(features, tag[2])
             put(starts, offsets[2 * at] if offsets else NULL_VALUE)
             put(ends, offsets[2 * at + 1] if offsets else NULL_VALUE)
             key, supersense = <tuple>senses[at] if senses else (None, None)
@@ -171,21 +174,27 @@ cdef class Columns:
             put_text(supersenses, supersense)
         return 0
 
-    cdef int _add_terms(self, int64_t position, list terms) except -1:
+    cdef int _add_terms(self, int64_t position, LogicalForm form) except -1:
+        cdef list texts = form.texts
+        cdef RoleRow role
+        cdef int at
         positions, ids, specs, types, words, word_indexes, notations = self.terms
         role_positions, owners, names, values, are_terms = self.roles
-        for term in terms:
+        for term in form.term_rows:
             put(positions, position)
-            put_text(ids, term.id)
-            put_text(specs, term.spec)
-            put_text(types, term.type)
-            put_text(words, term.word)
+            put_text(ids, texts[term.id])
+            put_text(specs, texts[term.spec])
+            put_text(types, texts[term.type])
+            put_text(words, texts[term.word])
             put(word_indexes, term.word_index or NULL_VALUE)
-            put_text(notations, term.notation)
-            for name, value, is_term in term.roles:
+            put_text(notations, texts[term.notation])
+            at = term.first_role
+            while at != NO_ROLE:
+                role = form.role_rows[at]
                 put(role_positions, position)
-                put_text(owners, term.id)
-                put_text(names, name)
-                put_text(values, value)
-                put(are_terms, is_term)
+                put_text(owners, texts[term.id])
+                put_text(names, texts[role.name])
+                put_text(values, texts[role.value])
+                put(are_terms, role.is_term)
+                at = role.next
         return 0

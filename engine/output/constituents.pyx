@@ -32,6 +32,9 @@ cdef class TreeReader:
         self._outline(derivation)
         if derivation.lattice.leaves is not None:
             self._count_in_tokens(derivation.leaves())
+        if derivation.features is not None and meanings is None:
+            self.features = derivation.features
+            return 0
         self.features = [None] * <int>derivation.steps.size()
         return derivation.formalism.replayer.describe(derivation.steps, self.features, meanings)
 
@@ -79,7 +82,7 @@ cdef class TreeReader:
         cdef TreeNode* node
         ends.push_back(0)
         for leaf in leaves:
-            tokens, _, first, last = <tuple>leaf
+            tokens, first, last = <tuple>(<tuple>leaf)[0], (<tuple>leaf)[2], (<tuple>leaf)[3]
             starts.push_back(offset + first)
             ends.push_back(offset + last)
             offset += len(tokens)

@@ -1,19 +1,15 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from tflex.engine.core.formalism cimport Formalism, Step
+from tflex.engine.core.formalism cimport Attachment, Formalism, Step
 from tflex.engine.input.lattice cimport Lattice
+from tflex.grammar.terms.logical_form cimport LogicalForm
 
 cdef enum:
     # In place of a category's symbol, in a sequence of fragments:
     FRAGMENTS = -3
     UNKNOWN_WORD = -4
     STRAY_WORD = -5
-
-cdef struct Subtree:
-    int step
-    int head  # a word, counted from 1; 0 if it has none
-    int size
 
 
 @cython.final
@@ -31,7 +27,13 @@ cdef class Derivation:
     cdef Lattice lattice
     cdef vector[Step] steps
     cdef readonly double score
+    # From its replay:
     cdef readonly list meanings
+    cdef vector[Attachment] attachments  # by step; empty unless the grammar gives relations
+    cdef list features  # by step, if they were asked for
 
+    cdef int replay(self, bint keeps_features) except -1
+    cpdef list words(self)
+    cpdef list entry_uses(self)
+    cdef int point_at_words(self, LogicalForm form) except -1
     cdef int _leaf_for(self, int mother, str word) except -2
-    cdef int _head_daughter(self, const Step* step, const Subtree* daughters) except -1

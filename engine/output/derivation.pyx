@@ -1,11 +1,10 @@
-"""One analysis, as the steps of its rules: its tree, its words and its dependencies."""
+"""One analysis, as the steps of its rules: its replay, its tree and its words."""
 
 cimport cython
 
-from tflex.engine.core.formalism cimport (
-    ANCHOR, HEAD_DAUGHTER, INSTEAD_OF_ANCHOR, NEXT_DAUGHTER, Attachment,
-)
+from tflex.engine.core.formalism cimport HEAD_DAUGHTER
 from tflex.engine.core.tables cimport LEAF, LEFT_OUT
+from tflex.grammar.terms.logical_form cimport TermRow
 
 from tflex.grammar.lexicon.interface import NO_ENTRY
 from tflex.grammar.notation import Extent
@@ -22,14 +21,15 @@ cdef str escaped(str text):
     return text
 
 
-cdef int write_leaf(leaf, list parts, list passed, bint has_begun) except -1:
+cdef int write_leaf(tuple leaf, list parts, list passed, bint has_begun) except -1:
     """What was passed over before the first word goes just inside the root."""
-    cdef int at, first = leaf.first, last = leaf.last
-    for at, token in enumerate(leaf.tokens):
+    cdef int at, first = leaf[2], last = leaf[3]
+    for at, token in enumerate(<tuple>leaf[0]):
         if first <= at < last:
-            parts.append(" " + escaped(token))
+            parts.append(" ")
+            parts.append(escaped(token))
             continue
-        node = f" ({leaf.relations[at]} {escaped(token)})"
+        node = f" ({leaf[1][at]} {escaped(token)})"
         if at >= last:
             passed.append(node)
         else:
@@ -57,6 +57,18 @@ cdef class CategoryNames:
 
 @cython.final
 cdef class Derivation:
+    cdef int replay(self, bint keeps_features) except -1:
+        """Unify its whole rules, and keep what they give. Return whether they hold."""
+        replayer = self.formalism.replayer
+        if keeps_features:
+            self.features = [None] * <int>self.steps.size()
+        meanings = replayer.meanings(self.steps, self.features)
+        self.meanings = meanings or []
+        if self.formalism.tables.gives_relations:
+            self.attachments.assign(self.steps.size(), Attachment(0, HEAD_DAUGHTER, 0, 0))
+            replayer.attach(self.steps, self.attachments)
+        return meanings is not None
+
     def tree(self):
         cdef vector[int] unwritten  # for each open bracket, how many daughters
         cdef const Step* step
@@ -68,7 +80,7 @@ cdef class Derivation:
             if not unwritten.empty():
                 unwritten[unwritten.size() - 1] -= 1
             if step.symbol == LEAF and self.lattice.leaves is not None:
-                write_leaf(self.lattice.leaves[step.rule], parts, passed, has_begun)
+                write_leaf(<tuple>self.lattice.leaves[step.rule], parts, passed, has_begun)
                 has_begun = True
             elif step.symbol == LEAF:
                 parts.append(" ")
@@ -86,18 +98,21 @@ cdef class Derivation:
         parts[0] = parts[0][1:]
         return "".join(parts)
 
-    def words(self):
-        cdef size_t at
-        if self.lattice.leaves is not None:
-            return [token for leaf in self.leaves() for token in leaf.tokens]
-        return [
-            self.lattice.forms[self.steps[at].rule]
-            for at in range(self.steps.size())
-            if self.steps[at].symbol == LEAF
-        ]
+    cpdef list words(self):
+        cdef list words = [], leaves = self.lattice.leaves
+        for step in self.steps:
+            if step.symbol != LEAF:
+                continue
+            if leaves is None:
+                words.append(self.lattice.forms[step.rule])
+            else:
+                for token in <tuple>(<tuple>leaves[step.rule])[0]:
+                    words.append(token)
+        return words
 
-    def entry_uses(self):
-        """For each of `words`, an `EntryUse` as a plain tuple."""
+    cpdef list entry_uses(self):
+        """Return an `EntryUse` for each of `words`."""
+        cdef int first, last, n, size
         cdef list uses = [], leaves = self.lattice.leaves
         cdef const Step* above
         cdef size_t at
@@ -105,15 +120,14 @@ cdef class Derivation:
             if self.steps[at].symbol != LEAF:
                 continue
             above, use = &self.steps[at - 1], NO_ENTRY
-            tokens, first, last = ("",), 0, 1
+            size, first, last = 1, 0, 1
             if leaves is not None:
-                tokens, _, first, last = <tuple>leaves[self.steps[at].rule]
+                leaf = <tuple>leaves[self.steps[at].rule]
+                size, first, last = len(<tuple>leaf[0]), leaf[2], leaf[3]
             if above.symbol > LEFT_OUT and above.n_daughters == 1:
                 use = (above.rule, self.names.category(above.symbol), last - first)
-            if len(tokens) == 1:
-                uses.append(use)
-            else:
-                uses += [use if first <= n < last else NO_ENTRY for n in range(len(tokens))]
+            for n in range(size):
+                uses.append(use if first <= n < last else NO_ENTRY)
         return uses
 
     def extents(self):
@@ -136,22 +150,26 @@ cdef class Derivation:
             extents[at] = tuple.__new__(Extent, (start, end, next_step))
         return extents
 
-    def point_at_words(self, list terms):
+    cdef int point_at_words(self, LogicalForm form) except -1:
         """Give each term the word of its step: an entry's own, or one that a rule names."""
         cdef vector[int] indexes  # by step, for a leaf: its head among the words
         cdef int n_words = 0, leaf
+        cdef TermRow* term
+        cdef tuple relations
         cdef size_t at
         indexes.resize(self.steps.size())
         for at in range(self.steps.size()):
             if self.steps[at].symbol == LEAF:
                 relations = ("",)
                 if self.lattice.leaves is not None:
-                    relations = (<tuple>self.lattice.leaves[self.steps[at].rule])[1]
+                    relations = <tuple>(<tuple>self.lattice.leaves[self.steps[at].rule])[1]
                 indexes[at] = n_words + 1 + (relations.index("") if len(relations) > 1 else 0)
                 n_words += len(relations)
-        for term in terms:
-            if term.step >= 0 and (leaf := self._leaf_for(term.step, term.word)) >= 0:
+        for at in range(form.term_rows.size()):
+            term = &form.term_rows[at]
+            if term.step >= 0 and (leaf := self._leaf_for(term.step, form.texts[term.word])) >= 0:
                 term.word_index = indexes[leaf]
+        return 0
 
     cdef int _leaf_for(self, int mother, str word) except -2:
         """Among the daughters that are words: the only daughter, or else the one spelled so."""
@@ -192,74 +210,3 @@ cdef class Derivation:
     def rules(self):
         """In preorder, each with its number of daughters."""
         return [(step.rule, step.n_daughters) for step in self.steps if step.symbol > LEFT_OUT]
-
-    def dependencies(self, list roles=None):
-        """For each leaf, its head's number from 1 (0 for the root) and its relation; then moves.
-
-        The moves are for `dependencies.move_words`: they attach words to the heads of anchors.
-        If `roles` has a place for each leaf, it gets the number of the role that attached it.
-        """
-        cdef vector[Attachment] attachments
-        cdef vector[Subtree] finished  # that wait for their mother, the leftmost on top
-        cdef const Step* step
-        cdef Subtree mother, daughter
-        cdef Attachment how
-        cdef int at, index, first, n_steps = self.steps.size(), n_leaves = 0
-        for at in range(n_steps):
-            if self.steps[at].symbol == LEAF:
-                n_leaves += 1
-        cdef int word = n_leaves  # the next from the right
-        cdef list heads = [0] * n_leaves, relations = ["root"] * n_leaves, moves = []
-        cdef list by_step = [None] * n_steps
-        cdef dict anchors = {}
-        attachments.resize(n_steps, Attachment(HEAD_DAUGHTER, 0, 0))
-        if self.formalism.tables.compiled.gives_relations:
-            by_step = self.formalism.replayer.relations(self.steps, attachments)
-        for at in reversed(range(n_steps)):
-            step, mother = &self.steps[at], Subtree(at, 0, 0)
-            first = finished.size() - step.n_daughters
-            if step.symbol == LEAF:
-                mother, word = Subtree(at, word, 1), word - 1
-            elif step.n_daughters:
-                mother.head = finished[first + self._head_daughter(step, &finished[first])].head
-                if attachments[at].own_anchor:
-                    anchors[attachments[at].own_anchor] = mother.head
-            for index in reversed(range(first, <int>finished.size())):
-                daughter, how = finished[index], attachments[finished[index].step]
-                mother.size += daughter.size
-                if daughter.head in (0, mother.head):
-                    continue
-                heads[daughter.head - 1] = mother.head
-                relations[daughter.head - 1] = by_step[daughter.step] or "dep"
-                if roles is not None and by_step[daughter.step]:
-                    roles[daughter.head - 1] = (
-                        self.formalism.tables.labels[step.rule].first_role
-                        + <int>finished.size() - 1 - index
-                    )
-                if how.target == NEXT_DAUGHTER and index > first and finished[index - 1].head:
-                    heads[daughter.head - 1] = finished[index - 1].head
-                elif how.target in (ANCHOR, INSTEAD_OF_ANCHOR):
-                    moves.append((daughter.head, how.target_anchor, how.target != ANCHOR))
-            finished.resize(first)
-            finished.push_back(mother)
-        moves = [(dependent, anchors.get(site), replaces) for dependent, site, replaces in moves]
-        return heads, relations, [move for move in moves if move[1]]
-
-    cdef int _head_daughter(self, const Step* step, const Subtree* daughters) except -1:
-        """Its index from the right: the marked daughter, or else the last that has words.
-
-        Of fragments it is the first, or the longest if the grammar gives relations.
-        """
-        cdef int at, best = step.n_daughters - 1
-        if step.symbol > LEFT_OUT:
-            best -= self.formalism.tables.rules[step.rule].head
-        elif self.formalism.tables.compiled.gives_relations:
-            for at in reversed(range(step.n_daughters)):
-                if daughters[at].size > daughters[best].size:
-                    best = at
-        if best < step.n_daughters and daughters[best].head:
-            return best
-        for at in range(step.n_daughters):
-            if daughters[at].head:
-                return at
-        return 0

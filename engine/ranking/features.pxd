@@ -10,8 +10,6 @@ cdef enum:
     MOST_DAUGHTERS = 8  # of a longer rule, the features see the last
     MOST_FEATURES = 40 * MOST_DAUGHTERS
     WEIGHT_STEPS = 32  # to one unit of score
-    ON_NEXT = 1  # as in grammar/compile/labels.py
-    ON_GAP = 2
 
 cdef struct View:  # all that the features can see of a constituent
     uint32_t category

@@ -1,14 +1,10 @@
 from tflex.engine.chart.chart import Chart
-from tflex.engine.core.formalism import Formalism
-from tflex.engine.core.options import ParseOptions
 from tflex.engine.input.lattice import Lattice
 from tflex.engine.output.derivation import Derivation
-from tflex.engine.search.base import Search
+from tflex.engine.search.flat import FlatSearch
 
-class BackboneSearch(Search):
+class BackboneSearch(FlatSearch):
     chart: Chart
-    n_passes: int
-    def __init__(self, formalism: Formalism, options: ParseOptions) -> None: ...
     def spanning(
         self, lattice: Lattice, category: str, most: int, is_fragment: bool
     ) -> list[Derivation]: ...

@@ -1,79 +1,34 @@
-"""The search for a grammar with categories: left-corner passes, each wider than the last."""
+"""The search without a network: left-corner passes over the lattice, each wider than the last."""
 
-cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from tflex.engine.chart.automaton cimport Automaton
-from tflex.engine.chart.best_first cimport BestFirst
-from tflex.engine.chart.chart cimport Chart
 from tflex.engine.chart.forest cimport add_goal
-from tflex.engine.chart.guide cimport Guide
-from tflex.engine.chart.passes cimport Pass, Scorer, Shortlist
-from tflex.engine.chart.pruning cimport MOST_SKIMS, Pruning
+from tflex.engine.chart.pruning cimport MOST_SKIMS
 from tflex.engine.core.formalism cimport Formalism
 from tflex.engine.input.lattice cimport Lattice
-from tflex.engine.output.derivation cimport Derivation
-from tflex.engine.ranking.arcs cimport ArcScorer
-from tflex.engine.ranking.kbest cimport EVERY_WHOLE, SYNTACTIC, WHOLE
-from tflex.engine.ranking.ranker cimport Ranker
-from tflex.engine.ranking.ties cimport TieBreaker
-from tflex.engine.search.base cimport Search
+from tflex.engine.ranking.kbest cimport SYNTACTIC, WHOLE
 
-from tflex.engine.chart.pruning import BACKBONE_CUTOFF, NO_PRUNING, first_pruning
+from tflex.engine.chart.pruning import NO_PRUNING, first_pruning
 from tflex.engine.core.budget import LimitError
 
-cdef int MOST_RECOUNTED = 1000  # analyses, once some have failed their replay
 
-
-@cython.final
-cdef class BackboneSearch(Search):
-    """The `scores` of a run are a network's `WordScores`."""
-
-    cdef readonly Chart chart
-    cdef Pruning network_pruning, backbone_pruning
-    cdef Automaton automaton
-    cdef BestFirst best_first  # None unless it takes the chart's place
-    cdef Ranker ranker  # None without a model of features
-    cdef ArcScorer arcs  # None without a network
-    cdef Guide guide
-    cdef TieBreaker ties  # None unless the grammar comes from a best-first parser
-    cdef bint needs_pruning
-    cdef size_t cache_limit
-    # Of the current utterance:
-    cdef readonly int n_passes
-    cdef readonly Pruning first_pruning
-    cdef Scorer scorer  # the ranker, the arcs, or None
-    cdef bint needs_all_links  # since the best analyses within the beam have failed their replay
-
+cdef class BackboneSearch(FlatSearch):
     def __init__(self, Formalism formalism, options):
-        super().__init__(formalism, options, options.beam)
-        compiled = self.tables.compiled
-        self.needs_pruning = compiled.needs_pruning
-        # Without scores that were meant for it, a cutoff would prune at random.
-        cutoff = compiled.cutoff and (compiled.cutoff if options.cutoff is None else options.cutoff)
-        if compiled.network is not None:
-            self.arcs = ArcScorer(self.forest, formalism.lexicon.loose_relations)
-            self.network_pruning = first_pruning(cutoff, self.needs_pruning, True)
-            cutoff = cutoff and BACKBONE_CUTOFF
-        self.first_pruning = self.backbone_pruning = first_pruning(cutoff, self.needs_pruning)
-        self.automaton = Automaton(formalism)
-        self.chart = Chart(self.automaton, self.forest, cutoff)
+        super().__init__(formalism, options)
+        cdef double cutoff = self._cutoff(options)
+        self.needs_pruning = self.tables.compiled.needs_pruning
+        self.pruning = first_pruning(cutoff, self.needs_pruning)
+        self.chart, self.guide = Chart(self.automaton, self.forest, cutoff), Guide(self.forest)
         if options.algorithm == "best-first":
             self.best_first = BestFirst(self.automaton, self.forest, options.n_best)
-        self.guide = Guide(self.forest)
-        if compiled.has_feature_model:
+        if self.tables.compiled.has_feature_model:
             self.ranker = Ranker(self.tables, self.budget)
-        if compiled.length_boost and not (compiled.has_feature_model or compiled.network):
-            self.ties = TieBreaker(self.kbest, compiled.length_boost)
-        if options.semantics == "interleaved" and self.tables.has_features:
-            self.observer = self.kbest
-        self.cache_limit = formalism.notation.cache_bytes
 
-    @property
-    def cache_bytes(self):
-        return self.automaton.bytes()
+    cdef double _cutoff(self, options) except -1:
+        """Return the passes' cutoff: 0 without scores meant for one, as it would prune at random."""
+        own = self.tables.compiled.cutoff
+        return own and (own if options.cutoff is None else options.cutoff)
 
     def spanning(self, Lattice lattice not None, str category, int most, bint is_fragment):
         """Derivations of any category over the whole lattice, to check another parser's trees.
@@ -83,7 +38,7 @@ cdef class BackboneSearch(Search):
         cdef vector[int] nodes
         cdef int node, rank = 0
         self._begin(lattice, None, None, False)
-        self._fill(False, self.first_pruning)
+        self._fill(False, self.pruning)
         for node in range(<int>self.forest.nodes.size()):
             row = self.forest.nodes[node]
             if row.start == 0 and row.end == lattice.size and row.symbol >= 0 and row.count > 0:
@@ -111,19 +66,12 @@ cdef class BackboneSearch(Search):
         ):
             self._forget(self.cache_limit)
         self.chart.lattice = self.lattice
-        self.n_passes, self.needs_all_links = 0, False
-        if scores is None:
-            self.scorer, self.first_pruning = self.ranker, self.backbone_pruning
-        else:
-            self.arcs.read(self.lattice, scores)
-            self.scorer, self.first_pruning = self.arcs, self.network_pruning
+        self.needs_all_links = False
         return 0
 
     cdef int _forget(self, size_t kept_bytes) except -1:
-        if self.tandem is not None:  # computed atoms in its signs are about to lose their numbers
-            self.tandem.forget()
         self.chart.checkpoints.clear()
-        return self.automaton.forget(kept_bytes)
+        return FlatSearch._forget(self, kept_bytes)
 
     cdef int _search(self, bint fragments, int unchanged_up_to) except -1:
         if unchanged_up_to >= 0:
@@ -133,37 +81,26 @@ cdef class BackboneSearch(Search):
         if not self.lattice.size and self.tables.compiled.inserts_categories:
             return 0  # there is nothing to repair
         if self.best_first is not None:
-            self._take_best(self._fill_best_first(), self.first_pruning)
-        elif has_known_path(self.lattice):
+            self._take_best(self._fill_best_first())
+        elif self._has_known_path():
             self._search_in_rounds()
         if self.found or not self.lattice.size or not fragments:
             return 0
         if self.limit_hit is None and self.best_first is None:
-            self._fill(False, self.first_pruning)
-        return self._take_fragments()
+            self._fill(False, self.pruning)
+        return self._take_chart_fragments()
 
     cdef int _search_in_rounds(self) except -1:
-        cdef Pruning pruning = self.first_pruning
+        cdef Pruning pruning = self.pruning
         while pruning is not None:
-            self._take_best(self._fill(True, pruning), pruning)
-            if not self.found:
-                pruning = self._widened(pruning)
-            elif self._is_refused(self.found[0]):  # the round runs again, without tentative rules
-                self.status, self.n_parses = "none", 0
-                self.found.clear()
-            else:
-                break
+            self._take_best(self._fill(True, pruning))
+            pruning = None if self.found else self._widened(pruning)
         return 0
-
-    cdef bint _is_refused(self, Derivation best) noexcept:
-        if self.scorer is None or self.scorer is not self.arcs or self.limit_hit is not None:
-            return False
-        return self.arcs.refuses(best.steps, best.score)
 
     cdef int _score_hypotheses(self) except -1:
         # Pruning within spans would let paths that nobody listed crowd out those that were.
-        cdef int goal, width = self.first_pruning.width if self.needs_pruning else 0
-        cdef Pruning pruning = Pruning(self.first_pruning.cutoff or INFINITY, width)
+        cdef int goal, width = self.pruning.width if self.needs_pruning else 0
+        cdef Pruning pruning = Pruning(self.pruning.cutoff or INFINITY, width)
         while pruning is not None:
             goal = self._fill(True, pruning)
             if goal >= 0 and self.hypotheses.score(self.forest, goal):
@@ -173,9 +110,10 @@ cdef class BackboneSearch(Search):
 
     cdef int _search_after(self, int vertex) except -1:
         cdef Pass this_pass = Pass(
-            False, self.first_pruning, scorer=self.ranker, observer=self.observer,
+            False, self.pruning, scorer=self.ranker, observer=self.observer,
             keeps_links=self.tables.may_fail_replay,
         )
+        self.last_pruning = self.pruning
         self.kbest.reset(WHOLE if self.observer is self.kbest else SYNTACTIC)
         try:
             self.chart.fill_after(this_pass, vertex)
@@ -184,14 +122,20 @@ cdef class BackboneSearch(Search):
         self._pause_tandem()
         self._note_work()
         if self.limit_hit is None:
-            self._take_best(self.chart.goal(), self.first_pruning)
+            self._take_best(self.chart.goal())
         if self.found or not self.lattice.size:
             return 0
-        return self._take_fragments()
+        return self._take_chart_fragments()
+
+    cdef int _take_chart_fragments(self) except -1:
+        self.budget.extend()
+        if self.limit_hit is not None:
+            self.chart.fall_back_on_words()
+        return self._take_fragments(self.chart.this_pass.scorer is not None)
 
     cdef Pruning _widened(self, Pruning pruning):
         """For another round, or None if that could find no more."""
-        cdef bint has_pruned = self.chart.pruner.has_pruned or pruning.word_cutoff > 0
+        cdef bint has_pruned = self.chart.pruner.has_pruned
         if self.chart.this_pass.guide is not None:
             has_pruned = pruning.cutoff < INFINITY
         if self.limit_hit is not None or not has_pruned:
@@ -201,17 +145,14 @@ cdef class BackboneSearch(Search):
     cdef int _fill(self, bint top_down, Pruning pruning) except -2:
         """Fill the chart; return the node of the complete analyses, or -1.
 
-        Unless a network prunes, a pass that the backbone scores finds what is worth ranking.
+        With a ranker, a pass that the backbone scores first finds what is worth ranking.
         """
         cdef bint keeps_links = self.needs_all_links or self.hypotheses is not None
         observer = None if keeps_links else self.observer
-        cdef Shortlist shortlist = None
-        if self.scorer is not None and self.scorer is self.arcs:
-            shortlist = self.arcs.narrow(pruning.word_cutoff or INFINITY, not top_down)
-        if self.scorer is None or pruning.cutoff == 0 or pruning.word_cutoff:
+        self.last_pruning = pruning
+        if self.ranker is None or pruning.cutoff == 0:
             return self._run(Pass(
-                top_down, pruning, scorer=self.scorer, shortlist=shortlist, observer=observer,
-                keeps_links=keeps_links,
+                top_down, pruning, scorer=self.ranker, observer=observer, keeps_links=keeps_links
             ))
         cdef int goal = self._run(Pass(top_down, pruning, observer=observer, keeps_links=True))
         if self.limit_hit is not None or (top_down and goal < 0):
@@ -225,15 +166,18 @@ cdef class BackboneSearch(Search):
         else:
             self.guide.learn_from_fragments(self.lattice, pruning.cutoff)
         return self._run(Pass(
-            top_down, NO_PRUNING, scorer=self.scorer, guide=self.guide, shortlist=shortlist,
-            observer=observer, keeps_links=keeps_links,
+            top_down, NO_PRUNING, scorer=self.ranker, guide=self.guide, observer=observer,
+            keeps_links=keeps_links,
         ))
+
+    cdef int _fill_with_all_links(self) except -2:
+        self.needs_all_links = True
+        return self._fill(True, self.last_pruning)
 
     cdef int _run(self, Pass this_pass, int skims=0) except -2:
         """One pass. Near a limit it starts again, and skims more."""
         cdef int goal = -1
         self.budget.bytes = 0
-        self.n_passes += 1
         self.kbest.reset(WHOLE if this_pass.observer is self.kbest else SYNTACTIC)
         # Once features have multiplied the nodes, skimming the later spans alone is too slow.
         self.budget.warns = self.tables.has_features
@@ -256,6 +200,7 @@ cdef class BackboneSearch(Search):
 
     cdef int _fill_best_first(self) except -2:
         cdef int goal = -1
+        self.last_pruning = self.pruning
         self.kbest.reset(SYNTACTIC)
         try:
             with nogil:
@@ -270,93 +215,3 @@ cdef class BackboneSearch(Search):
             self.budget.extend()
             goal = add_goal(self.forest, self.best_first.complete, NULL)
         return goal
-
-    cdef int _take_best(self, int goal, Pruning pruning) except -1:
-        if goal < 0:
-            return 0
-        if self.kbest.has_failed_replay:  # what failed has taken up places in the beam
-            self.kbest.reset(SYNTACTIC)
-        self.goal, self.n_parses = goal, self.forest.nodes[goal].count
-        if not self._unpack_best():
-            # A feature that the grammar declared local has failed after all. The best analyses
-            # that hold may need links that the beam has dropped.
-            self.found.clear()
-            if self.forest.has_dropped_links and self.limit_hit is None:
-                self.needs_all_links = True
-                self.goal = self._fill(True, pruning)
-            self.kbest.reset(EVERY_WHOLE)
-            if self.goal >= 0:
-                self._unpack_best()
-        if not self.found:
-            self.n_parses = 0
-            return 0
-        self.status = "complete"
-        return self._note_loop(self.goal)
-
-    cdef int _unpack_best(self) except -1:
-        """False if one of the best analyses failed its replay."""
-        cdef int64_t most_edges = self.budget.most_edges
-        cdef int count, most = min(self.n_parses, MOST_RECOUNTED)
-        self.budget.extend()
-        # Restore the edge limit: if every analysis fails its replay, the search runs again.
-        self.budget.most_edges = most_edges
-        try:
-            while len(self.found) < self.n_best and self._unpack(len(self.found)):
-                if not self._keep_unpacked():
-                    return False
-            if self.kbest.unpacking == EVERY_WHOLE:
-                count = self.kbest.count(self.goal, most)
-                self.n_parses = max(count if count < most else self.n_parses, len(self.found))
-        except LimitError as limit:
-            self.limit_hit = limit.args[0]
-        return True
-
-    cdef int _unpack(self, int rank) except -1:
-        """As `KBest.unpack` of the goal, but ties are broken as the grammar's own parser would."""
-        if self.ties is None or self.kbest.unpacking == EVERY_WHOLE:
-            return self.kbest.unpack(self.goal, rank)
-        return self.ties.unpack(self.goal, rank, self.lattice)
-
-    cdef int _keep_unpacked(self) except -1:
-        """Add it to `found`; False if it fails its replay."""
-        cdef Derivation derivation = self._last_unpacked()
-        derivation.meanings = self.formalism.replayer.meanings(derivation.steps)
-        if derivation.meanings is None:
-            return False
-        self.found.append(derivation)
-        return True
-
-    cdef int _take_fragments(self) except -1:
-        self.budget.extend()
-        if self.limit_hit is not None:
-            self.chart.fall_back_on_words()
-        self.kbest.reset(SYNTACTIC)
-        cdef Derivation derivation = self._best_fragments(self.chart.this_pass.scorer is not None)
-        if derivation is not None:
-            derivation.meanings = self.formalism.replayer.meanings(derivation.steps) or []
-            self.found.append(derivation)
-            self.status = "fragments"
-        return 0
-
-    cdef int _unpack_piece(self, int node) except -1:
-        if self.ties is None:
-            self.kbest.unpack(node, 0)
-        else:
-            self.ties.unpack_fragment(node, self.lattice)
-        if self.tables.may_fail_replay:
-            if self.formalism.replayer.meanings(self.kbest.steps) is None:
-                return False
-        self._note_loop(node)
-        return True
-
-
-cdef int has_known_path(Lattice lattice) except -1:
-    """Whether the lexicon has all the words of some path."""
-    cdef vector[char] reached
-    cdef size_t at
-    reached.resize(lattice.size + 1)
-    reached[0] = True
-    for at in range(lattice.edges.size()):
-        if lattice.edges[at].word >= 0 and reached[lattice.edges[at].start]:
-            reached[lattice.edges[at].end] = True
-    return reached[lattice.size]

@@ -23,6 +23,7 @@ cdef class Search:
     cdef SpanObserver observer  # the tandem or the k-best, unless semantics is deferred
     cdef CategoryNames names
     cdef int n_best
+    cdef bint keeps_features
     # Of the current utterance:
     cdef readonly str status, limit_hit, error
     cdef readonly int64_t n_parses, chart_edges, chart_bytes

@@ -18,6 +18,7 @@ class Search:
     goal: int
     chart_edges: int
     chart_bytes: int
+    def keep_features(self) -> None: ...
     def run(
         self,
         lattice: Lattice,

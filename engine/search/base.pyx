@@ -6,7 +6,7 @@ from tflex.engine.core.tables cimport LEAF
 from tflex.engine.input.lattice cimport Edge
 from tflex.engine.output.derivation cimport FRAGMENTS, STRAY_WORD, UNKNOWN_WORD
 
-from tflex.engine.chart.chart import EndlessRulesError
+from tflex.engine.chart.forest import EndlessRulesError
 from tflex.engine.core.budget import LimitError
 from tflex.grammar.lexicon.interface import EndlessLexiconError
 from tflex.grammar.terms.expressions import EndlessReductionError
@@ -55,6 +55,10 @@ cdef class Search:
         self._note_work()
         self.n_parses = 0
         return []
+
+    def keep_features(self):
+        """Have each replay note its constituents' features, for a caller that reads them all."""
+        self.keeps_features = True
 
     cdef int _prepare(self, scores, bint may_grow) except -1:
         """Get ready for `lattice`, before the limits begin to count."""

@@ -183,7 +183,7 @@ cdef class SignSearch(Search):
         return self.kbest.unpack(self._ranked(node), 0)
 
     cdef int _keep(self, Derivation derivation, str status) except -1:
-        derivation.meanings = self.formalism.replayer.meanings(derivation.steps)
+        derivation.replay(False)
         (<SignReplayer>self.formalism.replayer).spell_out(derivation.steps)
         self.found.append(derivation)
         self.status = status

@@ -80,6 +80,20 @@ cdef class Tandem(SpanObserver):
             self._post()
         return 0
 
+    cdef int chart_finished(self) except -1 nogil:
+        """Send every constituent: a network has chosen them, and the next word's analysis will
+        need many.
+        """
+        cdef int node, history
+        self.history_of_node.assign(self.forest.nodes.size(), NOT_ASKED)
+        self.daughters.clear()
+        for node in range(<int>self.forest.nodes.size()):
+            if self.histories.has_failed.size() > self.most_histories:
+                break
+            if self.forest.nodes[node].symbol > LEFT_OUT and self.forest.nodes[node].count:
+                self._history_of(node, 0, &history)
+        return self._post()
+
     cdef int _number_best(self, int first_node) except -1 nogil:
         cdef int node, history
         cdef size_t at

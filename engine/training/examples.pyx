@@ -9,7 +9,7 @@ from tflex.engine.chart.forest cimport NO_LINK, NO_NODE, PARTIAL, Forest, Link, 
 from tflex.engine.chart.passes cimport NOTHING
 from tflex.engine.core.intmap cimport MISSING, IntMap, map_reset, map_slot, pair_key
 from tflex.engine.core.tables cimport LEAF
-from tflex.engine.ranking.features cimport ON_GAP, ON_NEXT
+from tflex.engine.core.tables cimport ON_GAP, ON_NEXT
 from tflex.engine.ranking.ranker cimport Ranker
 
 cdef float WRONG_RELATION = 0.5, MISSING_BRACKET = 0.5

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tflex.engine.core.tables import Tables
+from tflex.engine.output.dependencies import Dependencies
 from tflex.engine.output.derivation import Derivation
 from tflex.engine.output.results import Analysis, Result
 from tflex.engine.parser import Engine
@@ -81,15 +82,13 @@ def lesson_of(
 
 
 def _of_analysis(engine: Engine, analysis: Analysis) -> Lesson:
-    derivation, tables = analysis._derivation, engine.search.tables
+    derivation, tables = analysis._view.derivation, engine.search.tables
     leaves = derivation.leaves() or [Leaf((word,), ("",), 0, 1) for word in derivation.words()]
-    roles = [0] * len(leaves)
-    heads, relations, _ = derivation.dependencies(roles)
-    slots = _slots(tables.compiled, roles, relations)
-    heads, relations = engine.lexicon.spread_over_tokens(heads, relations, leaves)
+    in_chart = Dependencies(derivation, moves_fillers=False)
+    slots = _slots(tables.compiled, in_chart.roles())
     return Lesson(
-        heads,
-        list(map(oracle.universal, relations)),
+        in_chart.heads,
+        list(map(oracle.universal, in_chart.relations)),
         list(_supertags(tables, derivation, leaves)),
         analysis.lemmas,
         [rule for rule, _ in derivation.rules()],
@@ -97,16 +96,14 @@ def _of_analysis(engine: Engine, analysis: Analysis) -> Lesson:
     )
 
 
-def _slots(
-    compiled: CompiledGrammar, roles: list[int], relations: list[str]
-) -> list[tuple[int, str]]:
+def _slots(compiled: CompiledGrammar, roles: list[tuple[int, str]]) -> list[tuple[int, str]]:
     """The daughters whose relation a rule leaves to a variable, each with the one that it got."""
     slot_labels = memoryview(compiled.arrays["slots"]).cast("I")
     role_labels = memoryview(compiled.arrays["roles"]).cast("I")
     return [
-        (slot_labels[role], oracle.universal(relations[at]))
-        for at, role in enumerate(roles)
-        if role and not role_labels[role] & ~(ON_NEXT | ON_GAP)
+        (slot_labels[role], oracle.universal(relation))
+        for role, relation in roles
+        if not role_labels[role] & ~(ON_NEXT | ON_GAP)
     ]
 
 

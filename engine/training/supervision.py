@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from tflex.engine.input.lattice import Lattice
-from tflex.engine.output.dependencies import subtrees
+from tflex.trees import subtrees
 from tflex.grammar.compile.labels import relation_label
 from tflex.grammar.lexicon.interface import is_punctuation
 

@@ -6,7 +6,6 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tflex.grammar.lexicon import attachment
 from tflex.grammar.lexicon.leaves import LexicalEdge
 
 
@@ -39,7 +38,7 @@ class PhraseMatch(NamedTuple):
 
 
 class Lexicon(ABC):
-    """A token is a tuple that opens with its form. The rest of it is the lexicon's own affair."""
+    """A token can be hashed, and `token[0]` is its form. The rest is the lexicon's own affair."""
 
     #: If a word's edges depend on whether it has neighbours: a token that can stand in for one.
     neighbour: Any = None
@@ -49,8 +48,6 @@ class Lexicon(ABC):
     language_model_file: Path | None = None
     #: The lemmas whose classes the user has given, which no sense in context overrules.
     users_lemmas: Collection[str] = ()
-    #: The relations within a leaf that need not lead to its head; `spread_over_tokens` decides.
-    loose_relations = attachment.LOOSE_RELATIONS
 
     @abstractmethod
     def tokens(self, text: str, given: Sequence[str] | None) -> list[Any]:
@@ -71,9 +68,6 @@ class Lexicon(ABC):
         /,
     ) -> list[Tags]:
         """For the words of an analysis. The likely parts of speech are a network's."""
-
-    #: From the heads and relations of leaves to those of their tokens.
-    spread_over_tokens = staticmethod(attachment.spread_over_tokens)
 
     def spelling(self, token: Any) -> str:
         """The token as a network reads it: in lower case, and without mere ways of typing."""

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+#: The relations within a leaf that need not lead to its head.
+LOOSE_RELATIONS = frozenset(["case", "mark", "advmod", "det", "cc"])
+
 
 class Leaf(NamedTuple):
     tokens: tuple[str, ...]

@@ -14,6 +14,7 @@ has no cells; in place of their count its header has the number of its name.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from threading import Lock
 from typing import Any, TypeAlias
@@ -38,6 +39,9 @@ LAST_ATOM = (1 << 29) - 1
 CATEGORY = "*type*"
 _MOST_CHOICES = 20_000  # remembered; predicates can make new ones without end
 _GROWING = Lock()  # in tandem, two threads call predicates and work out values
+os.register_at_fork(
+    before=_GROWING.acquire, after_in_parent=_GROWING.release, after_in_child=_GROWING.release
+)
 
 #: The (first, last) atoms of each range, in order.
 Ranges: TypeAlias = tuple[tuple[int, int], ...]

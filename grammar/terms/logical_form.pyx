@@ -10,7 +10,10 @@ from tflex.grammar.terms.cells cimport (
     ABSENT, ATOM, CHOICE, ITEMS, VARIABLE, Cell, Kind, is_reference, kind_of,
 )
 
+cdef int NO_TERM = -1
+cdef size_t CELLS_A_TERM = 20  # about
 cdef int DEEPEST = 10000  # keeps the recursion within a thread's stack
+cdef list IDS = [f"v{number}" for number in range(1, 200)]
 
 
 @cython.final
@@ -32,32 +35,129 @@ cdef class LogicalTerm:
         self.id, self.spec, self.type, self.word, self.roles = id, spec, type, word, roles
         self.step = step
 
+    def __reduce__(self):
+        known = self.id, self.spec, self.type, self.word, self.roles, self.step
+        return LogicalTerm, known, (None, {"word_index": self.word_index, "notation": self.notation})
+
     def __repr__(self):
-        cdef list parts = [self.id] if self.spec is None else [self.spec, self.id]
-        if self.type and self.word and self.type != self.word:
-            parts.append(f"{self.type}/{self.word}")
-        elif self.type or self.word:
-            parts.append(self.type or self.word)
-        for role, value, _ in self.roles:
-            parts.append(f":{role} {value}")
-        return f"({' '.join(parts)})"
+        return LogicalForm.of_terms([self]).text()
+
+
+@cython.final
+cdef class LogicalForm:
+    """The terms and roles of an analysis, as rows. Text and objects are made when they are read."""
+
+    def __cinit__(self):
+        self.texts = [None]
+
+    @staticmethod
+    def of_terms(list terms, str text=None):
+        """`text` takes the place of the one that the terms would give."""
+        cdef LogicalForm form = LogicalForm()
+        cdef LogicalTerm term
+        cdef TermRow* row
+        cdef int number
+        form.whole_text = text
+        for term in terms:
+            number = form.add_term(term.id, term.step)
+            row = &form.term_rows[number]
+            row.spec, row.type = form.add_text(term.spec), form.add_text(term.type)
+            row.word, row.notation = form.add_text(term.word), form.add_text(term.notation)
+            for name, value, is_term in term.roles:
+                form.add_role(number, form.add_text(name), form.add_text(value), is_term)
+        return form
+
+    def terms(self):
+        cdef list terms = [], texts = self.texts
+        cdef LogicalTerm term
+        cdef RoleRow role
+        cdef int at
+        for row in self.term_rows:
+            term = LogicalTerm(texts[row.id], texts[row.spec], texts[row.type], texts[row.word], [])
+            term.step, term.notation = row.step, texts[row.notation]
+            term.word_index, at = row.word_index or None, row.first_role
+            while at != NO_ROLE:
+                role = self.role_rows[at]
+                term.roles.append((texts[role.name], texts[role.value], role.is_term))
+                at = role.next
+            terms.append(term)
+        return terms
+
+    def text(self):
+        """Return `(SPEC ID TYPE/WORD :ROLE VALUE...)` for each term; None if there is nothing."""
+        if self.whole_text is not None:
+            return self.whole_text
+        cdef list parts = [], texts = self.texts
+        cdef int at
+        for row in self.term_rows:
+            parts.append(" (" if parts else "(")
+            if row.spec != NO_TEXT:
+                parts.append(texts[row.spec])
+                parts.append(" ")
+            parts.append(texts[row.id])
+            kind, word = <str>texts[row.type], <str>texts[row.word]
+            if kind or word:
+                parts.append(" ")
+                parts.append(kind or word)
+            if kind and word and kind != word:
+                parts.append("/")
+                parts.append(word)
+            at = row.first_role
+            while at != NO_ROLE:
+                parts.append(" :")
+                parts.append(texts[self.role_rows[at].name])
+                parts.append(" ")
+                parts.append(texts[self.role_rows[at].value])
+                at = self.role_rows[at].next
+            parts.append(")")
+        for value in self.other_values or ():
+            parts += ("; ", value) if parts else (value,)
+        return "".join(parts) if parts else None
+
+    def add_other_value(self, str text):
+        self.other_values = [*(self.other_values or ()), text]
+
+    cdef int add_text(self, text) except -1:
+        if text is None:
+            return NO_TEXT
+        self.texts.append(text)
+        return len(self.texts) - 1
+
+    cdef int add_term(self, str id, int step) except -1:
+        self.term_rows.push_back(TermRow(
+            self.add_text(id), NO_TEXT, NO_TEXT, NO_TEXT, NO_TEXT, step, 0, NO_ROLE, NO_ROLE
+        ))
+        return self.term_rows.size() - 1
+
+    cdef int add_role(self, int term, int name, int value, bint is_term) except -1:
+        cdef TermRow* row = &self.term_rows[term]
+        cdef int number = self.role_rows.size()
+        self.role_rows.push_back(RoleRow(name, value, is_term, NO_ROLE))
+        if row.first_role == NO_ROLE:
+            row.first_role = number
+        else:
+            self.role_rows[row.last_role].next = number
+        row.last_role = number
+        return 0
 
 
 @cython.final
 cdef class Flattener:
-    """Collects the terms of one analysis. `show` prints a value."""
+    """Collects the terms of one analysis in `form`. `show` prints a value."""
 
-    cdef readonly list terms
+    cdef readonly LogicalForm form
     cdef list atoms
-    cdef dict last_subtype, described
+    cdef dict last_subtype
     cdef object vocabulary, show
     cdef Cell conjunction
+    # Of the current meaning:
     cdef bytes packed
     cdef const Cell* cells
     cdef const int* steps
+    cdef vector[int] described  # by the address of a description: its term, or NO_TERM
 
     def __init__(self, vocabulary, Cell conjunction, show):
-        self.terms = []
+        self.form = LogicalForm.__new__(LogicalForm)
         self.atoms = vocabulary.atoms
         self.last_subtype = vocabulary.last_subtype
         self.conjunction = conjunction
@@ -65,11 +165,14 @@ cdef class Flattener:
 
     def add(self, bytes packed not None, bytes steps not None):
         """Take the parts of a `PackedMeaning`; False if its value is no description."""
-        self.packed, self.cells, self.described = packed, <const Cell*><const char*>packed, {}
+        self.packed, self.cells = packed, <const Cell*><const char*>packed
         self.steps = <const int*><const char*>steps
         if not self._is_description(self.cells[1]):
             return False
-        self._describe(self.cells[1], None, 0)
+        self.described.assign(len(packed) // sizeof(Cell), NO_TERM)
+        self.form.term_rows.reserve(self.described.size() // CELLS_A_TERM)
+        self.form.role_rows.reserve(2 * self.described.size() // CELLS_A_TERM)
+        self._describe(self.cells[1], NO_TERM, 0)
         return True
 
     cdef bint _is_description(self, Cell value) noexcept:
@@ -80,45 +183,49 @@ cdef class Flattener:
             and self.cells[(value >> 1) + 1] == self.conjunction
         )
 
-    cdef LogicalTerm _describe(self, Cell description, LogicalTerm term, int depth):
+    cdef int _describe(self, Cell description, int term, int depth) except -1:
+        """Add what it says to the term, or to a new one for NO_TERM. Return that term."""
         cdef const Cell* items = self.cells + (description >> 1)
         cdef Cell at, part, size = items[0] >> 6
-        if description in self.described:
-            return self.described[description]
+        if self.described[description >> 1] != NO_TERM:
+            return self.described[description >> 1]
         if depth > DEEPEST:
             raise RecursionError
         for at in range(2, size + 1):
             if self._is_description(items[at]):
                 term = self._describe(items[at], term, depth + 1)
-        if term is None:
-            term = LogicalTerm.__new__(LogicalTerm)
-            term.id, term.roles = f"v{len(self.terms) + 1}", []
-            term.step = self.steps[description >> 1]
-            self.terms.append(term)
-        self.described[description] = term
+        if term == NO_TERM:
+            term = self.form.term_rows.size()
+            name = IDS[term] if term < len(IDS) else f"v{term + 1}"
+            self.form.add_term(name, self.steps[description >> 1])
+        self.described[description >> 1] = term
         for at in range(2, size + 1):
             part = items[at]
             if kind_of(self.cells, part) == ITEMS and self.cells[part >> 1] >> 6 == 2:
                 self._add_role(term, part, depth)
         return term
 
-    cdef int _add_role(self, LogicalTerm term, Cell pair, int depth) except -1:
+    cdef int _add_role(self, int term, Cell pair, int depth) except -1:
         cdef Cell name = self.cells[(pair >> 1) + 1], value = self.cells[(pair >> 1) + 2]
+        cdef LogicalForm form = self.form
+        cdef int other
         if name == ABSENT or value == ABSENT or name == self.conjunction:
             return 0
         if kind_of(self.cells, name) == VARIABLE or kind_of(self.cells, value) == VARIABLE:
             return 0
         cdef str role = self._text(name)
         if self._is_description(value):
-            term.roles.append((role, self._describe(value, None, depth + 1).id, True))
-        elif role == "spec":  # here an outer description has the last word
-            term.spec = self._text(value)
+            other = self._describe(value, NO_TERM, depth + 1)
+            return form.add_role(term, form.add_text(role), form.term_rows[other].id, True)
+        cdef int text = form.add_text(self._text(value))
+        if role == "spec":  # here an outer description has the last word
+            form.term_rows[term].spec = text
         elif role == "type":
-            term.type = self._text(value)
+            form.term_rows[term].type = text
         elif role == "word":
-            term.word, term.step = self._text(value), self.steps[pair >> 1]
+            form.term_rows[term].word, form.term_rows[term].step = text, self.steps[pair >> 1]
         else:
-            term.roles.append((role, self._text(value), False))
+            form.add_role(term, form.add_text(role), text, False)
         return 0
 
     cdef str _text(self, Cell value):

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
-from tflex.engine.output.dependencies import subtrees
+from tflex.trees import subtrees
 from tflex.grammar.lexicon.interface import is_punctuation
 from tflex.storage.treebanks import Bracket, GoldSentence
 from tflex.tools.alignment import Alignment

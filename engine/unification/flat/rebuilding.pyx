@@ -76,8 +76,10 @@ cdef class TandemReplayer(FlatReplayer):
         super().__init__(matcher, show)
         self.rebuilder = rebuilder
 
-    cdef list meanings(self, vector[Step]& steps):
+    cdef list meanings(self, vector[Step]& steps, list features):
         cdef int at = 0
+        if features is not None:  # a sign does not say what its parts were like on their own
+            return FlatReplayer.meanings(self, steps, features)
         self._number(steps)
         self.outermost.clear()
         while <size_t>at < steps.size():

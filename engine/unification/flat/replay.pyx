@@ -28,6 +28,11 @@ cdef class FlatReplayer(Replayer):
         self.semantics = self.tables.compiled.semantics_feature
         self.gathers = self.tables.compiled.gathers_semantics
         self.structures, self.structure_texts, self.show = TermTable(), [], show
+        atoms, compiled = self.tables.vocabulary.atoms, self.tables.compiled
+        self.on_next = atoms.index(NEXT) << 2 if compiled.gives_relations and NEXT in atoms else 0
+        self.is_needless = self.semantics < 0 and not (
+            compiled.may_fail_replay or compiled.gives_relations
+        )
 
     cdef int build_sign(self, int rule, vector[int]& daughters) except RAISED nogil:
         cdef size_t at, count = daughters.size()
@@ -55,10 +60,10 @@ cdef class FlatReplayer(Replayer):
         if self.signs.capacity() > KEPT_CELLS:
             self.signs.shrink_to_fit()
 
-    cdef list meanings(self, vector[Step]& steps):
-        if not self.tables.has_features or (self.semantics < 0 and not self.tables.may_fail_replay):
+    cdef list meanings(self, vector[Step]& steps, list features):
+        if not self.tables.has_features or (self.is_needless and features is None):
             return []
-        return self.meanings_on_heap() if self._replay(steps, None, None) else None
+        return self.meanings_on_heap() if self._replay(steps, features, None) else None
 
     cdef list meanings_on_heap(self):
         """Once all the steps of an analysis have been taken."""
@@ -70,33 +75,25 @@ cdef class FlatReplayer(Replayer):
         return [meaning for meaning in reversed(meanings) if meaning is not None]
 
     cdef int describe(self, vector[Step]& steps, list features, list meanings) except -1:
-        # Atoms computed while parsing are renumbered from time to time, so their cells mislead.
-        if self.matcher.computes or self.structures.bytes() > REMEMBERED_BYTES:
-            self.structures.clear(REMEMBERED_BYTES)
-            self.structure_texts.clear()
         return self.tables.has_features and self._replay(steps, features, meanings)
 
-    cdef list relations(self, vector[Step]& steps, vector[Attachment]& attachments):
-        cdef list relations = [None] * <int>steps.size()
-        cdef vector[int] finished  # steps that wait for their mother, the leftmost on top
-        cdef int at, index, daughter, count
+    cdef int attach(self, vector[Step]& steps, vector[Attachment]& attachments) except -1:
+        cdef int at, index, count
         cdef Cell clause
-        self._replay(steps, None, None)
+        self.finished.clear()
         self.clauses.resize(steps.size(), ABSENT)  # in case it failed
         for at in reversed(range(<int>steps.size())):
             clause, count = self.clauses[steps.size() - 1 - at], steps[at].n_daughters
-            has_relations = clause != ABSENT and self._size(clause) > count + 1
-            if has_relations:
+            if clause != ABSENT and self._size(clause) > count + 1:
                 attachments[at].own_anchor = self._item(clause, count + 1)
-            for index in range(count):
-                daughter = finished.back()
-                finished.pop_back()
-                if has_relations:
-                    relations[daughter] = self._relation(
-                        self._item(clause, count + 2 + index), &attachments[daughter]
+                for index in range(count):
+                    self._read_relation(
+                        self._item(clause, count + 2 + index),
+                        &attachments[self.finished[self.finished.size() - 1 - index]],
                     )
-            finished.push_back(at)
-        return relations
+            self.finished.resize(self.finished.size() - count)
+            self.finished.push_back(at)
+        return 0
 
     cdef list relaxed(self, vector[Step]& steps):
         self._replay(steps, None, None)
@@ -107,6 +104,12 @@ cdef class FlatReplayer(Replayer):
     cdef int _replay(self, vector[Step]& steps, list features, list meanings) except -1:
         """Whether the whole rules unify. The two lists are as in `describe`, or None."""
         cdef size_t at
+        # Atoms computed while parsing are renumbered from time to time, so their cells mislead.
+        if features is not None and (
+            self.matcher.computes or self.structures.bytes() > REMEMBERED_BYTES
+        ):
+            self.structures.clear(REMEMBERED_BYTES)
+            self.structure_texts.clear()
         self.begin()
         for at in reversed(range(steps.size())):
             if not self.take_step(steps[at]):
@@ -199,22 +202,16 @@ cdef class FlatReplayer(Replayer):
             address += 1 + size_in(moved[at + 1])
         return cells, (<char*>steps.data())[:steps.size() * sizeof(int)]
 
-    cdef str _relation(self, Cell value, Attachment* attachment):
+    cdef void _read_relation(self, Cell value, Attachment* attachment) noexcept:
         """`Rule.relations` says what forms it has."""
         cdef int size = self._size(value) if kind_of(self.heap.terms.cells, value) == ITEMS else 0
-        if size == 2 and self._atom(self._item(value, 0)) == NEXT:
-            attachment.target = NEXT_DAUGHTER
-            return self._atom(self._item(value, 1))
-        if size >= 2:
+        if size == 2 and self.on_next and self._item(value, 0) == self.on_next:
+            attachment.target, value = NEXT_DAUGHTER, self._item(value, 1)
+        elif size >= 2:
             attachment.target = INSTEAD_OF_ANCHOR if size > 2 else ANCHOR
             attachment.target_anchor = self._item(value, size - 1)
-            return self._atom(self._item(value, size - 2))
-        return self._atom(value)
-
-    cdef str _atom(self, Cell value):
-        if value == ABSENT or is_reference(value):
-            return None
-        return str(self.tables.vocabulary.atoms[value >> 2])
+            value = self._item(value, size - 2)
+        attachment.relation = 0 if is_reference(value) else value >> 2
 
     cdef Cell _item(self, Cell items, int index) noexcept:
         return resolve(self.heap.terms.cells, item(self.heap, items, index))

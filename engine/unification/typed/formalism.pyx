@@ -25,6 +25,7 @@ from tflex.engine.unification.typed.joins import RestrictedRules
 from tflex.engine.unification.typed.replay import TypedReplayer
 from tflex.engine.unification.typed.whole_rules import WholeRules
 from tflex.errors import GrammarError, OptionError
+from tflex.grammar.terms.logical_form import LogicalForm
 
 cdef size_t SIGNATURE_OVERHEAD = 1000  # its facts, its slots and its share of the hash tables
 # A key of `known_mothers` has both sides in this many bits each, and the join in the rest.
@@ -109,7 +110,8 @@ cdef class TypedFormalism(SignFormalism):
         return self.table.forget(kept_bytes)
 
     def logical_form(self, list meanings, layout):
-        return self.lexicon.grammar.meaning(*meanings)
+        text, terms = self.lexicon.grammar.meaning(*meanings)
+        return LogicalForm.of_terms(terms, text)
 
     cdef int begin(self, list edges, vector[int]& signatures) except -1:
         self.replayer = TypedReplayer(

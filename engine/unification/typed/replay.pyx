@@ -92,7 +92,7 @@ cdef class TypedReplayer(SignReplayer):
         self.rebuilder.note(history, sign is not None)
         return sign
 
-    cdef list meanings(self, vector[Step]& steps):
+    cdef list meanings(self, vector[Step]& steps, list features):
         """From the forest's steps: the outermost signs, and what each stamp stands for."""
         cdef list finished = [], daughters  # signs with their characters, the leftmost last
         cdef dict stamps = {}

@@ -2,13 +2,14 @@ from collections.abc import Callable
 
 from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.grammar.compile.entries import GrowingTables
-from tflex.grammar.notation import FlatNotation, Layout, Meaning, PackedMeaning
+from tflex.grammar.notation import FlatNotation, Layout, PackedMeaning
 from tflex.grammar.notations.tfg import printing
 from tflex.grammar.notations.trips import checkout
 from tflex.grammar.notations.trips.edges import TripsLexicon
 from tflex.grammar.notations.trips.language import Language
 from tflex.grammar.notations.trips.logical_form import logical_terms
 from tflex.grammar.terms.cells import Vocabulary
+from tflex.grammar.terms.logical_form import LogicalForm
 
 
 class TripsNotation(FlatNotation):
@@ -27,6 +28,6 @@ class TripsNotation(FlatNotation):
 
     def logical_form(
         self, vocabulary: Vocabulary, packed: list[PackedMeaning], layout: Callable[[], Layout]
-    ) -> Meaning:
+    ) -> LogicalForm:
         terms = logical_terms(self.language.ontology, vocabulary, packed[0], layout())
-        return " ".join(map(repr, terms)) or None, terms
+        return LogicalForm.of_terms(terms)

@@ -1,35 +1,33 @@
 """Where an utterance's words stand in its text."""
 
 import unicodedata
-from collections.abc import Sequence
 
 _PLAIN_MARKS = str.maketrans("\u2018\u2019\u201c\u201d\u2013", "''\"\"-")
 
 
-def find_words(text: str, words: Sequence[str]) -> list[int] | None:
-    """Each word's start and end, in one flat list; None unless they are the text's own words.
+cpdef list find_words(str text, list words):
+    """Return each word's start and end in one flat list; None unless they are the text's own words.
 
     A tokenizer may have dropped punctuation and invisible characters, and plainer spellings may
     stand for the text's own.
-
-    >>> find_words("It\u2019s (so).", ["It", "'s", "so"])
-    [0, 2, 2, 4, 6, 8]
     """
-    offsets: list[int] = []
-    end = 0
+    cdef list offsets = []
+    cdef Py_ssize_t start, end = 0, size = len(text)
+    cdef str word
     for word in words:
-        start = end + 1 if text.startswith(" ", end) else end
+        start = end + 1 if end < size and text[end] == " " else end
         if text.startswith(word, start):
             end = start + len(word)
         elif span := _find_word(text, word, start):
             start, end = span
         else:
             return None
-        offsets += (start, end)
-    return None if any(map(str.isalnum, text[end:])) else offsets
+        offsets.append(start)
+        offsets.append(end)
+    return None if end < size and any(map(str.isalnum, text[end:])) else offsets
 
 
-def _find_word(text: str, word: str, first: int) -> tuple[int, int] | None:
+cdef tuple _find_word(str text, str word, Py_ssize_t first):
     wanted = _plain(word)
     for start in range(first, len(text)):
         if text.startswith(word, start):
@@ -41,7 +39,7 @@ def _find_word(text: str, word: str, first: int) -> tuple[int, int] | None:
     return None
 
 
-def _end_of(wanted: str, text: str, start: int) -> int | None:
+cdef _end_of(str wanted, str text, Py_ssize_t start):
     """Marks may come in any order, so only the length is sure until the end."""
     n_characters = 0
     for end in range(start + 1, len(text) + 1):
@@ -51,12 +49,12 @@ def _end_of(wanted: str, text: str, start: int) -> int | None:
     return None
 
 
-def _plain(text: str) -> str:
+cdef str _plain(str text):
     decomposed = unicodedata.normalize("NFD", text.translate(_PLAIN_MARKS))
     return "".join([c for c in decomposed if unicodedata.category(c) != "Cf"])
 
 
-def as_written(text: str, words: list[str]) -> list[str]:
+def as_written(str text, list words):
     """The words in the text's own spelling, where a tokenizer has made them plainer."""
     if text.isascii() or not (offsets := find_words(text, words)):
         return words

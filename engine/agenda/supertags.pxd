@@ -1,7 +1,6 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from tflex.engine.chart.passes cimport Shortlist
 from tflex.engine.core.tables cimport Tables
 from tflex.engine.input.lattice cimport Lattice
 from tflex.engine.network.scores cimport WordScores
@@ -9,18 +8,19 @@ from tflex.engine.network.scores cimport WordScores
 cdef enum:
     UNLEARNED = 3  # the cost of a supertag or a relation that the network has no score for
     STEEP_UP_TO = 6
+    TERMINAL = -1  # in place of an entry: the word itself, as some rule names it
 
 cdef struct Candidate:  # an entry of an edge
-    int entry
+    int edge, entry
     float score
-    float doubt  # what the best path through the lattice loses by taking it
+    float marginal  # what the best path through the lattice loses by taking it
 
 
 @cython.final
 cdef class Supertagger:
     cdef Tables tables
-    cdef dict numbers, relations
-    cdef frozenset loose_relations
+    cdef dict numbers  # of the supertags, by label
+    cdef dict relations  # their numbers, by name
     cdef vector[vector[int]] by_category  # the supertags of each symbol
     cdef vector[int] supertags  # by entry; -1 for one that the network has not learned
     cdef float weight, arc_weight
@@ -28,15 +28,16 @@ cdef class Supertagger:
     cdef WordScores scores
     cdef Lattice lattice
     cdef vector[int] offsets  # by vertex: the characters before it
-    cdef vector[int] edge_heads, token_words
-    cdef vector[float] edge_doubts, before, after
-    cdef vector[char] lacks_entry, is_split  # by word
-    cdef vector[Candidate] candidates
-    cdef vector[int] first_candidate  # by edge
-    cdef Shortlist shortlist
+    cdef vector[int] first_words, end_words  # by vertex: of a span that starts or ends there
+    cdef vector[float] before, after  # by vertex: the costs of the best paths to it and from it
+    cdef vector[int] edge_heads
+    cdef vector[float] edge_scores  # for the tokens of an edge other than its head
+    cdef vector[float] edge_costs  # with that of its likeliest entry
+    cdef vector[int] token_words  # of the current edge
+    cdef vector[char] lacks_entry  # by word
+    cdef vector[Candidate] candidates  # by their edges
 
     cdef int read(self, Lattice lattice, WordScores scores) except -1
-    cdef int narrow(self, float cutoff) except -1
     cdef int _read_edge(self, int edge) except -1
     cdef inline bint _begins_word(self, size_t offset) noexcept
     cdef inline int _head_among(self, int first, int last) noexcept

@@ -1,0 +1,3 @@
+class AgendaChart:
+    level: int
+    work: int

@@ -36,7 +36,7 @@ cdef class Tables:
         if "backbone" in self.arrays:
             additions = {**additions, "backbone": additions["scores"]}
         for name, rows in additions.items():
-            if not isinstance(self.arrays[name], bytearray):
+            if type(self.arrays[name]) is not bytearray:
                 self.arrays[name] = bytearray(self.arrays[name])
             self.arrays[name] += rows
         self._point()

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from tflex.grammar.compile.compiled import CompiledGrammar
 from tflex.grammar.compile.labels import label_of, supertag_of
@@ -16,9 +16,19 @@ from tflex.grammar.terms.structures import ABSENT, Choice, Items, Record, Term, 
 
 #: Opens the name of the variable that stands for a slot.
 SLOT = "@"
-#: A stencil, its slots' values, the lemma unless they have one, a score, and what the lexicon
-#: wants to know of the entry later.
-Copy = tuple[Stencil, dict[str, str], str, float, Any]
+
+
+class Outline(NamedTuple):
+    """A lexical entry with blanks, fit for JSON. Sets and cells are in hexadecimal."""
+
+    symbol: int
+    begins: str
+    follows: str
+    label: int
+    signature: str
+    whole: str
+    slots: list[str]
+    in_supertag: list[str]
 
 
 class GrowingTables(Protocol):
@@ -31,20 +41,16 @@ class GrowingTables(Protocol):
 
 
 class EntryCompiler:
-    """Adds words to the engine's tables while it parses."""
+    """Turns lexical entries into cells, with the atoms of a vocabulary."""
 
-    def __init__(self, tables: GrowingTables) -> None:
-        compiled = tables.compiled
+    def __init__(self, compiled: CompiledGrammar, vocabulary: Vocabulary) -> None:
         assert compiled.open_lexicon is not None
-        self._tables, self._vocabulary = tables, tables.vocabulary
+        self._vocabulary = vocabulary
         self._restrict = Restriction(*compiled.open_lexicon.restriction)
         self._categories = compiled.open_lexicon.categories
         self._supertag_features = compiled.open_lexicon.supertag_features
-        self._has_network = compiled.network is not None
-        self._writer = WordWriter(compiled, self._vocabulary, self._encoded_value)
-        self.note_on = self._writer.note_on
 
-    def stencil(self, rule: Rule, slots: Sequence[str] = ()) -> Stencil | None:
+    def outline(self, rule: Rule, slots: Sequence[str] = ()) -> Outline | None:
         """With blanks for the variables of these slots. None if no rule could use the entry."""
         category = self._categories.get(rule.category_of(rule.mother) or "")
         if category is None:
@@ -56,16 +62,18 @@ class EntryCompiler:
         signature = encode(
             Items((Items(()), restricted.mother)), restricted.constraints, given=blanks
         )
-        tagged = rule if self._supertag_features else restricted
-        return Stencil(
+        return Outline(
             *category,
             label_of(rule.name or rule.category_of(rule.mother) or ""),
-            signature,
-            whole,
+            signature.hex(),
+            whole.hex(),
             list(slots),
-            self._in_supertag(tagged, blanks) if slots else [],
-            partial(self._supertag, tagged) if self._has_network else None,
+            self._in_supertag(self._tagged(rule), blanks) if slots else [],
         )
+
+    def _tagged(self, rule: Rule) -> Rule:
+        """Return as much of the entry as its supertag is made from."""
+        return rule if self._supertag_features else self._restrict(rule)
 
     def _in_supertag(self, rule: Rule, blanks: Mapping[str, int]) -> list[str]:
         features = rule.mother.features if isinstance(rule.mother, Record) else ()
@@ -73,24 +81,30 @@ class EntryCompiler:
         telling = tuple([value for name, value in features if name in named or not named])
         return [name.removeprefix(SLOT) for name in variable_uses(Items(telling)) if name in blanks]
 
-    def _supertag(self, rule: Rule, values: dict[str, str]) -> int:
-        return supertag_of(with_values(rule, values), self._supertag_features)
+    def supertag(self, rule: Rule, values: Mapping[str, str]) -> int:
+        return supertag_of(with_values(self._tagged(rule), values), self._supertag_features)
 
-    def _encoded_value(self, value: str) -> bytes:
+    def encoded_value(self, value: str) -> bytes:
         return self._vocabulary.encode(Items((_term_of(value),)))
+
+
+class RuleWords:
+    """Adds words to the engine's tables while it parses, from entries that have no blanks."""
+
+    def __init__(self, tables: GrowingTables) -> None:
+        self._compiler = EntryCompiler(tables.compiled, tables.vocabulary)
+        self._has_network = tables.compiled.network is not None
+        self._writer = WordWriter(tables, self._compiler.encoded_value, {})
+        self.note_on = self._writer.note_on
 
     def word(self, entries: list[tuple[Rule, Any]]) -> int:
         """Add a word with these entries and notes to the tables, and give its number."""
-        copies: list[Copy] = []
+        number = self._writer.begin_word(-1)
         for rule, note in entries:
-            if stencil := self.stencil(rule):
-                copies.append((stencil, {}, "", rule.score, note))
-        return self.word_of_copies(copies)
-
-    def word_of_copies(self, copies: Iterable[Copy], old: int = -1) -> int:
-        """Like `word`. The new word also gets the entries of the compiled word numbered `old`."""
-        number, rows = self._writer.write(copies, old)
-        self._tables.extend(rows)
+            if outline := self._compiler.outline(rule):
+                supertag = partial(self._compiler.supertag, rule) if self._has_network else None
+                self._writer.add_entry(Stencil(outline, supertag, {}), {}, "", rule.score, note)
+        self._writer.flush()
         return number
 
 

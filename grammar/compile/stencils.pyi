@@ -1,33 +1,24 @@
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any
-
-from tflex.grammar.compile.compiled import CompiledGrammar
-from tflex.grammar.terms.cells import Vocabulary
 
 def blank(slot: int) -> int: ...
 
 class Stencil:
     def __init__(
         self,
-        symbol: int,
-        begins: str,
-        follows: str,
-        label: int,
-        signature: bytes,
-        whole: bytes,
-        slots: list[str],
-        in_supertag: list[str],
+        outline: Sequence[Any],
         supertag_of: Callable[[dict[str, str]], int] | None,
+        supertags: dict[str, int],
     ) -> None: ...
+    def tested_slots(self) -> list[str]: ...
 
 class WordWriter:
     def __init__(
-        self,
-        compiled: CompiledGrammar,
-        vocabulary: Vocabulary,
-        encode_value: Callable[[str], bytes],
+        self, tables: Any, encode_value: Callable[[str], bytes], encoded_values: dict[str, bytes]
     ) -> None: ...
     def note_on(self, rule: int) -> Any: ...
-    def write(
-        self, copies: Iterable[tuple[Stencil, dict[str, str], str, float, Any]], old: int
-    ) -> tuple[int, dict[str, bytes]]: ...
+    def begin_word(self, old: int) -> int: ...
+    def add_entry(
+        self, stencil: Stencil, values: dict[str, str], lemma: str, score: float, note: Any
+    ) -> int: ...
+    def flush(self) -> int: ...

@@ -4,10 +4,8 @@ A lexicon has thousands of entries for each template, so only the template is co
 """
 
 cimport cython
-from libc.stdint cimport uint64_t
-from libcpp.vector cimport vector
 
-from tflex.grammar.terms.cells cimport LAST_ATOM, Cell, is_reference, reference
+from tflex.grammar.terms.cells cimport LAST_ATOM, is_reference, reference
 
 from tflex.grammar.compile.backbone import ANY
 from tflex.grammar.compile.labels import label_of
@@ -17,8 +15,7 @@ cdef enum:  # cells in a row of each table
     ENTRY_SIZE = 3
     RULE_SIZE = 6
 
-cdef struct Blank:
-    int place, slot
+cdef uint64_t ANY_SYMBOL = 1 << ANY
 
 
 cpdef Cell blank(int slot) noexcept:
@@ -28,28 +25,19 @@ cpdef Cell blank(int slot) noexcept:
 
 @cython.final
 cdef class Stencil:
-    """`supertag_of` takes the values of the slots `in_supertag`; it is None without a network."""
+    """`supertag_of` takes the slots' values, unless `supertags` has those `in_supertag`, joined.
 
-    cdef int symbol
-    cdef Cell label
-    cdef vector[uint64_t] begins, follows
-    cdef vector[Cell] signature, whole
-    cdef vector[Blank] signature_blanks, whole_blanks
-    cdef vector[char] is_tested  # by slot: its value may be a type or a choice, and not just a name
-    cdef list slots, in_supertag
-    cdef int class_slot  # the one that a trained model generalizes by, or -1
-    cdef dict supertags
-    cdef object supertag_of
+    It is None without a network.
+    """
 
-    def __init__(
-        self, int symbol, str begins, str follows, Cell label, bytes signature, bytes whole,
-        list slots, list in_supertag, supertag_of,
-    ):
+    def __init__(self, outline, supertag_of, dict supertags):
+        """`outline` is an `entries.Outline`."""
+        symbol, begins, follows, label, signature, whole, slots, in_supertag = outline
         self.symbol, self.label, self.slots = symbol, label, slots
         self.begins, self.follows = set_of(begins), set_of(follows)
-        self.in_supertag, self.supertag_of, self.supertags = in_supertag, supertag_of, {}
-        append(self.signature, signature)
-        append(self.whole, whole)
+        self.in_supertag, self.supertag_of, self.supertags = in_supertag, supertag_of, supertags
+        append(self.signature, bytes.fromhex(signature))
+        append(self.whole, bytes.fromhex(whole))
         self.signature_blanks = blanks_in(self.signature, len(slots))
         self.whole_blanks = blanks_in(self.whole, len(slots))
         self.is_tested = [slot in in_supertag for slot in slots]
@@ -57,33 +45,32 @@ cdef class Stencil:
             self.is_tested[found.slot] = True
         self.class_slot = slots.index("class") if "class" in slots else -1
 
+    def tested_slots(self):
+        return [slot for slot, is_tested in zip(self.slots, self.is_tested) if is_tested]
+
     cdef Cell supertag(self, dict values) except? 0:
         if self.supertag_of is None:
             return 0
-        key = tuple([values[slot] for slot in self.in_supertag])
+        key = " ".join([values[slot] for slot in self.in_supertag])
         found = self.supertags.get(key)
         if found is None:
-            found = self.supertags[key] = self.supertag_of(dict(zip(self.in_supertag, key)))
+            found = self.supertags[key] = self.supertag_of(values)
         return found
 
 
 @cython.final
 cdef class WordWriter:
-    """`encode_value` gives the cells of a list that holds a tested slot's value."""
+    """Adds words to an engine's tables.
 
-    cdef object arrays, vocabulary, encode_value
-    cdef dict encoded_values, class_labels
-    cdef list notes
-    cdef int set_size, first_rule, n_cells, n_words, n_entries, n_sets
-    # Of the current word:
-    cdef vector[Cell] cells, entries, rules, labels, supertags
-    cdef vector[double] scores
-    cdef vector[uint64_t] sets  # what its entries begin, then what they may follow
-    cdef vector[Cell] filled  # by slot, in the current clause
+    `encode_value` gives the cells of a list that holds a tested slot's value, unless
+    `encoded_values` has them.
+    """
 
-    def __init__(self, compiled, vocabulary, encode_value):
-        self.arrays, self.vocabulary, self.encode_value = compiled.arrays, vocabulary, encode_value
-        self.encoded_values, self.class_labels, self.notes = {}, {}, []
+    def __init__(self, tables, encode_value, dict encoded_values):
+        compiled = tables.compiled
+        self.tables, self.arrays, self.vocabulary = tables, compiled.arrays, tables.vocabulary
+        self.encode_value, self.encoded_values = encode_value, encoded_values
+        self.class_labels, self.notes = {}, []
         self.set_size = (len(compiled.symbols) + 63) // 64
         self.n_cells = self._n_rows("cells", 1)
         self.n_words = self._n_rows("words", WORD_SIZE)
@@ -94,27 +81,37 @@ cdef class WordWriter:
     cdef int _n_rows(self, str table, int row_size) except -1:
         return len(self.arrays[table]) // (row_size * sizeof(Cell))
 
-    def note_on(self, int rule):
+    cpdef note_on(self, int rule):
         """What came with the entry that has this rule's number; None if it was not made here."""
         return self.notes[rule - self.first_rule] if rule >= self.first_rule else None
 
-    def write(self, copies, int old):
-        """The word's number, and what to add to each table."""
-        cdef list notes = []
-        cdef int terminal = self._begin(old)
-        for stencil, values, lemma, score, note in copies:
-            self._add_entry(stencil, values, lemma, self.first_rule + len(self.notes) + len(notes))
-            self.scores.push_back(score)
-            notes.append(note)
-        cdef int last_entry = self.n_entries + self.entries.size() // ENTRY_SIZE
-        cdef int[WORD_SIZE] word = [
-            terminal, self.n_entries, last_entry, self.n_sets, self.n_sets + 1
+    cpdef int begin_word(self, int old) except -1:
+        """Return the number of a new word, which starts with what the compiled word `old` has."""
+        cdef int terminal = -1, first_entry = self.n_entries + self.entries.size() // ENTRY_SIZE
+        cdef int number = self.words.size() // WORD_SIZE, begins = self.n_sets + 2 * number
+        cdef size_t first_set = self.sets.size()
+        self.sets.resize(first_set + 2 * self.set_size)
+        self.sets[first_set] = self.sets[first_set + self.set_size] = ANY_SYMBOL
+        if old >= 0:
+            terminal, first, last, *old_sets = self._rows("words", "i", WORD_SIZE, old, old + 1)
+            append(self.entries, bytes(self._rows("entries", "i", ENTRY_SIZE, first, last)))
+            self.sets.resize(first_set)
+            for row in old_sets:
+                for bits in self._rows("sets", "Q", self.set_size, row, row + 1):
+                    self.sets.push_back(bits)
+        cdef Cell[WORD_SIZE] word = [
+            <Cell>terminal, first_entry, self.n_entries + self.entries.size() // ENTRY_SIZE, begins,
+            begins + 1,
         ]
-        self.notes += notes
-        self.n_cells += self.cells.size()
-        self.n_words, self.n_entries, self.n_sets = self.n_words + 1, last_entry, self.n_sets + 2
-        return self.n_words - 1, {
-            "words": (<char*>word)[:sizeof(word)],
+        self.words.insert(self.words.end(), &word[0], &word[0] + WORD_SIZE)
+        return self.n_words + number
+
+    cpdef int flush(self) except -1:
+        """Add the new words to the tables. That is slow, so a text's words go together."""
+        if self.words.empty():
+            return 0
+        self.tables.extend({
+            "words": as_bytes(self.words),
             "cells": as_bytes(self.cells),
             "entries": as_bytes(self.entries),
             "rules": as_bytes(self.rules),
@@ -122,35 +119,30 @@ cdef class WordWriter:
             "supertags": as_bytes(self.supertags),
             "sets": (<char*>self.sets.data())[:self.sets.size() * sizeof(uint64_t)],
             "scores": (<char*>self.scores.data())[:self.scores.size() * sizeof(double)],
-        }
-
-    cdef int _begin(self, int old) except -2:
-        """With what the compiled word `old` has, if any. Its terminal is returned."""
+        })
+        self.n_words += self.words.size() // WORD_SIZE
+        self.n_sets += 2 * (self.words.size() // WORD_SIZE)
+        self.n_entries += self.entries.size() // ENTRY_SIZE
+        self.n_cells += self.cells.size()
+        self.words.clear()
         self.cells.clear()
         self.entries.clear()
         self.rules.clear()
         self.labels.clear()
         self.supertags.clear()
         self.scores.clear()
-        self.sets.assign(2 * self.set_size, 0)
-        if old < 0:
-            self.sets[0] = self.sets[self.set_size] = 1 << ANY
-            return -1
-        terminal, first, last, begins, follows = self._rows("words", "i", WORD_SIZE, old, old + 1)
-        append(self.entries, bytes(self._rows("entries", "i", ENTRY_SIZE, first, last)))
-        self.sets = [
-            *self._rows("sets", "Q", self.set_size, begins, begins + 1),
-            *self._rows("sets", "Q", self.set_size, follows, follows + 1),
-        ]
-        return terminal
+        self.sets.clear()
+        return 0
 
     cdef object _rows(self, str table, str kind, int row_size, int first, int last):
         return memoryview(self.arrays[table]).cast(kind)[first * row_size:last * row_size]
 
-    cdef int _add_entry(self, Stencil stencil, dict values, str lemma, int rule) except -1:
-        cdef size_t at
+    cpdef int add_entry(self, Stencil stencil, dict values, str lemma, double score, note) except -1:
+        """Give the last word a copy of the stencil. `lemma` fills the slots that `values` lacks."""
+        cdef size_t at, first_set = self.sets.size() - 2 * self.set_size
+        cdef Cell supertag = stencil.supertag(values), class_label = self._class_label(stencil, values)
         cdef Cell[ENTRY_SIZE] entry = [
-            rule, stencil.symbol,
+            self.first_rule + len(self.notes), stencil.symbol,
             self._add_clause(stencil, stencil.signature, stencil.signature_blanks, values, lemma),
         ]
         cdef Cell[RULE_SIZE] row = [
@@ -160,13 +152,16 @@ cdef class WordWriter:
         self.entries.insert(self.entries.end(), &entry[0], &entry[0] + ENTRY_SIZE)
         self.rules.insert(self.rules.end(), &row[0], &row[0] + RULE_SIZE)
         self.labels.push_back(stencil.label)
-        self.labels.push_back(self._class_label(stencil, values))
+        self.labels.push_back(class_label)
         self.labels.push_back(0)
-        self.supertags.push_back(stencil.supertag(values))
+        self.supertags.push_back(supertag)
+        self.scores.push_back(score)
+        self.words[self.words.size() - WORD_SIZE + 2] += 1
+        self.notes.append(note)
         for at in range(stencil.begins.size()):
-            self.sets[at] |= stencil.begins[at]
+            self.sets[first_set + at] |= stencil.begins[at]
         for at in range(stencil.follows.size()):
-            self.sets[self.set_size + at] |= stencil.follows[at]
+            self.sets[first_set + self.set_size + at] |= stencil.follows[at]
         return 0
 
     cdef Cell _class_label(self, Stencil stencil, dict values) except? 0:
@@ -183,6 +178,7 @@ cdef class WordWriter:
     ) except -1:
         """Its offset in the table of cells, where it follows its length."""
         cdef size_t first = self.cells.size() + 1
+        cdef dict atom_numbers = self.vocabulary.atom_numbers
         cdef Blank found
         cdef Cell cell
         self.cells.push_back(0)
@@ -194,7 +190,7 @@ cdef class WordWriter:
                 if stencil.is_tested[found.slot]:
                     cell = self._add_value(value, first)
                 else:
-                    number = self.vocabulary.atom_numbers.get(value)
+                    number = atom_numbers.get(value)
                     cell = <Cell>(self.vocabulary.atom(value) if number is None else number) << 2
                 self.filled[found.slot] = cell
             self.cells[first + found.place] = self.filled[found.slot]

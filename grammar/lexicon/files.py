@@ -38,6 +38,7 @@ def read_lexicon(
     openings = {phrase[: space.start()] for phrase in phrases for space in re.finditer(" ", phrase)}
     return {
         "templates": [template.to_json() for template in templates],
+        "kinds": [template.kind() for template in templates],
         "sorts": {name: sort for name in subtypes if (sort := reader.above(name, sorts))},
         "words": reader.words,
         "reserve": reserve,

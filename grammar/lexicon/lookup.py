@@ -2,12 +2,12 @@
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from tflex.grammar.lexicon.inflection import BASE, possible_lemmas
+from tflex.grammar.lexicon.inflection import BASE, FORMS, inflected, possible_lemmas
 from tflex.grammar.lexicon.senses import INNER, read_senses
-from tflex.grammar.lexicon.templates import Template
+from tflex.grammar.lexicon.templates import Kind, Template
 
 #: Opens a lemma that stands for all unknown ones that end so, such as `*ly`.
 ANY_STEM = "*"
@@ -41,6 +41,8 @@ class Dictionary:
         self._numbers: dict[str, dict[str, list[int]]] = {}
         for number, (name, form, *_) in enumerate(self._stored):
             self._numbers.setdefault(form, {}).setdefault(name, []).append(number)
+        #: By template.
+        self.kinds = [Kind(*kind) for kind in data["kinds"]]
         self._sorts: dict[str, str] = data["sorts"]
         self._words: dict[str, str] = data["words"]
         self._reserve: dict[str, str] = data["reserve"]
@@ -61,8 +63,10 @@ class Dictionary:
             while " " in phrase:
                 phrase, _, last = phrase.rpartition(" ")
                 self.openings.setdefault(phrase, set()).add(_unchanging_start(last))
+        self._senses = functools.cache(read_senses)
         self.template = functools.cache(self._template)
         self._sense_entries = functools.cache(self._read_sense)
+        self._entries = functools.cache(self._read_description)
 
     def _template(self, number: int) -> Template:
         return Template.from_json(self._stored[number])
@@ -74,19 +78,37 @@ class Dictionary:
             spelling[:4] in starts or spelling[:2] in starts or spelling[:1] in starts
         )
 
-    def look_up(self, spelling: str) -> list[LemmaEntries]:
+    def spellings(self) -> Iterator[str]:
+        """Yield all that `listed` may have entries for. Some come more than once."""
+        yield from self._lemmas_of
+        for lemma, description in self._words.items():
+            yield from (inflected(lemma, form) for form in self._forms_of(description))
+
+    def all_entries(self) -> Iterator[Entry]:
+        """Yield those of the lexicon's own words, shapes and guesses."""
+        for description in dict.fromkeys(self._words.values()):
+            for form in self._forms_of(description):
+                yield from self._entries(description, form)
+
+    def listed(self, spelling: str) -> list[LemmaEntries]:
+        """Work out what the lexicon's own words say. `FullForms` has the same in a table."""
+        return self._found_in(self._words, spelling)
+
+    def in_reserve(self, spelling: str) -> list[LemmaEntries]:
+        return self._found_in(self._reserve, spelling) if self._reserve else []
+
+    def _found_in(self, words: dict[str, str], spelling: str) -> list[LemmaEntries]:
         if spelling[0] in "*<" and len(spelling) > 1:  # how the lexicon writes suffixes and shapes
             return []
-        lemmas = self._lemmas(spelling)
-        for words in (self._words, self._reserve):
-            found = [
-                LemmaEntries(lemma, entries)
-                for lemma, form in lemmas
-                if lemma in words and (entries := self._entries(words[lemma], form))
-            ]
-            if found:
-                return found
-        return []
+        return [
+            LemmaEntries(lemma, entries)
+            for lemma, form in self._lemmas(spelling)
+            if lemma in words and (entries := self._entries(words[lemma], form))
+        ]
+
+    def _forms_of(self, description: str) -> list[str]:
+        names = {item.partition("*")[0] for item in description.split()}
+        return [form for form in FORMS if not names.isdisjoint(self._numbers.get(form, ()))]
 
     def shaped(self, shape: str, lemma: str) -> list[LemmaEntries]:
         """The entries that the lexicon has for all words of a shape, such as `<number>`."""
@@ -112,7 +134,7 @@ class Dictionary:
         for prefix, stem in [(before + hyphen, last)] if before and last else stems:
             found = [
                 LemmaEntries(prefix + known.lemma, entries, _STEM_SCORE)
-                for known in self.look_up(stem)
+                for known in self.listed(stem) or self.in_reserve(stem)
                 if (entries := [entry for entry in known.entries if self._is_open(entry)])
             ]
             if found:
@@ -121,12 +143,12 @@ class Dictionary:
 
     def _is_open(self, entry: Entry) -> bool:
         """Whether its category takes new words, as those of the guesses do."""
-        return self.template(entry.template).mother.category in self._open_categories
+        return self.kinds[entry.template].category in self._open_categories
 
     @functools.cached_property
-    def _open_categories(self) -> set[object]:
+    def _open_categories(self) -> set[str]:
         entries = self._entries(self._words.get(ANY_STEM, ""), BASE)
-        return {self.template(entry.template).mother.category for entry in entries}
+        return {self.kinds[entry.template].category for entry in entries}
 
     def _by_suffix(self, spelling: str) -> list[LemmaEntries]:
         found: dict[str, LemmaEntries] = {}
@@ -152,8 +174,7 @@ class Dictionary:
         ]
         return regular + self._lemmas_of.get(spelling, [])
 
-    def _entries(self, description: str, form: str) -> list[Entry]:
-        """Few words share a description, but many share each of its senses."""
+    def _read_description(self, description: str, form: str) -> list[Entry]:
         found: list[Entry] = []
         for sense in description.split(" | "):
             found += self._sense_entries(sense, form)
@@ -161,7 +182,7 @@ class Dictionary:
 
     def _read_sense(self, description: str, form: str) -> tuple[Entry, ...]:
         entries, numbers = [], self._numbers.get(form, {})
-        for templates, slots in read_senses(description):
+        for templates, slots in self._senses(description):
             for name, factor in templates.items():
                 for number in numbers.get(name, ()):
                     _, _, score, _, _, defaults = self._stored[number]

@@ -32,21 +32,17 @@ _SHAPES = {
 }
 _FRACTION = re.compile(r"1/(?:[2-9]|10|16)|2/[35]|3/[458]|[57]/8")
 _JOINING = ("and", "point", "oh")
-_LONGEST = 12  # words in a number
+_OPENING_WORDS = frozenset([*CARDINALS, *_ORDINALS, *_SCALES, "a"])
+LONGEST_NUMBER = 12  # words in a number
 #: With room for any number that `_DIGITS` allows, whatever precision the program has set.
 _EXACT = Context(prec=100)
 
 
-@lru_cache(4096)
 def may_begin_number(spelling: str) -> bool:
+    if spelling.isalpha():
+        return spelling in _OPENING_WORDS
     first = spelling.partition("-")[0]
-    return (
-        first in CARDINALS
-        or first in _ORDINALS
-        or first in _SCALES
-        or first == "a"
-        or any(character.isdigit() for character in first[:2])
-    )
+    return first in _OPENING_WORDS or first[:1].isdigit() or first[1:2].isdigit()
 
 
 def is_cardinal(spelling: str) -> bool:
@@ -75,7 +71,7 @@ def numbers_at(spellings: Sequence[str], start: int) -> Iterator[tuple[int, str,
                 yield start + 1, shape, match[1]
                 return
     words: list[str] = []
-    for end in range(start + 1, min(start + _LONGEST, len(spellings)) + 1):
+    for end in range(start + 1, min(start + LONGEST_NUMBER, len(spellings)) + 1):
         words += spellings[end - 1].split("-")
         last = _ORDINALS.get(words[-1])
         with localcontext(_EXACT):
@@ -90,9 +86,19 @@ def numbers_at(spellings: Sequence[str], start: int) -> Iterator[tuple[int, str,
             return
 
 
+@lru_cache(4096)
+def numbers_opening(spellings: tuple[str, ...]) -> list[tuple[int, str, str]]:
+    """Return `numbers_at` the start. Only words that `may_be_in_number` make a difference."""
+    return list(numbers_at(spellings, 0))
+
+
+def may_be_in_number(spelling: str) -> bool:
+    return spelling in _JOINING or may_begin_number(spelling)
+
+
 def may_continue_number(spellings: Sequence[str]) -> bool:
     """Whether they may all be the start of one number."""
-    return len(spellings) < _LONGEST and all(
+    return len(spellings) < LONGEST_NUMBER and all(
         may_begin_number(spelling) or (at and spelling in _JOINING)
         for at, spelling in enumerate(spellings)
     )

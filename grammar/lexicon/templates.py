@@ -9,6 +9,15 @@ from tflex.grammar.terms.rules import Rule
 from tflex.grammar.terms.structures import Choice, Constraints, Items, Record, Term, Variable
 
 
+class Kind(NamedTuple):
+    """What a template says of its words, whatever fills its slots."""
+
+    name: str
+    form: str
+    category: str
+    is_passive: bool
+
+
 class Template(NamedTuple):
     name: str
     #: The inflected form that it is for.
@@ -23,6 +32,10 @@ class Template(NamedTuple):
         """The entry with variables in its slots."""
         name = f"{self.name} {self.form}"
         return Rule(self.mother, ("",), "", 0, self.score, self.constraints, name)
+
+    def kind(self) -> Kind:
+        is_passive = ("vform", "passive") in self.mother.features
+        return Kind(self.name, self.form, str(self.mother.category), is_passive)
 
     def sample(self) -> Rule:
         return with_values(self.rule(), self.slots)

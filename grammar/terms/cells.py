@@ -176,13 +176,16 @@ class Vocabulary:
         return number
 
     def ranges(self, choice: Choice) -> Ranges:
-        """The atoms that `choice` allows, as ranges that do not touch."""
+        """The atoms that `choice` allows, as ranges.
+
+        They do not touch, but for atoms met while parsing: no size may depend on the order of those.
+        """
         if (known := self.known_ranges.get(choice)) is not None:
             return known
         merged: list[tuple[int, int]] = []
         for first in sorted(map(self.atom, sorted(choice.atoms, key=str))):
             last = first if choice.exact else self.last_subtype.get(first, first)
-            if merged and first <= merged[-1][1] + 1:
+            if merged and first <= merged[-1][1] + 1 and first < self._lasting_atoms:
                 merged[-1] = (merged[-1][0], max(last, merged[-1][1]))
             else:
                 merged.append((first, last))

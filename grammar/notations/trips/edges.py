@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from tflex.grammar.compile.entries import EntryCompiler, GrowingTables
+from tflex.grammar.compile.entries import GrowingTables, RuleWords
 from tflex.grammar.lexicon.interface import EntryUse, Lexicon, PhraseMatch, Tags
 from tflex.grammar.lexicon.leaves import Leaf, LexicalEdge
 from tflex.grammar.lexicon.parts_of_speech import tags_by_category
@@ -15,7 +15,7 @@ _MOST_COMPILED_WORDS = 15_000
 class TripsLexicon(Lexicon):
     def __init__(self, tables: GrowingTables, language: Language) -> None:
         self.language = language
-        self.compiler = EntryCompiler(tables)
+        self.compiler = RuleWords(tables)
         self._words: dict[str, tuple[int, bool]] = {}
 
     def is_full(self) -> bool:

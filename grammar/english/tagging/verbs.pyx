@@ -4,6 +4,12 @@ from functools import lru_cache
 
 from tflex.grammar.lexicon.interface import Tags
 
+
+cdef new_tags(lemma, upos, feats):
+    """Return `Tags`, in a quarter of the time."""
+    return tuple.__new__(Tags, (lemma, upos, feats))
+
+
 #: What a form says by itself. An open one stands in `feats` until `in_context` has replaced it.
 FORMS = {
     "third": "Mood=Ind|Number=Sing|Person=3|Tense=Pres|VerbForm=Fin",
@@ -18,16 +24,14 @@ _SUBJECTS = frozenset(["nsubj", "nsubj:pass", "nsubj:outer", "csubj"])
 _NOUN_LIKE = frozenset(["csubj", "nsubj", "obj", "obl", "compound", "amod"])
 
 
-def in_context(
-    at: int, word: str, tags: list[Tags], heads: list[int], relations: list[str]
-) -> Tags:
-    """The tags of the verb `at`, counted from 0. Those of the words before it are final."""
+cdef in_context(int at, str word, list tags, list heads, list relations):
+    """Return the tags of the verb `at`, counted from 0. Those of the words before it are final."""
     lemma, upos, form = tags[at]
-    clause = heads[at] - 1 if relations[at] in HELPERS else at
-    subject = marker = None
-    has_expletive = is_helped = False
-    for other, head in enumerate(heads):
-        if head != clause + 1:
+    cdef int other, clause = heads[at] - 1 if relations[at] in HELPERS else at, subject = -1
+    cdef bint has_expletive = False, is_helped = False
+    cdef str marker = None
+    for other in range(len(heads)):
+        if <int>heads[other] != clause + 1:
             continue
         if relations[other] in _SUBJECTS:
             subject = other
@@ -39,22 +43,22 @@ def in_context(
             is_helped = True
     if form == "gerund":
         is_noun_like = not is_helped and (marker == "SCONJ" or relations[at] in _NOUN_LIKE)
-        return Tags(lemma, upos, "VerbForm=Ger" if is_noun_like else "Tense=Pres|VerbForm=Part")
+        return new_tags(lemma, upos, "VerbForm=Ger" if is_noun_like else "Tense=Pres|VerbForm=Part")
     if form == "base" and (is_helped or marker == "PART" or relations[clause] == "xcomp"):
-        return Tags(lemma, upos, "VerbForm=Inf")
-    agreeing = "" if subject is None else tags[subject].feats or ""
-    if subject is None and relations[clause] == "conj":  # it shares the first verb's subject
+        return new_tags(lemma, upos, "VerbForm=Inf")
+    agreeing = "" if subject < 0 else tags[subject].feats or ""
+    if subject < 0 and relations[clause] == "conj":  # it shares the first verb's subject
         agreeing = tags[heads[clause] - 1].feats or ""
         if form == "base" and "Tense=" not in agreeing and "VerbForm=" in agreeing:
-            return Tags(lemma, upos, agreeing)
+            return new_tags(lemma, upos, agreeing)
     may_command = form == "base" or word.lower() == "do"
-    if may_command and subject is None and not has_expletive and "Person=" not in agreeing:
-        return Tags(lemma, upos, "Mood=Imp|VerbForm=Fin")
-    return Tags(lemma, upos, _finite(form == "past", word.lower() == "were", agreeing))
+    if may_command and subject < 0 and not has_expletive and "Person=" not in agreeing:
+        return new_tags(lemma, upos, "Mood=Imp|VerbForm=Fin")
+    return new_tags(lemma, upos, _finite(form == "past", word.lower() == "were", agreeing))
 
 
 @lru_cache(1 << 10)
-def _finite(is_past: bool, is_were: bool, subject: str) -> str:
+def _finite(is_past, is_were, subject):
     """The features of a verb that is not in the third person singular of the present."""
     given = dict(feature.split("=") for feature in subject.split("|") if "=" in feature)
     person, number = given.get("Person", "3"), given.get("Number", "Sing")

@@ -1,0 +1,9 @@
+from collections.abc import Mapping
+
+from tflex.grammar.lexicon.lookup import Dictionary, LemmaEntries
+
+class FullForms:
+    def __init__(self, arrays: Mapping[str, bytes | memoryview]) -> None: ...
+    def look_up(self, spelling: str) -> list[LemmaEntries]: ...
+
+def full_form_arrays(dictionary: Dictionary) -> dict[str, bytes]: ...

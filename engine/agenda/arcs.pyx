@@ -14,6 +14,7 @@ from tflex.engine.network.scores cimport arc_marginal, head_cost, phrase_margina
 from tflex.grammar.compile.labels import relation_label
 
 cdef float MOST_TENTATIVE_COST = 2.5  # of an arc of a tentative rule
+cdef float TIE_BREAK = 1e-3  # puts a tentative rule behind a firm one with the same score
 cdef float RARE = 7  # a rule that takes more off the score waits like an arc of that cost
 
 
@@ -56,6 +57,8 @@ cdef class Arcs:
         verdict[0] = Verdict(0, 0, daughters[place].head if place >= 0 else 0)
         if self.tables.scores[rule] < -RARE:
             verdict.marginal = -self.tables.scores[rule] / self.weight
+        if self.tables.tentative[rule]:
+            verdict.score = -TIE_BREAK
         for at in range(count):
             word, role = daughters[at].head, first_role and first_role + at
             if not word:

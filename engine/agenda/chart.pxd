@@ -2,14 +2,15 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from tflex.engine.agenda.arcs cimport Arcs, Phrase
+from tflex.engine.agenda.arcs cimport Arcs, Phrase, Verdict
 from tflex.engine.agenda.moves cimport Followers, Move, Moves
 from tflex.engine.agenda.supertags cimport Supertagger
+from tflex.engine.agenda.valence cimport Valences
 from tflex.engine.chart.automaton cimport Automaton
 from tflex.engine.chart.forest cimport Forest, Link
 from tflex.engine.core.budget cimport Budget
 from tflex.engine.core.intmap cimport IntMap
-from tflex.engine.core.tables cimport Tables
+from tflex.engine.core.tables cimport Completion, Tables
 from tflex.engine.input.lattice cimport Lattice
 from tflex.engine.network.scores cimport WordScores
 
@@ -43,6 +44,7 @@ cdef class AgendaChart:
     cdef Forest forest
     cdef Moves moves
     cdef Arcs arcs
+    cdef Valences valences
     cdef Supertagger supertagger
     cdef float cutoff
     cdef bint is_exhaustive
@@ -78,6 +80,8 @@ cdef class AgendaChart:
     cdef int _add_word(self, int candidate) except -1 nogil
     cdef inline int _combine(self) except -1 nogil
     cdef inline int _try_move(self, const Move* move) except -1 nogil
+    cdef inline int _judge_mother(self, const Completion* rule, Verdict* verdict) except -1 nogil
+    cdef inline float _judge_partial(self, int prefix) except -1 nogil
     cdef inline bint _is_due(self, float marginal) noexcept nogil
     cdef inline int _state_after(self, const Move* move, Link* link) except -2 nogil
     cdef int _first_daughter(self, int node) except -1 nogil

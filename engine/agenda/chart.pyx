@@ -14,7 +14,6 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX
 
-from tflex.engine.agenda.arcs cimport Verdict
 from tflex.engine.agenda.moves cimport as_left, moves_for, symbol_bit
 from tflex.engine.agenda.supertags cimport TERMINAL, Candidate
 from tflex.engine.chart.automaton cimport (
@@ -28,7 +27,7 @@ from tflex.engine.core.budget cimport charge, tick
 from tflex.engine.core.formalism cimport FAILED, Check, ExpectedDaughter
 from tflex.engine.core.intmap cimport MISSING, map_empty, map_slot, span_key
 from tflex.engine.core.tables cimport (
-    ANY, LEFT_OUT, ROOT, Completion, Prefix, contains, symbol_set,
+    ANY, LEFT_OUT, ROOT, Prefix, contains, symbol_set,
 )
 from tflex.engine.input.lattice cimport Edge
 from tflex.engine.network.scores cimport arc_marginal, phrase_marginal
@@ -52,7 +51,7 @@ cdef class AgendaChart:
         self.automaton, self.tables, self.budget = automaton, automaton.tables, automaton.budget
         self.forest, self.cutoff, self.is_exhaustive = forest, cutoff + ROUNDING, is_exhaustive
         self.moves, self.arcs = Moves(automaton), Arcs(self.tables)
-        self.supertagger = Supertagger(self.tables)
+        self.supertagger, self.valences = Supertagger(self.tables), Valences(self.arcs)
         self.agenda.resize(N_LEVELS)
 
     cdef int begin(self, Lattice lattice, WordScores scores) except -1:
@@ -79,6 +78,7 @@ cdef class AgendaChart:
             if self.agenda[at].capacity() > KEPT_TASKS:
                 self.agenda[at].shrink_to_fit()
         self.supertagger.read(lattice, scores)
+        self.valences.begin(scores)
         for at in range(<int>self.supertagger.candidates.size()):
             level = self._level_of(self.supertagger.candidates[at].marginal)
             if level != NEVER:  # or its edge is on no path
@@ -89,9 +89,10 @@ cdef class AgendaChart:
         """Work off the next level. Return False if that was the last, or reached the cap."""
         cdef int vertex
         self.level, self.n_done = self.level + 1, 0
-        self.limit = self.cutoff + self.level * LEVEL_WIDTH + ROUNDING
-        if self.level == N_LEVELS - 1:
-            self.limit = INFINITY
+        self.limit = INFINITY
+        if self.level < N_LEVELS - 1:
+            self.limit = self.cutoff + self.level * LEVEL_WIDTH + ROUNDING
+            self.work += 8 * self.valences.widen(self.limit - ROUNDING)
         if self.level == 0:
             for vertex in range(self.lattice.size + 1):
                 self._add_empties(vertex)
@@ -209,20 +210,14 @@ cdef class AgendaChart:
         """Complete the rules that end with the move, and keep a partial rule for longer ones."""
         cdef const Prefix* prefix = &self.tables.prefixes[move.branch]
         cdef const Completion* completion
-        cdef const Phrase* daughters = self.daughters.data()
-        cdef int at, signature, state = MISSING, count = self.daughters.size()
+        cdef int at, signature, state = MISSING
         cdef int start = self.forest.nodes[self.task.left or self.task.right].start
         cdef int end = self.forest.nodes[self.task.right].end
-        cdef float least = INFINITY
         cdef Verdict verdict
         cdef Link link
         for at in range(prefix.first_completion, prefix.last_completion):
             completion = &self.tables.completions[at]
-            self.work += 1
-            if count == 1 and self.tables.tentative[completion.rule]:
-                if not self.supertagger.lacks_entry[daughters[0].head]:
-                    continue
-            self.arcs.judge(completion.rule, daughters, count, True, self.limit, &verdict)
+            self._judge_mother(completion, &verdict)
             if not self._is_due(verdict.marginal):
                 continue
             if state == MISSING:
@@ -239,18 +234,45 @@ cdef class AgendaChart:
                     Link(link.left, link.right, completion.rule, link.score + verdict.score, 0),
                     start, end,
                 )
-        if count == 1:  # longer rules begin when their first two daughters meet
+        if self.task.left == NO_NODE:  # longer rules begin when their first two daughters meet
             return 0
-        for at in self.moves.longer_rules[move.branch]:
-            self.work += 1
-            self.arcs.judge(at, daughters, count, False, self.limit, &verdict)
-            least = min(least, verdict.marginal)
-        if self._is_due(least):
+        if prefix.first_branch < prefix.last_branch and self._is_due(self._judge_partial(move.branch)):
             if state == MISSING:
                 state = self._state_after(move, &link)
             if state != FAILED:
                 self._add_node(PARTIAL, state, 0, link, start, end)
         return 0
+
+    cdef inline int _judge_mother(self, const Completion* rule, Verdict* verdict) except -1 nogil:
+        """Fill in the verdict on completing a rule with the task's daughters."""
+        cdef const Phrase* daughters = self.daughters.data()
+        cdef int count = self.daughters.size(), place = self.tables.rules[rule.rule].head
+        cdef int head = daughters[place if place >= 0 else count - 1].head
+        cdef float ahead = INFINITY
+        self.work += 1
+        if count > 1 or not self.tables.tentative[rule.rule] or self.supertagger.lacks_entry[head]:
+            ahead = self.valences.of_mother(
+                rule.symbol, Phrase(head, daughters[0].start, daughters[count - 1].end)
+            )
+        verdict.marginal = ahead
+        if ahead <= self.limit and ahead < INFINITY:
+            self.arcs.judge(rule.rule, daughters, count, True, self.limit, verdict)
+            verdict.marginal = max(verdict.marginal, ahead)
+        return 0
+
+    cdef inline float _judge_partial(self, int prefix) except -1 nogil:
+        """Return the least max-marginal of the rules that go on after the task's daughters."""
+        cdef const Phrase* daughters = self.daughters.data()
+        cdef int rule, count = self.daughters.size()
+        cdef float ahead, least = INFINITY
+        cdef Verdict verdict
+        for rule in self.moves.longer_rules[prefix]:
+            self.work += 1
+            verdict.marginal = ahead = self.valences.of_partial(rule, daughters, count)
+            if ahead <= self.limit:
+                self.arcs.judge(rule, daughters, count, False, self.limit, &verdict)
+            least = min(least, max(verdict.marginal, ahead))
+        return least
 
     cdef inline bint _is_due(self, float marginal) noexcept nogil:
         cdef int level = self._level_of(marginal)

@@ -296,25 +296,26 @@ AVX2 int avx2_to_costs(const float* scores, int size, float* costs) {
 
 // One tile's outputs for so many rows, whose sums all stay in registers.
 template <int N_ROWS>
-AVX512 inline void multiply_tile(const Dense& layer, int tile, const Quantized* rows, Rows outputs,
-                                 int adds) {
+AVX512 void multiply_tile(const Dense& layer, int tile, const Quantized* rows, Rows outputs,
+                          int adds) {
     constexpr int PARTS = TILE / 16;
     const __m512i* weights = (const __m512i*)&layer.blocks[tile / TILE * layer.n_groups];
-    __m512i sums[N_ROWS][PARTS];
+    const int n_inputs = layer.n_inputs;
+    __v16si sums[N_ROWS][PARTS];
+#pragma GCC unroll 4
     for (int row = 0; row < N_ROWS; row++)
+#pragma GCC unroll 4
         for (int part = 0; part < PARTS; part++)
-            sums[row][part] = _mm512_loadu_si512(&layer.offsets[tile + 16 * part]);
-    for (int input = 0; input < layer.n_inputs; input += 4, weights += PARTS)
+            sums[row][part] = __v16si(_mm512_loadu_si512(&layer.offsets[tile + 16 * part]));
+    for (int input = 0; input < n_inputs; input += 4, weights += PARTS)
 #pragma GCC unroll 4
         for (int row = 0; row < N_ROWS; row++) {
             int32_t four;
             memcpy(&four, rows[row].bytes + input, 4);
 #pragma GCC unroll 4
             for (int part = 0; part < PARTS; part++)
-                // GCC 12 would copy each sum to another register and back around the intrinsic.
-                asm("vpdpbusd %2, %1, %0"
-                    : "+v"(sums[row][part])
-                    : "v"(_mm512_set1_epi32(four)), "v"(weights[part]));
+                sums[row][part] = __v16si(_mm512_dpbusd_epi32(
+                    __m512i(sums[row][part]), _mm512_set1_epi32(four), weights[part]));
         }
 #pragma GCC unroll 4
     for (int row = 0; row < N_ROWS; row++) {
@@ -322,7 +323,7 @@ AVX512 inline void multiply_tile(const Dense& layer, int tile, const Quantized* 
         const float* added = adds ? out : &layer.biases[tile];
 #pragma GCC unroll 4
         for (int part = 0, i = 0; part < PARTS; part++, i += 16)
-            store(out + i, __builtin_convertvector(__v16si(sums[row][part]), WideFloats) *
+            store(out + i, __builtin_convertvector(sums[row][part], WideFloats) *
                                    (load<WideFloats>(&layer.scales[tile + i]) * rows[row].scale) +
                                load<WideFloats>(added + i));
     }

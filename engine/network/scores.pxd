@@ -43,14 +43,24 @@ cdef inline float arc_marginal(WordScores scores, int dependent, int head) noexc
     return min(scores.arc_marginals[dependent * (scores.size + 1) + head], <float>HOPELESS)
 
 
-cdef inline float phrase_marginal(WordScores scores, int word, int start, int end) noexcept nogil:
-    """Return the greater of those of the word's whole phrase starting and ending there."""
+cdef inline float start_marginal(WordScores scores, int word, int start) noexcept nogil:
+    """Return that of the word's whole phrase starting at that word."""
     if scores.is_loose[word] or scores.is_split[word]:
         return 0
-    cdef size_t size = scores.members.size()
-    cdef const float* starts = &scores.edge_marginals[2 * scores.places[word] * size]
-    cdef float greater = max(starts[scores.places[start]], starts[size + scores.places[end] - 1])
-    return min(greater, <float>HOPELESS)
+    cdef size_t row = 2 * scores.places[word] * scores.members.size()
+    return min(scores.edge_marginals[row + scores.places[start]], <float>HOPELESS)
+
+
+cdef inline float end_marginal(WordScores scores, int word, int end) noexcept nogil:
+    """Return that of its ending before that word."""
+    if scores.is_loose[word] or scores.is_split[word]:
+        return 0
+    cdef size_t row = (2 * scores.places[word] + 1) * scores.members.size()
+    return min(scores.edge_marginals[row + scores.places[end] - 1], <float>HOPELESS)
+
+
+cdef inline float phrase_marginal(WordScores scores, int word, int start, int end) noexcept nogil:
+    return max(start_marginal(scores, word, start), end_marginal(scores, word, end))
 
 
 cdef inline const float* supertag_row(WordScores scores, int word) noexcept nogil:

@@ -19,6 +19,7 @@ cdef class BackboneSearch(FlatSearch):
     cdef bint needs_all_links  # since the best analyses within the beam have failed their replay
 
     cdef double _cutoff(self, options) except -1
+    cdef int _has_known_path(self) except -1
     cdef int _search_in_rounds(self) except -1
     cdef int _score_hypotheses(self) except -1
     cdef int _search_after(self, int vertex) except -1

@@ -90,6 +90,18 @@ cdef class BackboneSearch(FlatSearch):
             self._fill(False, self.pruning)
         return self._take_chart_fragments()
 
+    cdef int _has_known_path(self) except -1:
+        """Whether the lexicon has all the words of some path."""
+        cdef vector[char] reached
+        cdef size_t at
+        reached.resize(self.lattice.size + 1)
+        reached[0] = True
+        for at in range(self.lattice.edges.size()):
+            edge = self.lattice.edges[at]
+            if edge.word >= 0 and reached[edge.start]:
+                reached[edge.end] = True
+        return reached[self.lattice.size]
+
     cdef int _search_in_rounds(self) except -1:
         cdef Pruning pruning = self.pruning
         while pruning is not None:

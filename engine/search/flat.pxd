@@ -8,7 +8,6 @@ cdef class FlatSearch(Search):
     cdef size_t cache_limit  # of the automaton, in bytes
     cdef TieBreaker ties  # None unless the grammar comes from a best-first parser
 
-    cdef int _has_known_path(self) except -1
     cdef int _take_best(self, int goal) except -1
     cdef int _fill_with_all_links(self) except -2
     cdef int _unpack_best(self) except -1

@@ -1,7 +1,6 @@
 """What the searches of a grammar with categories share: its automaton, and reading off analyses."""
 
 from libc.stdint cimport int64_t
-from libcpp.vector cimport vector
 
 from tflex.engine.core.formalism cimport Formalism
 from tflex.engine.output.derivation cimport Derivation
@@ -30,18 +29,6 @@ cdef class FlatSearch(Search):
         if self.tandem is not None:  # computed atoms in its signs are about to lose their numbers
             self.tandem.forget()
         return self.automaton.forget(kept_bytes)
-
-    cdef int _has_known_path(self) except -1:
-        """Whether the lexicon has all the words of some path."""
-        cdef vector[char] reached
-        cdef size_t at
-        reached.resize(self.lattice.size + 1)
-        reached[0] = True
-        for at in range(self.lattice.edges.size()):
-            edge = self.lattice.edges[at]
-            if edge.word >= 0 and reached[edge.start]:
-                reached[edge.end] = True
-        return reached[self.lattice.size]
 
     cdef int _take_best(self, int goal) except -1:
         """Add the best complete analyses to `found`, and set the status. `goal` may be -1."""

@@ -51,10 +51,10 @@ cdef class GuidedSearch(BackboneSearch):
     cdef int _search(self, bint fragments, int unchanged_up_to) except -1:
         if self.scores is None:
             return BackboneSearch._search(self, fragments, unchanged_up_to)
-        cdef bint may_widen = True, may_be_complete = self._has_known_path()
+        cdef bint may_widen = True
         self.agenda.begin(self.lattice, self.scores)
         while may_widen and not self.found:
-            may_widen = self._widen() and (may_be_complete or self.is_exhaustive)
+            may_widen = self._widen()
             if not (may_widen and self.is_exhaustive):
                 self._take_complete()
         if self.found and self._has_tentative_rule(self.found[0]):

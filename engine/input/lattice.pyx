@@ -33,8 +33,10 @@ cdef class Lattice:
         cdef list rows = list(edges)
         cdef vector[pair[int64_t, int]] order
         cdef vector[char] reached = [True]
-        cdef int at, start, end, word
+        cdef int at, start, end, word, first, last
         cdef double score
+        order.reserve(len(rows))
+        lattice.edges.reserve(len(rows))
         for at in range(len(rows)):
             start, end = (<tuple?>rows[at])[0], (<tuple>rows[at])[1]
             order.push_back(pair[int64_t, int]((<int64_t>end << 32) - start, at))
@@ -45,8 +47,8 @@ cdef class Lattice:
                 raise ValueError(f"the edge {leaf.form!r} must lead forward, with a finite score")
             reached.resize(end + 1)
             reached[end] |= reached[start]
-            tokens = <tuple>(<tuple>leaf)[0]
-            lattice.forms.append(tokens[0] if len(tokens) == 1 else leaf.form)
+            tokens, first, last = <tuple>(<tuple>leaf)[0], (<tuple>leaf)[2], (<tuple>leaf)[3]
+            lattice.forms.append(tokens[first] if last == first + 1 else leaf.form)
             lattice.leaves.append(leaf)
             lattice._add(start, end, word, score)
         if not reached[lattice.size]:

@@ -202,19 +202,14 @@ INLINE void lstm_step(const float* gates, float* cell, float* state, int size) {
     }
 }
 
-// Turns scores into costs: how far each is behind the best. Returns the place of the first best.
-INLINE int to_costs(const float* scores, int size, float* costs) {
+// Turns scores into costs: how far each is behind the best.
+INLINE void to_costs(const float* scores, int size, float* costs) {
     Floats lanes = Floats{} + scores[0];
     int i = 0;
     for (; i + LANES <= size; i += LANES) lanes = greater(lanes, load(scores + i));
     float best = greatest_lane(lanes);
     for (; i < size; i++) best = std::max(best, scores[i]);
-    int place = size;
-    for (i = 0; i < size; i++) {
-        place = std::min(place, scores[i] == best ? i : size);
-        costs[i] = best - scores[i];
-    }
-    return place % size;  // none is the best if a damaged model gives no numbers
+    for (i = 0; i < size; i++) costs[i] = best - scores[i];
 }
 
 INLINE void dot_products(const float* vector, Rows others, int n_rows, int size, float* products) {
@@ -231,7 +226,7 @@ struct Kernels {
     void (*multiply)(const Dense&, Rows, int, Rows, int);
     void (*lstm_step)(const float*, float*, float*, int);
     void (*dot_products)(const float*, Rows, int, int, float*);
-    int (*to_costs)(const float*, int, float*);
+    void (*to_costs)(const float*, int, float*);
     bool has_signed_weights;
 };
 
@@ -290,8 +285,8 @@ AVX2 void avx2_dot_products(const float* vector, Rows others, int n_rows, int si
     dot_products(vector, others, n_rows, size, products);
 }
 
-AVX2 int avx2_to_costs(const float* scores, int size, float* costs) {
-    return to_costs(scores, size, costs);
+AVX2 void avx2_to_costs(const float* scores, int size, float* costs) {
+    to_costs(scores, size, costs);
 }
 
 // One tile's outputs for so many rows, whose sums all stay in registers.

@@ -11,7 +11,7 @@ from libc.string cimport memcpy, memset
 from tflex.engine.core.intmap cimport MISSING, map_empty, map_slot, pair_key
 from tflex.engine.core.tables cimport Tables
 from tflex.engine.network.embeddings cimport BOUNDARY
-from tflex.engine.network.kernels cimport WITH_AVX512
+from tflex.engine.network.kernels cimport WITH_AVX512, best_of
 from tflex.engine.network.scores cimport MOST_RELATIONS, PASSED_OVER, WITHIN_PHRASE
 from tflex.engine.network.weights cimport MOST_INPUTS, TILE
 
@@ -193,7 +193,8 @@ cdef class Network(WordScores):
                     part + self.buckets[FARTHEST + max(-FARTHEST, min(head - word, FARTHEST))]
                 ]
             costs[word] = min(costs[word], -1e6)
-            self.best_heads[word] = self.kernels.to_costs(costs, size + 1, costs)
+            self.kernels.to_costs(costs, size + 1, costs)
+            self.best_heads[word] = best_of(costs, size + 1)
         return 0
 
     cdef int _score_tags(self) except -1:
@@ -208,7 +209,8 @@ cdef class Network(WordScores):
             self.kernels.to_costs(scores, self.n_supertags, costs)
             self.is_loose[word] = min(costs[WITHIN_PHRASE], costs[PASSED_OVER]) < LIKELY
             scores += self.n_supertags
-            self.upos[word] = self.kernels.to_costs(scores, self.n_upos, scores)
+            self.kernels.to_costs(scores, self.n_upos, scores)
+            self.upos[word] = best_of(scores, self.n_upos)
             self.is_mark[word] = self.upos[word] == self.mark
         return 0
 

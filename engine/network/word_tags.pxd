@@ -2,6 +2,7 @@ cimport cython
 from libcpp.vector cimport vector
 
 from tflex.engine.network.network cimport Network
+from tflex.grammar.lexicon.word_senses.lookup cimport SenseInventory
 from tflex.grammar.terms.logical_form cimport LogicalForm, TermRow
 
 
@@ -19,7 +20,8 @@ cdef class Lemma:
 @cython.final
 cdef class WordTagger:
     cdef Network network
-    cdef object inventory, priors, users_lemmas
+    cdef SenseInventory inventory
+    cdef object users_lemmas
     cdef list upos, supersenses
     cdef list parts  # by part of speech: how its supersenses begin, or None if it has none
     cdef dict lemmas  # by such a part, and then by the lemma

@@ -2,17 +2,17 @@
 
 cimport cython
 
-from tflex.engine.network.kernels cimport Rows
+from tflex.engine.network.kernels cimport Rows, best_of
 from tflex.grammar.terms.logical_form cimport NO_ROLE, NO_TEXT
 
 from tflex.grammar.lexicon.word_senses.classes import class_in_context
-from tflex.grammar.lexicon.word_senses.inventory import Priors, SenseInventory
 
 cdef dict PARTS = {"NOUN": "noun", "PROPN": "noun", "VERB": "verb", "ADP": "prep"}
 cdef int MOST_REMEMBERED = 1 << 15  # lemmas of one part
 
 
 @cython.final
+@cython.no_gc
 cdef class Lemma:
     """What is known of a lemma's senses, as one part of speech."""
 
@@ -22,8 +22,7 @@ cdef class WordTagger:
     def __init__(self, Network network, compiled, lexicon):
         self.network, self.users_lemmas = network, lexicon.users_lemmas
         self.upos, self.supersenses = compiled.network.upos, compiled.network.supersenses
-        self.inventory = SenseInventory(compiled.arrays["network/inventory"])
-        self.priors = Priors(self.supersenses)
+        self.inventory = SenseInventory(compiled.arrays["network/inventory"], self.supersenses)
         self.lemmas = {name.partition(".")[0]: {} for name in self.supersenses}
         self.parts = [PARTS[name] if PARTS.get(name) in self.lemmas else None for name in self.upos]
 
@@ -63,7 +62,8 @@ cdef class WordTagger:
             lemma = self._lemma(form.texts[term.word] or tokens[term.word_index - 1], part)
             for best in range(<int>lemma.prior.size()):
                 scores[best] += lemma.prior[best]
-            best = self.network.kernels.to_costs(scores, lemma.prior.size(), scores)
+            self.network.kernels.to_costs(scores, lemma.prior.size(), scores)
+            best = best_of(scores, lemma.prior.size())
             if best != lemma.supersense:
                 name = self.supersenses[best]
                 key = lemma.senses[name][0] if name in lemma.senses else None
@@ -75,18 +75,15 @@ cdef class WordTagger:
     cdef Lemma _lemma(self, str name, str part):
         cdef dict known = self.lemmas[part]
         cdef Lemma lemma = known.get(name)
-        cdef bytes prior
         if lemma is not None:
             return lemma
         if len(known) > MOST_REMEMBERED:
             known.clear()
         lemma = known[name] = Lemma.__new__(Lemma)
         lemma.senses, lemma.supersense = self.inventory.senses(name.lower(), part), -1
-        lemma.is_users = name.lower().replace("_", " ") in self.users_lemmas
-        prior = self.priors.of(lemma.senses, part).tobytes()
-        lemma.prior.assign(
-            <const float*><const char*>prior, <const float*>(<const char*>prior + len(prior))
-        )
+        lemma.prior = self.inventory.prior(lemma.senses, part)
+        if self.users_lemmas:
+            lemma.is_users = name.lower().replace("_", " ") in self.users_lemmas
         return lemma
 
     cdef int _fit_class(self, LogicalForm form, TermRow* term, Lemma lemma, str part) except -1:

@@ -27,8 +27,8 @@ cdef class Stencil:
 @cython.final
 cdef class WordWriter:
     cdef object tables, arrays, vocabulary, encode_value
-    cdef dict encoded_values, class_labels
-    cdef list notes
+    cdef dict encoded_values, class_labels, atom_numbers
+    cdef list notes, atoms
     cdef int set_size, first_rule
     cdef int n_cells, n_words, n_entries, n_sets  # in the tables
     # The rows that they do not have yet:
@@ -47,4 +47,5 @@ cdef class WordWriter:
     cdef int _add_clause(
         self, Stencil stencil, vector[Cell]& clause, vector[Blank]& blanks, dict values, str lemma
     ) except -1
+    cdef Cell _atom(self, str name) except? 2
     cdef Cell _add_value(self, str value, size_t first) except? 2

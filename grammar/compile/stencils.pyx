@@ -6,9 +6,11 @@ A lexicon has thousands of entries for each template, so only the template is co
 cimport cython
 
 from tflex.grammar.terms.cells cimport LAST_ATOM, is_reference, reference
+from tflex.grammar.terms.records cimport acyclic
 
 from tflex.grammar.compile.backbone import ANY
 from tflex.grammar.compile.labels import label_of
+from tflex.grammar.terms.structures import ABSENT
 
 cdef enum:  # cells in a row of each table
     WORD_SIZE = 5
@@ -70,7 +72,9 @@ cdef class WordWriter:
         compiled = tables.compiled
         self.tables, self.arrays, self.vocabulary = tables, compiled.arrays, tables.vocabulary
         self.encode_value, self.encoded_values = encode_value, encoded_values
-        self.class_labels, self.notes = {}, []
+        self.class_labels, self.notes = {}, acyclic([])
+        self.vocabulary.atom(ABSENT)  # which has it number its atoms
+        self.atoms, self.atom_numbers = self.vocabulary.atoms, self.vocabulary.atom_numbers
         self.set_size = (len(compiled.symbols) + 63) // 64
         self.n_cells = self._n_rows("cells", 1)
         self.n_words = self._n_rows("words", WORD_SIZE)
@@ -178,7 +182,6 @@ cdef class WordWriter:
     ) except -1:
         """Its offset in the table of cells, where it follows its length."""
         cdef size_t first = self.cells.size() + 1
-        cdef dict atom_numbers = self.vocabulary.atom_numbers
         cdef Blank found
         cdef Cell cell
         self.cells.push_back(0)
@@ -190,12 +193,18 @@ cdef class WordWriter:
                 if stencil.is_tested[found.slot]:
                     cell = self._add_value(value, first)
                 else:
-                    number = atom_numbers.get(value)
-                    cell = <Cell>(self.vocabulary.atom(value) if number is None else number) << 2
+                    cell = self._atom(value)
                 self.filled[found.slot] = cell
             self.cells[first + found.place] = self.filled[found.slot]
         self.cells[first - 1] = self.cells.size() - first
         return self.n_cells + first
+
+    cdef Cell _atom(self, str name) except? 2:
+        """As `Vocabulary.atom`, but for its lock: no second thread runs while words are added."""
+        cdef Cell number = self.atom_numbers.setdefault(name, len(self.atoms))
+        if number == <Cell>len(self.atoms):
+            self.atoms.append(name)
+        return number << 2
 
     cdef Cell _add_value(self, str value, size_t first) except? 2:
         """An atom, or a choice that is put at the end of the clause that starts at `first`."""

@@ -11,6 +11,8 @@ The table is integers. A text stands there as its number among the `texts`.
 cimport cython
 from libcpp.vector cimport vector
 
+from tflex.grammar.terms.records cimport acyclic, new_record
+
 from array import array
 
 from tflex.grammar.lexicon.lookup import Entry, LemmaEntries
@@ -25,7 +27,7 @@ cdef class FullForms:
         self.table = bytes(arrays["forms/cells"])
         self.cells = <const int*><const char*>self.table
         self.scores = memoryview(arrays["forms/scores"]).cast("d").tolist()
-        self.texts = str(arrays["forms/texts"], "utf-8", "surrogatepass").split(_SEPARATOR)
+        self.texts = acyclic(str(arrays["forms/texts"], "utf-8", "surrogatepass").split(_SEPARATOR))
         rows = memoryview(arrays["forms/rows"]).cast("i").tolist()
         self.rows = dict(zip(self.texts, rows))
 
@@ -35,17 +37,17 @@ cdef class FullForms:
         cdef list found = []
         for at in range(row + 1, row + 1 + 2 * self.cells[row], 2):
             lemma = self.texts[self.cells[at]], self._entries(self.cells[at + 1]), 0.0
-            found.append(tuple.__new__(LemmaEntries, lemma))
+            found.append(new_record(LemmaEntries, lemma))
         return found
 
     cdef list _entries(self, int row):
         cdef list entries = self.known_entries.get(row)
         cdef int at, own
         if entries is None:
-            entries = self.known_entries[row] = []
+            entries = self.known_entries[row] = acyclic([])
             for at in range(row + 1, row + 1 + self.cells[row]):
                 own = self.cells[at]
-                entries.append(tuple.__new__(Entry, (
+                entries.append(new_record(Entry, (
                     self.cells[own], self._values(self.cells[own + 3]),
                     self.scores[self.cells[own + 1]], self.texts[self.cells[own + 2]],
                 )))

@@ -71,13 +71,6 @@ class Dictionary:
     def _template(self, number: int) -> Template:
         return Template.from_json(self._stored[number])
 
-    def may_go_on(self, opening: str, spelling: str) -> bool:
-        """False if no phrase begins with these words."""
-        starts = self.openings.get(opening)
-        return starts is not None and (
-            spelling[:4] in starts or spelling[:2] in starts or spelling[:1] in starts
-        )
-
     def spellings(self) -> Iterator[str]:
         """Yield all that `listed` may have entries for. Some come more than once."""
         yield from self._lemmas_of

@@ -3,6 +3,7 @@
 cimport cython
 
 from tflex.grammar.compile.stencils cimport Stencil
+from tflex.grammar.terms.records cimport acyclic
 
 from dataclasses import replace
 from functools import partial
@@ -17,6 +18,7 @@ cdef dict PHRASE_RELATIONS = {"n": "compound", "num": "compound", "name": "flat"
 
 
 @cython.final
+@cython.no_gc
 cdef class Word:
     """`number` is that in the tables, or -1 if it has no entry.
 
@@ -165,7 +167,7 @@ cdef class TemplateWords:
                 if self.stencils[template] is not None:
                     self.writer.add_entry(
                         self.stencils[template], entry[1], joined, score + <double>entry[2],
-                        (lemma, own),
+                        acyclic((lemma, own)),
                     )
         if number < 0:
             return NO_WORD

@@ -14,7 +14,7 @@ from tflex.engine.network import inputs
 from tflex.engine.training.lessons import Sentence
 from tflex.grammar.compile.compiled import NetworkHeader
 from tflex.grammar.lexicon.interface import Lexicon
-from tflex.grammar.lexicon.word_senses.inventory import Priors, SenseInventory
+from tflex.grammar.lexicon.word_senses.lookup import SenseInventory
 
 #: A word's answers to one question: the treebank's, and a teacher's three likeliest.
 N_ANSWERS = 4
@@ -117,8 +117,9 @@ class Corpus:
                 priors.append(numbers.setdefault(sensed, len(numbers)) if sensed else 0)
         self.senses, self.prior_numbers = torch.tensor(senses), torch.tensor(priors)
         parts = [(lemma, name.partition(".")[0], name) for lemma, name in numbers]
-        find = Priors(names).of
-        self.priors = torch.tensor([find(inventory.senses(w, p), p, name) for w, p, name in parts])
+        self.priors = torch.tensor(
+            [inventory.prior(inventory.senses(w, p), p, name) for w, p, name in parts]
+        )
 
     def text(self, number: int) -> Text:
         first, end = self.firsts[number : number + 2]

@@ -22,7 +22,7 @@ from tflex.engine.training.network.readers import AverageReader, EncoderReader, 
 from tflex.engine.training.oracle import MOST_RELATIONS
 from tflex.grammar.compile.compiled import NetworkHeader
 from tflex.grammar.lexicon.interface import Lexicon
-from tflex.grammar.lexicon.word_senses.inventory import SenseInventory
+from tflex.grammar.lexicon.word_senses.lookup import SenseInventory
 
 EPOCHS = 20
 _TEACHER_EPOCHS = 0.25  # for each of the student's
@@ -85,7 +85,7 @@ def networks(
     torch.set_num_threads(n_threads)
     torch.set_flush_denormal(True)
     header, sentences = _header(material.sentences), material.sentences + material.unlabelled
-    corpus = Corpus(sentences, header, lexicon, SenseInventory(material.inventory))
+    corpus = Corpus(sentences, header, lexicon, SenseInventory(material.inventory, header.supersenses))
     run = Run(corpus, header, checkpoints, progress)
     inventory = {"inventory": material.inventory}
     with_trees = [at for at, sentence in enumerate(sentences) if sentence.lesson]

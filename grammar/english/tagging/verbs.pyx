@@ -2,12 +2,13 @@
 
 from functools import lru_cache
 
+from tflex.grammar.terms.records cimport new_record
+
 from tflex.grammar.lexicon.interface import Tags
 
 
 cdef new_tags(lemma, upos, feats):
-    """Return `Tags`, in a quarter of the time."""
-    return tuple.__new__(Tags, (lemma, upos, feats))
+    return new_record(Tags, (lemma, upos, feats))
 
 
 #: What a form says by itself. An open one stands in `feats` until `in_context` has replaced it.

@@ -16,7 +16,7 @@ cdef class Candidate:
 @cython.final
 cdef class Candidates:
     cdef TemplateWords words
-    cdef object may_go_on
+    cdef dict openings
     # Of the last text:
     cdef list places
     cdef int size
@@ -37,6 +37,7 @@ cdef class Candidates:
     cdef list _pieces(self, Place place)
     cdef Word _whole(self, str spelling)
     cdef int _add_all(self, int at) except -1
+    cdef bint _may_go_on(self, str opening, str spelling) except -1
     cdef inline bint _runs_on(self, int at) except -1
     cdef inline bint _is_capitalized(self, int at) except -1
     cdef bint _is_in_capitals(self, int at) except -1

@@ -32,6 +32,7 @@ cdef double _NOT_IN_NAME = 1  # in place of a cost
 
 @cython.final
 @cython.freelist(64)
+@cython.no_gc
 cdef class Candidate:
     """A word that may start at some place."""
 
@@ -39,7 +40,7 @@ cdef class Candidate:
 @cython.final
 cdef class Candidates:
     def __init__(self, TemplateWords words):
-        self.words, self.may_go_on = words, words.dictionary.may_go_on
+        self.words, self.openings = words, words.dictionary.openings
 
     cdef int find(self, list places) except -1:
         """Fill in `starting`, `pieces` and `unknown` for a text."""
@@ -60,7 +61,7 @@ cdef class Candidates:
                 self.pieces[at] = self._pieces(place)
             if not place.is_plain or place.passed_forms or (
                 place.opens_phrase and at + 1 < self.size
-                and self.may_go_on(place.spelling, self.place(at + 1).spelling)
+                and self._may_go_on(place.spelling, self.place(at + 1).spelling)
             ):
                 self.starting[at] = self.found = []
                 self._add_all(at)
@@ -114,6 +115,13 @@ cdef class Candidates:
             self._add_names(at)
         return 0
 
+    cdef bint _may_go_on(self, str opening, str spelling) except -1:
+        """Return False if no phrase begins with these words."""
+        cdef set starts = self.openings.get(opening)
+        return starts is not None and (
+            spelling[:4] in starts or spelling[:2] in starts or spelling[:1] in starts
+        )
+
     cdef inline bint _runs_on(self, int at) except -1:
         """Return whether a phrase can go on to the next place."""
         return at + 1 < self.size and not self.place(at).passed_forms
@@ -131,7 +139,7 @@ cdef class Candidates:
         cdef str phrase = self.place(at).spelling
         cdef int inside, last = at
         cdef Word word
-        while self._runs_on(last) and self.may_go_on(phrase, self.place(last + 1).spelling):
+        while self._runs_on(last) and self._may_go_on(phrase, self.place(last + 1).spelling):
             last += 1
             phrase = f"{phrase} {self.place(last).spelling}"
             word = self.words.known(phrase)

@@ -14,6 +14,7 @@ from libcpp.vector cimport vector
 from tflex.grammar.english.text.candidates cimport Candidate, Candidates
 from tflex.grammar.english.text.places cimport Grouper, Place
 from tflex.grammar.lexicon.template_words cimport TemplateWords, Word
+from tflex.grammar.terms.records cimport new_record
 
 from tflex.grammar.english.text.places import OPEN_CLASSES
 from tflex.grammar.lexicon.leaves import Leaf
@@ -191,7 +192,7 @@ cdef class EdgeBuilder:
 
 
 cdef inline new_leaf(tuple tokens, tuple relations, int first, int last):
-    return tuple.__new__(Leaf, (tokens, relations, first, last))
+    return new_record(Leaf, (tokens, relations, first, last))
 
 
 cdef tuple _relations(str inner, int size):

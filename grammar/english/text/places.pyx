@@ -3,6 +3,7 @@
 cimport cython
 
 from tflex.grammar.english.text.tokens cimport is_mark
+from tflex.grammar.terms.records cimport new_record
 
 from tflex.grammar.english.text.tokens import NOISE
 from tflex.grammar.lexicon.leaves import Leaf
@@ -15,6 +16,7 @@ cdef int MOST_REMEMBERED = 1 << 16
 
 
 @cython.final
+@cython.no_gc
 cdef class Place:
     """A token that must be parsed, and those after it that need not be.
 
@@ -59,7 +61,7 @@ cdef class Grouper:
         cdef Place place = Place.__new__(Place)
         place.form, place.spelling, place.pieces = token
         place.word = self.words.known(place.spelling)
-        place.leaf = tuple.__new__(Leaf, ((place.form,), ("",), 0, 1))
+        place.leaf = new_record(Leaf, ((place.form,), ("",), 0, 1))
         place.passed_as = passed_as(place.spelling, place.word)
         place.passed_forms = place.passed_relations = ()
         place.is_function_word = not place.word.categories <= OPEN_CLASSES

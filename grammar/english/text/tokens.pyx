@@ -6,6 +6,8 @@ from collections import namedtuple
 
 cimport cython
 
+from tflex.grammar.terms.records cimport acyclic, new_record
+
 from tflex.grammar.lexicon.senses import spelling_of
 
 _LETTER = r"(?:[^\W_]|[\u0300-\u036f\u0900-\u0dff\u0e31-\u0e4e\u064b-\u065f])"
@@ -86,7 +88,7 @@ Token = namedtuple("Token", "form spelling pieces", defaults=[()])
 
 
 cdef inline new_token(str form, str spelling):
-    return tuple.__new__(Token, (form, spelling, ()))
+    return new_record(Token, (form, spelling, ()))
 
 
 cdef inline bint is_plain_word(str form) except -1:
@@ -158,7 +160,7 @@ cdef class Splitter:
         else:
             tokens = self._of_text(chunk)
         if last < _LONGEST_TO_SPLIT:
-            self.of_chunks[chunk] = tokens
+            self.of_chunks[chunk] = acyclic(tokens)
         return tokens
 
     cdef list _of_text(self, str text):
@@ -167,7 +169,7 @@ cdef class Splitter:
     cdef list _of_form(self, str form):
         cdef list tokens = self.of_forms.get(form)
         if tokens is None:
-            tokens = self.of_forms[form] = _tokens(form, self.is_known)
+            tokens = self.of_forms[form] = acyclic(_tokens(form, self.is_known))
         return tokens
 
     def _with_entities(self, str text):

@@ -1,12 +1,8 @@
 """The senses of nouns and verbs that a model chooses among: WordNet's first in each supersense."""
 
-import math
 import zlib
-from array import array
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from tflex.grammar.lexicon.verbnet import Membership
 from tflex.grammar.lexicon.wordnet import WordNet
@@ -30,62 +26,9 @@ SUPERSENSES = dict(
 )
 #: The sense of the copula, and its supersense.
 BE = ("be%2:42:03::", "verb.stative")
-_KEY_PARTS = {"noun": "1", "verb": "2"}
+KEY_PARTS = {"noun": "1", "verb": "2"}
 _UNSEEN_USES = 0.6  # of a first sense; the others get less
-_OUTSIDE, _IMPOSSIBLE = -5.0, -1000.0  # for a supersense of no sense, and for another part's
 
-
-class WordSense(NamedTuple):
-    key: str
-    #: Of all the lemma's senses in this supersense: their uses in WordNet's tagged texts, smoothed;
-    #: and their classes in the lexicon, this sense's first.
-    uses: float
-    classes: list[str]
-
-
-class SenseInventory:
-    def __init__(self, packed: bytes | memoryview) -> None:
-        self._lines = zlib.decompress(packed).split(b"\n") if packed else []
-
-    def senses(self, lemma: str, part: str) -> dict[str, WordSense]:
-        """By supersense. `part` is what comes before the dot in that."""
-        name = f"{lemma}%{_KEY_PARTS.get(part)}"
-        opening = name.encode(errors="replace") + b" "
-        at = bisect_left(self._lines, opening)
-        if at == len(self._lines) or not self._lines[at].startswith(opening):
-            return {}
-        found = {}
-        for item in self._lines[at].decode().split()[1:]:
-            place, uses, *classes = item.split(",")
-            found[SUPERSENSES[int(place[:2])]] = WordSense(
-                f"{name}:{place}::", float(uses), classes
-            )
-        return found
-
-
-class Priors:
-    def __init__(self, supersenses: list[str]) -> None:
-        self._numbers = {name: at for at, name in enumerate(supersenses)}
-        #: By part of speech, and by whether WordNet has the lemma.
-        self._blank = {
-            (part, is_known): array(
-                "f", [own if name.startswith(part) else _IMPOSSIBLE for name in supersenses]
-            )
-            for part in {name.partition(".")[0] for name in supersenses}
-            for is_known, own in ((False, 0.0), (True, _OUTSIDE))
-        }
-
-    def of(self, senses: Mapping[str, WordSense], part: str, left_out: str = "") -> "array[float]":
-        """A logarithm for each supersense. A use that is being learned from is `left_out`."""
-        prior = self._blank[part, bool(senses)][:]
-        uses = {name: s.uses - (name == left_out and s.uses > 1) for name, s in senses.items()}
-        most = max(uses.values(), default=0)
-        for name, count in uses.items():
-            if name in self._numbers:
-                prior[self._numbers[name]] = max(
-                    math.log(max(count, 0.05) / max(most, 0.05)), _OUTSIDE
-                )
-        return prior
 
 
 def packed_inventory(
@@ -95,7 +38,7 @@ def packed_inventory(
 ) -> bytes:
     """Of single words. `counts` are those of `Usage.senses`."""
     lines = []
-    for part, number in _KEY_PARTS.items():
+    for part, number in KEY_PARTS.items():
         for lemma in filter(str.isalpha, wordnet.index[part]):
             members = verbnet.get(lemma, []) if part == "verb" else []
             firsts: dict[str, str] = {}

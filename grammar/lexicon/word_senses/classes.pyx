@@ -1,8 +1,6 @@
 """The class that a word has in a logical form, once its supersense is known. Model-written."""
 
-from collections.abc import Mapping
-
-from tflex.grammar.lexicon.word_senses.inventory import SUPERSENSES, WordSense
+from tflex.grammar.lexicon.word_senses.inventory import SUPERSENSES
 from tflex.grammar.lexicon.wordnet import FILE_CLASSES
 
 _BY_SUPERSENSE = {name: FILE_CLASSES[file] for file, name in SUPERSENSES.items()}
@@ -31,19 +29,16 @@ _PREPOSITIONS = {
 }
 
 
-def class_in_context(given: str, supersense: str, senses: Mapping[str, WordSense]) -> str:
-    """`given` is that of the word's entry. It stays unless it belongs to another supersense.
-
-    >>> class_in_context("spatial-loc", "prep.time", {})
-    'time-loc'
-    """
-    part, _, name = supersense.partition(".")
-    if part == "prep":
-        return _PREPOSITIONS.get(given, {}).get(name, given)
-    usual = _BY_SUPERSENSE.get(supersense, "entity")
-    fitting = senses[supersense].classes if supersense in senses else [usual]
-    if given in fitting or given in _FITTING.get(supersense, "").split() or fitting[0] == "entity":
+def class_in_context(str given, str supersense, dict senses):
+    """`given` is that of the word's entry. It stays unless it belongs to another supersense."""
+    if supersense.startswith("prep."):
+        return _PREPOSITIONS.get(given, {}).get(supersense.removeprefix("prep."), given)
+    cdef list fitting = (
+        senses[supersense].classes if supersense in senses
+        else [_BY_SUPERSENSE.get(supersense, "entity")]
+    )
+    if given in fitting or fitting[0] == "entity" or given in _FITTING.get(supersense, "").split():
         return given
-    is_another = any(given in sense.classes for sense in senses.values())
+    is_another = any([given in sense.classes for sense in senses.values()])
     is_open = given in ("entity", "action") or (given in _NARROW and bool(senses))
     return fitting[0] if is_another or is_open else given

@@ -57,6 +57,7 @@ cdef class AgendaChart:
     cdef int64_t most_work
     cdef float limit  # the greatest max-marginal of this level
     cdef size_t n_done  # tasks of this level
+    cdef bint takes_tentative
     cdef bint combines  # off once the search has ended
     cdef vector[vector[Task]] agenda  # by level
     cdef vector[Item] items  # by node
@@ -64,6 +65,7 @@ cdef class AgendaChart:
     cdef vector[vector[Neighbour]] ending, starting  # by vertex
     cdef IntMap last_node  # by span and key
     cdef vector[int] complete
+    cdef vector[char] firmness  # by node
 
     # Of the current task:
     cdef Task task
@@ -74,8 +76,10 @@ cdef class AgendaChart:
     cdef int widen(self) except -1 nogil
     cdef int find_complete(self) except -1 nogil
     cdef int goal(self) except -2 nogil
+    cdef int has_firm_analysis(self) except -1 nogil
     cdef int add_missing_words(self) except -1 nogil
 
+    cdef bint _is_firm(self, int node) noexcept nogil
     cdef int _add_empties(self, int vertex) except -1 nogil
     cdef int _add_word(self, int candidate) except -1 nogil
     cdef inline int _combine(self) except -1 nogil

@@ -21,16 +21,19 @@ from tflex.engine.chart.automaton cimport (
     symbol_of, transition,
 )
 from tflex.engine.chart.forest cimport (
-    NO_NODE, PARTIAL, Node, add_goal, attach, new_leaf, new_node, set_depth, uncounted_node,
+    NO_LINK, NO_NODE, PARTIAL, Node, add_goal, attach, new_leaf, new_node, set_depth, uncounted_node,
 )
 from tflex.engine.core.budget cimport charge, tick
 from tflex.engine.core.formalism cimport FAILED, Check, ExpectedDaughter
 from tflex.engine.core.intmap cimport MISSING, map_empty, map_slot, span_key
 from tflex.engine.core.tables cimport (
-    ANY, LEFT_OUT, ROOT, Prefix, contains, symbol_set,
+    ANY, LEFT_OUT, ROOT, Prefix, contains, is_tentative, symbol_set,
 )
 from tflex.engine.input.lattice cimport Edge
 from tflex.engine.network.scores cimport arc_marginal, phrase_marginal
+
+cdef enum Firmness:
+    NOT_ASKED, NOT_FIRM, FIRM
 
 cdef float LEVEL_WIDTH = 1, ROUNDING = 1e-3
 # The cap: work for each word, and for so many words more. A unit is a look at a pair or a rule.
@@ -58,7 +61,7 @@ cdef class AgendaChart:
         """Empty the chart, and put the lattice's lexical entries on the agenda."""
         cdef int at, level
         self.lattice, self.scores, self.arcs.scores = lattice, scores, scores
-        self.level, self.work, self.combines = -1, 0, True
+        self.level, self.work, self.combines, self.takes_tentative = -1, 0, True, True
         self.most_work = WORK_PER_WORD * <int64_t>(lattice.size + SPARE_WORDS)
         if self.is_exhaustive:
             self.most_work = INT64_MAX
@@ -126,6 +129,28 @@ cdef class AgendaChart:
             self.forest.score_below(node)
             scores.push_back(self.arcs.root_score(self.items[node].phrase.head))
         return add_goal(self.forest, self.complete, scores.data())
+
+    cdef int has_firm_analysis(self) except -1 nogil:
+        """Return whether some complete analysis has no tentative rule."""
+        self.find_complete()
+        self.firmness.assign(self.forest.nodes.size(), NOT_ASKED)
+        for node in self.complete:
+            if self._is_firm(node):
+                return True
+        return False
+
+    cdef bint _is_firm(self, int node) noexcept nogil:
+        cdef const Link* link
+        cdef int at = self.forest.nodes[node].first_link
+        if self.firmness[node] == NOT_ASKED:
+            self.firmness[node] = FIRM if at == NO_LINK else NOT_FIRM
+            while at != NO_LINK and self.firmness[node] == NOT_FIRM:
+                link = &self.forest.links[at]
+                if not is_tentative(self.tables, link.rule):
+                    if self._is_firm(link.left) and self._is_firm(link.right):
+                        self.firmness[node] = FIRM
+                at = link.next
+        return self.firmness[node] == FIRM
 
     cdef int add_missing_words(self) except -1 nogil:
         """Give each word its likeliest entries, in case a limit came before their turn."""
@@ -250,7 +275,10 @@ cdef class AgendaChart:
         cdef int head = daughters[place if place >= 0 else count - 1].head
         cdef float ahead = INFINITY
         self.work += 1
-        if count > 1 or not self.tables.tentative[rule.rule] or self.supertagger.lacks_entry[head]:
+        # A tentative unary rule only stands in for an entry that the lexicon lacks.
+        if not self.tables.tentative[rule.rule] or (
+            self.takes_tentative and (count > 1 or self.supertagger.lacks_entry[head])
+        ):
             ahead = self.valences.of_mother(
                 rule.symbol, Phrase(head, daughters[0].start, daughters[count - 1].end)
             )
@@ -267,6 +295,8 @@ cdef class AgendaChart:
         cdef float ahead, least = INFINITY
         cdef Verdict verdict
         for rule in self.moves.longer_rules[prefix]:
+            if self.tables.tentative[rule] and not self.takes_tentative:
+                continue
             self.work += 1
             verdict.marginal = ahead = self.valences.of_partial(rule, daughters, count)
             if ahead <= self.limit:

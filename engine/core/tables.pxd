@@ -90,6 +90,10 @@ cdef inline bint contains(const uint64_t* symbols, int symbol) noexcept nogil:
     return symbols[symbol >> 6] >> (symbol & 63) & 1
 
 
+cdef inline bint is_tentative(Tables tables, int rule) noexcept nogil:
+    return rule < tables.n_compiled_rules and tables.tentative[rule]
+
+
 cdef inline int likeliest_entry(Tables tables, int word, int symbol) noexcept nogil:
     """Of this category, or of any for -1. It is -1 if there is none."""
     cdef const Completion* entries = tables.entries

@@ -4,7 +4,7 @@ cimport cython
 
 from tflex.engine.agenda.chart cimport AgendaChart
 from tflex.engine.core.formalism cimport Formalism
-from tflex.engine.core.tables cimport LEFT_OUT
+from tflex.engine.core.tables cimport LEFT_OUT, is_tentative
 from tflex.engine.network.scores cimport WordScores
 from tflex.engine.output.derivation cimport Derivation
 from tflex.engine.ranking.kbest cimport SYNTACTIC, WHOLE
@@ -57,9 +57,8 @@ cdef class GuidedSearch(BackboneSearch):
             may_widen = self._widen()
             if not (may_widen and self.is_exhaustive):
                 self._take_complete()
-        if self.found and self._has_tentative_rule(self.found[0]):
-            if self._is_implausible(self.found[0]):
-                self.found, self.status, self.n_parses = [], "none", 0
+        if self.found and self._is_doubtful(self.found[0]) and not self._find_firm(may_widen):
+            self.found, self.status, self.n_parses = [], "none", 0
         if fragments and not self.found:
             self.budget.extend()
             self.agenda.add_missing_words()
@@ -110,14 +109,23 @@ cdef class GuidedSearch(BackboneSearch):
             self.forest.score_below(node)
         return 0
 
-    cdef bint _has_tentative_rule(self, Derivation derivation) noexcept:
+    cdef int _is_doubtful(self, Derivation derivation) except -1:
+        """Return whether it has a tentative rule, which could join nearly any words, and is
+        implausible as a whole.
+        """
+        cdef float surprise
         for step in derivation.steps:
-            if step.symbol > LEFT_OUT and step.rule < self.tables.n_compiled_rules:
-                if self.tables.tentative[step.rule]:
-                    return True
+            if step.symbol > LEFT_OUT and is_tentative(self.tables, step.rule):
+                surprise = self.scores.surprise() - SHARE_OF_SCORE * derivation.score
+                return surprise > MOST_SURPRISE * (self.scores.n_words() + SPARE_WORDS)
         return False
 
-    cdef int _is_implausible(self, Derivation derivation) except -1:
-        """Tentative rules can join nearly any words, so an analysis with them must pass this."""
-        cdef float surprise = self.scores.surprise() - SHARE_OF_SCORE * derivation.score
-        return surprise > MOST_SURPRISE * (self.scores.n_words() + SPARE_WORDS)
+    cdef int _find_firm(self, bint may_widen) except -1:
+        """Widen until some complete analysis has no tentative rule. Return whether one has."""
+        self.forest.forget_scores()
+        self.agenda.takes_tentative = False
+        while not self.agenda.has_firm_analysis():
+            if not may_widen:
+                return False
+            may_widen = self._widen()
+        return True

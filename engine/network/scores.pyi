@@ -1,5 +1,5 @@
-from array import array
 from collections.abc import Iterable
+from typing import Any
 
 class WordScores:
     size: int
@@ -11,7 +11,8 @@ class GivenScores(WordScores):
         lengths: list[int],
         marks: list[bool],
         loose: list[bool],
-        heads: list[array[float]],
-        relations: list[array[float]],
-        free_arcs: Iterable[tuple[int, int]],
+        heads: list[Any],
+        relations: list[Any],
+        free_arcs: Iterable[tuple[int, int]] = (),
+        supertags: list[Any] | None = None,
     ) -> None: ...

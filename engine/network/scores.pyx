@@ -11,6 +11,8 @@ that part must lose, and the chart's agenda is ordered by it.
 from libc.math cimport INFINITY
 from libcpp.algorithm cimport count
 
+from tflex.engine.network.kernels cimport best_of
+
 cdef int MOST_IN_TREE = 250  # words; the time grows with their cube
 
 
@@ -138,21 +140,30 @@ cdef class WordScores:
 
 
 cdef class GivenScores(WordScores):
-    """Costs that come from Python, as a treebank's do. No supertag costs anything."""
+    """Costs that come from Python, as a treebank's and a teacher's do."""
 
     cdef vector[float] relation_rows  # by word
     cdef vector[char] takes_any_relation  # like the head costs
     cdef float[MOST_RELATIONS] no_costs
 
-    def __init__(self, list lengths, list marks, list loose, heads, relations, free_arcs):
-        """A word's row is an array of floats. Any relation fits the (word, head) `free_arcs`."""
+    def __init__(
+        self, list lengths, list marks, list loose, heads, relations, free_arcs=(), supertags=None
+    ):
+        """A word's row is a buffer of floats. Any relation fits the (word, head) `free_arcs`.
+
+        Without `supertags`, none costs anything.
+        """
         cdef vector[int] sizes = lengths
-        self.resize(sizes, PASSED_OVER + 1)
-        self.best_heads = [0, *[row.index(min(row)) for row in heads]]
+        cdef int word
+        self.resize(sizes, len(supertags[0]) if supertags else PASSED_OVER + 1)
+        if supertags:
+            fill(self.supertag_costs, supertags, self.n_supertags)
         self.is_mark = [False, *marks]
         self.is_loose = [False, *loose]
         fill(self.head_costs, heads, self.size + 1)
         fill(self.relation_rows, relations, MOST_RELATIONS)
+        for word in range(1, self.size + 1):
+            self.best_heads[word] = best_of(&self.head_costs[word * (self.size + 1)], self.size + 1)
         self.takes_any_relation.assign(self.head_costs.size(), False)
         for dependent, head in free_arcs:
             self.takes_any_relation[dependent * (self.size + 1) + head] = True

@@ -68,7 +68,7 @@ def lesson_of(
     result = oracle.closest(engine, text, words, gold) if is_guided else engine.parse(text, words)
     if not result.best or result.limit_hit or not (is_guided or result.status == "complete"):
         return result, Example(None, None)
-    lesson = _of_analysis(engine, result.best)
+    lesson = lesson_of_analysis(engine, result.best)
     wrong = oracle.mistakes(result.best, words, gold) if is_guided else []
     for at in wrong:
         assert gold.heads is not None
@@ -81,7 +81,7 @@ def lesson_of(
     return result, Example(json.dumps(lesson).encode(), len(wrong))
 
 
-def _of_analysis(engine: Engine, analysis: Analysis) -> Lesson:
+def lesson_of_analysis(engine: Engine, analysis: Analysis) -> Lesson:
     derivation, tables = analysis._view.derivation, engine.search.tables
     leaves = derivation.leaves() or [Leaf((word,), ("",), 0, 1) for word in derivation.words()]
     in_chart = Dependencies(derivation, moves_fillers=False)

@@ -11,6 +11,7 @@ from tflex.engine.parser import Engine
 from tflex.engine.training import oracle, trainer
 from tflex.engine.training.lessons import Lesson, Sentence, slots_of
 from tflex.engine.training.network.teaching import EPOCHS, Material, networks
+from tflex.grammar.compile.compiled import NetworkHeader
 from tflex.grammar.lexicon.interface import is_punctuation
 from tflex.grammar.lexicon.usage import Usage
 from tflex.grammar.lexicon.verbnet import read_verbnet
@@ -144,9 +145,13 @@ def models(
     uses = Counter(rule for s in material.sentences if s.lesson for rule in s.lesson.rules)
     backbone = trainer.backbone_of(compiled, uses)
     blank = replace(setup.blank_model(), cutoff=DEFAULT_CUTOFF, backbone=backbone)
-    lexicon = Engine(notation_of(compiled), ParseOptions()).lexicon
+
+    def engine_with(header: NetworkHeader) -> Engine:
+        guided = replace(compiled, network=header, cutoff=DEFAULT_CUTOFF)
+        return Engine(notation_of(guided), ParseOptions(beam=1))
+
     n_threads = min(running["workers"] or usable_cpus(), usable_cpus())
     for header, arrays in networks(
-        material, lexicon, teacher, epochs or EPOCHS, checkpoints, n_threads, running["progress"]
+        material, engine_with, teacher, epochs or EPOCHS, checkpoints, n_threads, running["progress"]
     ):
         yield replace(blank, network=header, arrays=arrays)

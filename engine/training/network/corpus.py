@@ -11,7 +11,7 @@ import torch
 from torch import Tensor
 
 from tflex.engine.network import inputs
-from tflex.engine.training.lessons import Sentence
+from tflex.engine.training.lessons import Lesson, Sentence
 from tflex.grammar.compile.compiled import NetworkHeader
 from tflex.grammar.lexicon.interface import Lexicon
 from tflex.grammar.lexicon.word_senses.lookup import SenseInventory
@@ -85,27 +85,38 @@ class Corpus:
 
     def _find_answers(self) -> None:
         header = self._header
-        supertags = {label: at for at, (label, _) in enumerate(header.supertags)}
-        relations = {name: at for at, name in enumerate(header.relations)}
+        self._supertags = {label: at for at, (label, _) in enumerate(header.supertags)}
+        self._relations = {name: at for at, name in enumerate(header.relations)}
         upos = {name: at for at, name in enumerate(header.upos)}
         no_answers = (IGNORED,) * 4
         rows = [no_answers]
         for first, sentence in zip(self.firsts, self.sentences, strict=False):
-            if not (lesson := sentence.lesson):
+            if sentence.lesson:
+                pairs = zip(self._answers(first, sentence.lesson), sentence.upos, strict=True)
+                rows += [(*answers, upos.get(tag, IGNORED)) for answers, tag in pairs]
+            else:
                 rows += [no_answers] * len(sentence.words)
-                continue
-            for head, relation, supertag, tag in zip(
-                lesson.heads, lesson.relations, lesson.supertags, sentence.upos, strict=True
-            ):
-                arc = (first + head - 1 if head else 0), relations.get(relation, IGNORED)
-                if relation == "punct":
-                    arc = IGNORED, IGNORED
-                entry = supertags.get(supertag[0], IGNORED) if supertag else IGNORED
-                rows.append((*arc, entry, upos.get(tag, IGNORED)))
         self.heads, self.relations, self.supertags, self.upos = map(
             Answers.of, zip(*rows, strict=True)
         )
         self.punctuation_tag = upos.get("PUNCT", IGNORED)
+
+    def _answers(self, first: int, lesson: Lesson) -> Iterator[tuple[int, int, int]]:
+        """Yield each word's head, relation and supertag. `first` is the first word's token."""
+        for head, relation, supertag in zip(
+            lesson.heads, lesson.relations, lesson.supertags, strict=True
+        ):
+            arc = (first + head - 1 if head else 0), self._relations.get(relation, IGNORED)
+            entry = self._supertags.get(supertag[0], IGNORED) if supertag else IGNORED
+            yield (IGNORED, IGNORED, entry) if relation == "punct" else (*arc, entry)
+
+    def add_lesson(self, first: int, lesson: Lesson, share: float) -> None:
+        """Give it that share of the answers of a sentence without a tree, from its first token."""
+        given = torch.tensor(list(self._answers(first, lesson))).T
+        for answers, choices in zip((self.heads, self.relations, self.supertags), given, strict=True):
+            tokens = first + (choices != IGNORED).nonzero()[:, 0]
+            answers.weights[tokens] *= 1 - share
+            answers.choices[tokens, 0], answers.weights[tokens, 0] = choices[tokens - first], share
 
     def _find_senses(self, inventory: SenseInventory) -> None:
         names = self._header.supersenses

@@ -4,7 +4,7 @@ import hashlib
 import json
 import random
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,15 +13,16 @@ from typing import NamedTuple
 import torch
 from tqdm import tqdm
 
+from tflex.engine.parser import Engine
 from tflex.engine.training.lessons import PASSED_OVER, WITHIN_PHRASE, Sentence, slots_of
 from tflex.engine.training.network import fitting
 from tflex.engine.training.network.corpus import Corpus, Text
 from tflex.engine.training.network.labelling import label
 from tflex.engine.training.network.layers import Layers, Shape
+from tflex.engine.training.network.licensing import add_analyses
 from tflex.engine.training.network.readers import AverageReader, EncoderReader, WordReader
 from tflex.engine.training.oracle import MOST_RELATIONS
 from tflex.grammar.compile.compiled import NetworkHeader
-from tflex.grammar.lexicon.interface import Lexicon
 from tflex.grammar.lexicon.word_senses.lookup import SenseInventory
 
 EPOCHS = 20
@@ -74,18 +75,22 @@ class Material(NamedTuple):
 
 def networks(
     material: Material,
-    lexicon: Lexicon,
+    engine_with: Callable[[NetworkHeader], Engine],
     encoder: str | None,
     epochs: int,
     checkpoints: Path,
     n_threads: int,
     progress: bool,
 ) -> Iterator[Trained]:
-    """Train the teacher if there is an encoder, and then the small network."""
+    """Train the teacher if there is an encoder, and then the small network.
+
+    `engine_with` makes an engine that parses with given scores of that kind.
+    """
     torch.set_num_threads(n_threads)
     torch.set_flush_denormal(True)
     header, sentences = _header(material.sentences), material.sentences + material.unlabelled
-    corpus = Corpus(sentences, header, lexicon, SenseInventory(material.inventory, header.supersenses))
+    engine, senses = engine_with(header), SenseInventory(material.inventory, header.supersenses)
+    corpus = Corpus(sentences, header, engine.lexicon, senses)
     run = Run(corpus, header, checkpoints, progress)
     inventory = {"inventory": material.inventory}
     with_trees = [at for at, sentence in enumerate(sentences) if sentence.lesson]
@@ -103,6 +108,8 @@ def networks(
     digest = _digest(digest, material.unlabelled)
     with tqdm(desc="labels", total=corpus.firsts[-1], unit=" words", disable=not progress) as bar:
         sums = label(teacher, corpus, reader, checkpoints / f"labels-{digest}.pt", bar.update)
+    with tqdm(desc="analyses", unit=" words", disable=not progress) as bar:
+        add_analyses(corpus, engine, bar.update)
     reader = AverageReader(corpus, _LEAST_USES_AFTER_TEACHER, sums, _AVERAGE_SIZE)
     small = run.train(STUDENT, reader, range(len(sentences)), epochs, digest)
     yield Trained(header, reader.arrays(small) | inventory)

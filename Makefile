@@ -91,10 +91,14 @@ test-install: $(INSTALLED)
 test-lower-bounds: $(INSTALLED)
 	"$(BIN)/python" -m tests.support.lower_bounds
 
-# The trees beside GUM's dependencies are a parser's output, so they are left out.
+# The trees beside GUM's dependencies are a parser's output, so they are left out. The tasks'
+# dialogues are much alike, so a part of them will do.
 model: $(INSTALLED)
+	mkdir -p build/unlabelled
+	for file in "$(DATA)"/unlabelled/*.xz; do xzcat "$$file" > "build/unlabelled/$$(basename "$$file" .xz)"; done
+	sed -i '30001,$$d' build/unlabelled/tasks.txt
 	"$(BIN)/tflex" train "$(DATA)"/treebanks/*-train.conllu grammar/english/constructions.conllu \
-		--network --checkpoints build/checkpoints \
+		--network --checkpoints build/checkpoints --unlabelled build/unlabelled/*.txt \
 		--senses "$(DATA)/senses/semcor-train.tsv" --senses "$(DATA)/senses/streusle-train.vis" \
 		--wordnet "$(WORDNET)" --verbnet "$(DATA)/verbnet" --teacher FacebookAI/roberta-base \
 		--teacher-out grammar/english/models/accurate.model --out grammar/english/english.model

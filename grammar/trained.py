@@ -16,9 +16,9 @@ from tflex.errors import GrammarError
 from tflex.grammar.compile.compiled import CompiledGrammar, NetworkHeader, aligned
 from tflex.grammar.sources import OWN_FOLDER, OWN_MODEL, Source, bundled_name, is_rules
 
-FORMAT_VERSION = 3
-# A model is written in the oldest version that can hold it, so that older releases still read it.
-_OF_FEATURES, _OF_A_NETWORK, _OF_OTHER_ARRAYS = 1, 2, 3
+FORMAT_VERSION = 4
+# Version 2 is a network too, but none of that version has adapters for its encoder.
+_OF_FEATURES, _OF_OTHER_ARRAYS, _OF_A_NETWORK = 1, 3, 4
 MAGIC = b"TFLEXMDL"
 _OPENING = struct.Struct("<8sII")  # magic, version, header length
 _CHECKSUM = struct.Struct("<I")
@@ -84,7 +84,7 @@ class Model:
         for name, size in fields.get("arrays", {}).items():
             fields["arrays"][name] = body[at : at + size]
             at += size + -size % 8
-        if version == _OF_A_NETWORK:
+        if "network" in fields:
             fields["network"] = NetworkHeader(**fields["network"])
         model = cls(backbone=backbone, weights=bytes(body[at:]), **fields)
         n_weights = len(model.weights)

@@ -1,6 +1,5 @@
 """Sentences with the supersenses of their words: SemCor as a table, and STREUSLE."""
 
-import io
 import os
 import re
 from collections.abc import Iterator
@@ -10,7 +9,7 @@ from typing import NamedTuple
 
 from tflex.errors import CorpusError
 from tflex.storage.formats.conllu import FORM, ID, LEMMA
-from tflex.storage.formats.encodings import find_encoding
+from tflex.storage.formats.encodings import read_text
 
 _QUOTES = {"``": '"', "''": '"'}
 _HYPHEN = re.compile(r"(?<=\w\w\w)(-)(?=[^\W\d]\w)")
@@ -33,12 +32,7 @@ class SensedSentence(NamedTuple):
 
 def read_senses(path: str | os.PathLike[str]) -> list[SensedSentence]:
     """STREUSLE is told by the suffix `.vis` or `.conllulex`."""
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise CorpusError(f"{path}: cannot read the senses: {error.strerror}") from None
-    encoding = find_encoding(os.fspath(path), lambda: io.BytesIO(data), None)
-    text = io.TextIOWrapper(io.BytesIO(data), encoding).read()
+    text = read_text(path, "senses")
     lines = [(f"{path}:{number}", line) for number, line in enumerate(text.split("\n"), 1)]
     if (suffix := Path(path).suffix.lower()) == ".vis":
         found = [_streusle_line(place, line) for place, line in lines if line.strip()]

@@ -19,6 +19,7 @@ from tflex.jobs.training import features
 from tflex.jobs.training.examples import Training as Training
 from tflex.jobs.training.setup import Setup
 from tflex.storage.outputs import refuse_job_files
+from tflex.storage.formats.encodings import read_text
 from tflex.storage.senses import read_senses
 from tflex.storage.treebanks import read_treebank
 
@@ -34,6 +35,7 @@ def train(
     senses: PathLike | Sequence[PathLike] = (),
     teacher: str | None = None,
     teacher_out: PathLike | None = None,
+    unlabelled: PathLike | Sequence[PathLike] = (),
     checkpoints: PathLike | None = None,
     encoding: str | None = None,
     wordnet: PathLike | None = None,
@@ -48,7 +50,8 @@ def train(
     """Write a model for the grammar to the file `out`. `cutoff` becomes the model's default.
 
     With `network` it is a network, which also learns `senses`, and learns from a `teacher` that is
-    first trained over the pretrained encoder of that name.
+    first trained over the pretrained encoder of that name. The teacher also labels the text of the
+    `unlabelled` files for it.
     """
     if epochs is not None:
         check_count("epochs", epochs, 1 if network else 0)
@@ -57,6 +60,8 @@ def train(
         refuse_job_files(path)
     ParseOptions(cutoff=cutoff)  # which checks it
     _check_network_options(network, senses, teacher, teacher_out, checkpoints, wordnet)
+    if unlabelled and not teacher:
+        raise OptionError("unlabelled text needs a teacher: the name of a pretrained encoder")
     options = ParseOptions(time_limit=time_limit, memory_limit=memory_limit)
     running = Running(workers=workers, address=address, progress=progress)
     sources = read_sources(grammar, wordnet, verbnet, lexicon, NO_MODEL)
@@ -66,6 +71,7 @@ def train(
         raise OptionError("a typed grammar's model is no network: leave out --network")
     files = [] if is_typed else [list(read_treebank(path, encoding)) for path in paths]
     sensed = list(map(read_senses, _listed(senses)))
+    lines = "\n".join(read_text(path, "text", encoding) for path in _listed(unlabelled)).splitlines()
     with ExitStack() as stack:
         draft = stack.enter_context(_replacing(Path(out)))
         teacher_draft = stack.enter_context(_replacing(Path(teacher_out))) if teacher_out else None
@@ -73,7 +79,7 @@ def train(
             from tflex.jobs.training import networks  # it needs PyTorch
 
             folder = stack.enter_context(_checkpoint_folder(checkpoints))
-            report, material = networks.material(setup, files, sensed, wordnet)
+            report, material = networks.material(setup, files, sensed, lines, wordnet)
             for model in networks.models(setup, material, teacher, epochs, folder):
                 if teacher_draft and model.network and model.network.encoder:
                     teacher_draft.write_bytes(_finished(model, cutoff, paths, report))

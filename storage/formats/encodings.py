@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import io
+import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import IO
 
 from tflex.decoding import detect_encoding
@@ -26,6 +29,16 @@ def find_encoding(path: str, opener: Opener, given: str | None) -> str:
     if line := _first_bad_line(opener, encoding):
         raise CorpusError(f"{path}:{line}: not {encoding} text; name its encoding with --encoding")
     return encoding
+
+
+def read_text(path: str | os.PathLike[str], contents: str, given: str | None = None) -> str:
+    """Return a whole file. `contents` says in a message what it should hold."""
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise CorpusError(f"{path}: cannot read the {contents}: {error.strerror}") from None
+    encoding = find_encoding(os.fspath(path), lambda: io.BytesIO(data), given)
+    return io.TextIOWrapper(io.BytesIO(data), encoding).read()
 
 
 def known_encoding(name: str) -> str:

@@ -11,7 +11,7 @@ EXAMPLE = "tflex train train.conllu --out my.model --grammar my-grammar.fcfg"
 _OPTIONS = (
     *("epochs", "cutoff", "encoding", "wordnet", "verbnet", "lexicon"),
     *("time_limit", "memory_limit", "workers", "address"),
-    *("network", "senses", "teacher", "teacher_out", "checkpoints"),
+    *("network", "senses", "teacher", "teacher_out", "unlabelled", "checkpoints"),
 )
 
 
@@ -25,7 +25,7 @@ def declare(parser: ArgumentParser) -> None:
         " for a typed grammar, a gold profile",
     )
     add("--out", metavar="MODEL", required=True, help="the file to write")
-    add("--epochs", metavar="N", type=int, help="passes over the treebanks (4; 24 for a network)")
+    add("--epochs", metavar="N", type=int, help="passes over the treebanks (4; 20 for a network)")
     add("--cutoff", metavar="X", type=float, help="the model's default for --cutoff")
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1250 (detected for each file)")
     add = parser.add_argument_group("a network, which needs PyTorch").add_argument
@@ -33,6 +33,7 @@ def declare(parser: ArgumentParser) -> None:
     add("--senses", metavar="FILE", action="append", help="SemCor or STREUSLE; needs --wordnet")
     add("--teacher", metavar="ENCODER", help="a pretrained encoder's name or folder, to learn from")
     add("--teacher-out", metavar="MODEL", help="keep the model that reads through that encoder")
+    add("--unlabelled", metavar="FILE", nargs="+", help="plain text for the teacher to label")
     add("--checkpoints", metavar="DIR", help="where to save the work, so that a rerun goes on")
     group = parser.add_argument_group("parse options")
     declare_grammar_options(group.add_argument)

@@ -118,6 +118,8 @@ benchmark: $(INSTALLED)
 	"$(BIN)/python" -m benchmarks.jobs.commits
 	"$(BIN)/python" -m benchmarks.delphin.answers "$(DATA)"
 	"$(BIN)/python" -m benchmarks.english.coverage "$(DATA)"
+	"$(BIN)/python" -m benchmarks.english.stages "$(DATA)"
+	"$(BIN)/python" -m benchmarks.english.long_lines
 	"$(BIN)/python" -m benchmarks.english.attachment "$(DATA)"
 	"$(BIN)/python" -m benchmarks.speech.n_best_lists "$(DATA)"
 	"$(BIN)/python" -m benchmarks.speech.word_errors "$(DATA)/lattices"

@@ -10,6 +10,7 @@ import statistics
 import subprocess
 import sys
 from collections import defaultdict
+from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,11 +20,11 @@ from tabulate import tabulate
 from benchmarks.english.attachment import scores
 from tflex.storage.treebanks import read_treebank
 
-SETS = ("gum-written-dev", "gum-spoken-dev")
+SETS = ("gum-written-dev", "gum-spoken-dev", "ewt-dev")
 OTHER_TEXT = ("gum-train", "gum-wiki-train")
 BATCH_SIZES = (32, 64, 128, 256)
-CUTOFFS = (0.1, 0.5, 1.5, 3, 6)
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+CUTOFFS = (0.1, 3, 6)
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Corpus(NamedTuple):
@@ -54,7 +55,7 @@ class Side(NamedTuple):
             stdout=subprocess.PIPE,
             text=True,
             check=True,
-            env=os.environ | _ONE_THREAD,
+            env=os.environ | ONE_THREAD,
         )
         found: list[list[float]] = json.loads(done.stdout)
         return found
@@ -90,7 +91,7 @@ def one_run(side: Side, sets: dict[str, Corpus], other: list[str]) -> dict[str, 
 def print_speeds(
     sides: list[Side], sets: dict[str, Corpus], other: list[str], repeats: int
 ) -> float:
-    """spaCy's words a second on both sets are returned."""
+    """Print them, and return spaCy's words a second on all sets."""
     runs = defaultdict[tuple[str, str], list[Seconds]](list)
     for side in sides * repeats:
         for name, seconds in one_run(side, sets, other).items():
@@ -108,30 +109,34 @@ def print_speeds(
     return sum(n_words for _, n_words in sets.values()) / spacy_seconds
 
 
-def print_cutoffs(data: Path, both: Corpus, other: list[str], theirs: float, plot: Path) -> None:
-    gold = [s for name in SETS for s in read_treebank(data / "treebanks" / f"{name}.conllu")]
-    settings: dict[str, dict[str, Any]] = {f"cutoff {c}": {"cutoff": c} for c in CUTOFFS}
+def print_curve(
+    data: Path, whole: Corpus, other: list[str], theirs: float, models: list[Path], plot: Path
+) -> None:
+    """Speed is of `whole` after other text, and accuracy the mean of all development sets."""
+    gold = [list(read_treebank(file)) for file in sorted(data.glob("treebanks/*-dev.conllu"))]
+    settings: dict[str, dict[str, Any]] = {"the default": {}}
+    settings |= {f"cutoff {cutoff}": {"cutoff": cutoff} for cutoff in CUTOFFS}
+    settings |= {model.stem: {"model": str(model)} for model in models}
     rows = []
-    for name, options in (settings | {"no network": {"model": "none"}}).items():
-        # Without a network the other text would take minutes, and what is new in it counts little.
-        first = other[:: 10 if "model" in options else 1]
-        seconds = Side("tflex", sys.executable, options).seconds(both.texts, after=first)
-        rows.append((name, round(both.n_words / seconds), scores(gold, **options).labelled))
+    for name, options in settings.items():
+        side = Side("tflex", sys.executable, options)
+        seconds = statistics.median(side.seconds(whole.texts, after=other) for _ in range(3))
+        labelled = statistics.mean(scores(sentences, **options).labelled for sentences in gold)
+        rows.append((name, round(whole.n_words / seconds), labelled))
     print(tabulate(rows, ["", "words a second", "labelled"], "github", floatfmt=".1f", intfmt=","))
     draw(rows, theirs, plot)
 
 
 def draw(rows: list[tuple[str, int, float]], theirs: float, plot: Path) -> None:
-    """The cutoffs, and last the grammar without a network. Their points lie too close to label."""
-    figure = Figure(figsize=(7, 3.4), layout="constrained")
+    figure = Figure(figsize=(7.5, 3.6), layout="constrained")
     axes = figure.subplots()
-    for (name, speed, labelled), marker in zip(rows, "v<o>^s", strict=True):
-        axes.plot(speed, labelled, marker, label=name)
+    for (name, speed, labelled), marker in zip(rows, cycle("*v^>osDPXph"), strict=False):
+        axes.plot(speed, labelled, marker, label=name, markersize=12 if marker == "*" else 6)
     axes.axvline(theirs, color="grey", linestyle=":", label="spaCy's speed")
     axes.set(xlabel="words a second", ylabel="labelled attachment, %")
-    axes.margins(0.15)
+    axes.margins(0.1)
     axes.set_xlim(left=0)
-    axes.legend(loc="upper left")
+    figure.legend(loc="outside right upper")
     figure.savefig(plot, dpi=90)
 
 
@@ -141,20 +146,21 @@ def main() -> None:
     options.add_argument("python", help="one that has spaCy and en_core_web_sm")
     options.add_argument("--repeats", type=int, default=3)
     options.add_argument("--plot", type=Path, help="also try other cutoffs, and draw them there")
+    options.add_argument("--models", type=Path, nargs="*", default=[], help="for the plot")
     arguments = options.parse_args()
     sets = {name: corpus(arguments.data, name) for name in SETS}
-    both = Corpus(
+    whole = Corpus(
         [t for texts, _ in sets.values() for t in texts], sum(n for _, n in sets.values())
     )
     other = [text for name in OTHER_TEXT for text in corpus(arguments.data, name).texts]
     spacies = [Side("spacy", arguments.python, {"batch_size": size}) for size in BATCH_SIZES]
-    spacy = min(spacies, key=lambda side: side.seconds(both.texts[::2]))
+    spacy = min(spacies, key=lambda side: side.seconds(whole.texts[::4]))
     print(f"spaCy is fastest with {spacy.options}.\n")
     theirs = print_speeds(
         [Side("tflex", sys.executable, {}), spacy], sets, other, arguments.repeats
     )
     if arguments.plot:
-        print_cutoffs(arguments.data, both, other, theirs, arguments.plot)
+        print_curve(arguments.data, whole, other, theirs, arguments.models, arguments.plot)
 
 
 if __name__ == "__main__":

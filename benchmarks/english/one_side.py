@@ -15,9 +15,9 @@ def tflex_side(options: dict[str, Any]) -> Work:
 
     parser = tflex.Parser(**options)
     return lambda texts: [
-        (result.best.heads, result.best.semantics)
+        len((best.heads, best.relations, best.upos, best.lemmas, best.feats, best.semantics))
         for result in parser.parse_many(texts)
-        if result.best
+        if (best := result.best)
     ]
 
 

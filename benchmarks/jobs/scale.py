@@ -50,7 +50,8 @@ def bare_loop(grammar: str | Path, texts: list[str]) -> tuple[float, float]:
         best = parser.parse(text).best
         parsing += time.perf_counter() - before
         if best:
-            _ = best.heads, best.lemmas, best.senses, best.constituents(semantics=False)
+            _ = best.tree, best.semantics, best.terms, best.heads, best.lemmas, best.senses
+            _ = best.char_starts, best.constituents(semantics=False)
     return time.perf_counter() - started, parsing
 
 

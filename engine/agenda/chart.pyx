@@ -38,6 +38,7 @@ cdef enum Firmness:
 cdef float LEVEL_WIDTH = 1, ROUNDING = 1e-3
 # The cap: work for each word, and for so many words more. A unit is a look at a pair or a rule.
 cdef int WORK_PER_WORD = 3000, SPARE_WORDS = 10
+cdef int ARC_WORK = 16, STEP_WORK = 4  # of listing an arc; and of a task, a unification or a link
 cdef size_t KEPT_TASKS = 1 << 16  # room above this is given back after a long utterance
 
 
@@ -89,13 +90,15 @@ cdef class AgendaChart:
         return 0
 
     cdef int widen(self) except -1 nogil:
-        """Work off the next level. Return False if that was the last, or reached the cap."""
-        cdef int vertex
+        """Work off the next level. Return False if the agenda is then empty, or at the cap."""
+        cdef int vertex, level
         self.level, self.n_done = self.level + 1, 0
         self.limit = INFINITY
         if self.level < N_LEVELS - 1:
             self.limit = self.cutoff + self.level * LEVEL_WIDTH + ROUNDING
-            self.work += 8 * self.valences.widen(self.limit - ROUNDING)
+            self.work += ARC_WORK * self.valences.widen(
+                self.limit - ROUNDING, (self.most_work - self.work) // ARC_WORK
+            )
         if self.level == 0:
             for vertex in range(self.lattice.size + 1):
                 self._add_empties(vertex)
@@ -109,7 +112,10 @@ cdef class AgendaChart:
             else:
                 self._combine()
             self.n_done += 1
-        return self.level < N_LEVELS - 1
+        for level in range(self.level + 1, N_LEVELS if self.work <= self.most_work else 0):
+            if not self.agenda[level].empty():
+                return True
+        return False
 
     cdef int find_complete(self) except -1 nogil:
         """List the constituents that are complete analyses, and return their number."""
@@ -228,7 +234,7 @@ cdef class AgendaChart:
             if not (left_has & move.left_rules_out or right_has & move.right_rules_out):
                 self._try_move(move)
             move += 1
-        self.work += 4
+        self.work += STEP_WORK
         return self._schedule(self.next_level, Task(self.task.left, self.task.right, self.level))
 
     cdef inline int _try_move(self, const Move* move) except -1 nogil:
@@ -315,7 +321,7 @@ cdef class AgendaChart:
         cdef int state = self.items[self.task.left].key, symbol = self.items[self.task.right].symbol
         cdef int signature = self.items[self.task.right].key
         link[0] = Link(self.task.left, self.task.right, 0, 0, 0)
-        self.work += 4
+        self.work += STEP_WORK
         if move.first_branch != ROOT:
             if not passes_filter(self.automaton, move.first_branch, state):
                 return FAILED
@@ -355,7 +361,7 @@ cdef class AgendaChart:
             &self.last_node, span_key(~key if symbol == PARTIAL else key, start, end)
         )
         cdef int rival = max(last[0], NO_NODE), node = rival
-        self.work += 4
+        self.work += STEP_WORK
         while node != NO_NODE:
             if self._has_daughters(node, self.task.left, link.right) if symbol == PARTIAL else (
                 self.items[node].phrase.head == head

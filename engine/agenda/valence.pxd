@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from tflex.engine.agenda.arcs cimport Arcs, Phrase
@@ -31,7 +31,7 @@ cdef class Valences:
     cdef vector[vector[LikelyArc]] to_heads, from_dependents  # by word
 
     cdef int begin(self, WordScores scores) except -1
-    cdef int widen(self, float limit) except -1 nogil
+    cdef int64_t widen(self, float limit, int64_t most) except -1 nogil
     cdef float of_mother(self, int symbol, Phrase phrase) noexcept nogil
     cdef float of_partial(self, int rule, const Phrase* daughters, int count) noexcept nogil
     cdef inline float _to_head(self, int word, uint64_t left, uint64_t right) noexcept nogil

@@ -46,13 +46,19 @@ cdef class Valences:
             self.from_dependents[word].clear()
         return 0
 
-    cdef int widen(self, float limit) except -1 nogil:
-        """List the arcs and relations up to this max-marginal. Return how many it looked at."""
+    cdef int64_t widen(self, float limit, int64_t most) except -1 nogil:
+        """List the arcs and relations up to this max-marginal. Return how many arcs there are.
+
+        It gives up once they are more than `most`.
+        """
         cdef const float* costs
         cdef uint64_t relations
         cdef float marginal
-        cdef int word, head, relation, count = 0
+        cdef int word, head, relation
+        cdef int64_t count = 0
         for word in range(1, self.scores.size + 1):
+            if count > most:
+                break
             for head in range(0 if self.scores.is_mark[word] else self.scores.size + 1):
                 marginal = arc_marginal(self.scores, word, head)
                 if marginal > limit or head == word:

@@ -84,7 +84,7 @@ def test_a_wrong_call_is_one_line_and_changes_nothing(
         "tflex.grammar.terms.expressions",
         "tflex.grammar.lexicon.inflection",
         "tflex.grammar.lexicon.numbers",
-        "tflex.grammar.english.text.tokens",
+        "tflex.engine.network.pretrained",
         "tflex.grammar.notations.nltk.printing",
         "tflex.grammar.notations.tfg.printing",
         "tflex.grammar.notations.trips.morphology",

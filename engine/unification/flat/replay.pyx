@@ -30,6 +30,8 @@ cdef class FlatReplayer(Replayer):
         self.structures, self.structure_texts, self.show = TermTable(), [], show
         atoms, compiled = self.tables.vocabulary.atoms, self.tables.compiled
         self.on_next = atoms.index(NEXT) << 2 if compiled.gives_relations and NEXT in atoms else 0
+        # Features such as a gap's filler only pass a part of the semantics on.
+        self.heap.description = ABSENT if self.gathers else compiled.conjunction
         self.is_needless = self.semantics < 0 and not (
             compiled.may_fail_replay or compiled.gives_relations
         )

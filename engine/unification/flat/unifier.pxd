@@ -25,6 +25,7 @@ cdef class Heap:
     cdef vector[Postponed] postponed
     cdef vector[Cell] saved
     cdef vector[Cell] relaxed  # the features that clashed in the last `unify`
+    cdef Cell description  # opens a list that is omitted along with a feature; or ABSENT
     cdef Area pairs  # still to unify
     cdef Area moved  # after `copy_out`: the address and header of each node copied, in order
 

@@ -10,8 +10,8 @@ from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
 from tflex.grammar.terms.cells cimport (
-    ABSENT, ATOM, CATEGORY, CHOICE, CLOSED, COMPUTED, FRESH, MOST_CELLS, MOVED, OPEN, OPTIONAL,
-    SOFT, VARIABLE, as_atom, choice_allows, find_feature, has_closed_feature, has_type, header,
+    ABSENT, ATOM, CATEGORY, CHOICE, CLOSED, COMPUTED, FRESH, ITEMS, MOST_CELLS, MOVED, OPEN,
+    OPTIONAL, SOFT, VARIABLE, as_atom, choice_allows, find_feature, has_closed_feature, has_type, header,
     is_header, is_reference, kind_in, kind_of, reference, resolve, size_in,
 )
 
@@ -20,6 +20,7 @@ cdef struct Copy:  # how far `copy_out` has come
     size_t size
     Cell* references  # the end of a queue of the places in `cells` that still lead to the heap
     Cell* moved  # the end of the heap's list
+    Cell description  # as the heap's
 
 # Closed records are matched without being merged, so nothing else would end a cycle of them.
 cdef size_t MOST_MATCHES = 1 << 20
@@ -334,7 +335,8 @@ cdef class Heap:
     cdef int copy_out(self, Cell root, int omitted) except -1 nogil:
         """Copy a node and all it reaches to `packed`, breadth first (Cheney 1970).
 
-        The feature numbered `omitted`, if that is not negative, is left out everywhere.
+        The feature numbered `omitted`, if that is not negative, is left out everywhere, and so is
+        any that holds a `description`.
         """
         self.packed.size = self.moved.size = self.pairs.size = 0
         make_room(&self.packed, self.terms.size)
@@ -343,7 +345,7 @@ cdef class Heap:
         cdef Cell* cells = self.terms.cells
         cdef Cell* unvisited = self.pairs.cells
         cdef Cell* moved = self.moved.cells
-        cdef Copy copy = Copy(self.packed.cells, 0, unvisited, moved)
+        cdef Copy copy = Copy(self.packed.cells, 0, unvisited, moved, self.description)
         cdef Cell cell
         move(cells, resolve(cells, root), &copy, omitted)
         while unvisited < copy.references:
@@ -397,7 +399,7 @@ cdef inline void move(Cell* cells, Cell node, Copy* copy, int omitted) noexcept 
     copy.size += 1
     if omitted >= 0 and (kind_in(old) == OPEN or kind_in(old) == CLOSED):
         for at in range(1, size, 2):
-            if source[at] != <Cell>omitted << 2:
+            if source[at] != <Cell>omitted << 2 and not opens(cells, source[at + 1], copy.description):
                 append(copy, source[at])
                 append(copy, source[at + 1])
         copy.cells[address] = header(kind_in(old), copy.size - address - 1)
@@ -405,6 +407,14 @@ cdef inline void move(Cell* cells, Cell node, Copy* copy, int omitted) noexcept 
     copy.cells[address] = old
     for at in range(1, size + 1):
         append(copy, source[at])
+
+
+cdef inline bint opens(const Cell* cells, Cell value, Cell atom) noexcept nogil:
+    """Return whether the value is a list that opens with the atom, unless that is ABSENT."""
+    value = resolve(cells, value)
+    if atom == ABSENT or kind_of(cells, value) != ITEMS or size_in(cells[value >> 1]) == 0:
+        return False
+    return cells[(value >> 1) + 1] == atom
 
 
 cdef inline void append(Copy* copy, Cell cell) noexcept nogil:

@@ -25,7 +25,7 @@ cdef double _PASSED_ASIDE = math.log(0.02)
 cdef double _PASSED_STUTTER = math.log(0.03)
 cdef double _OTHER_SPLIT = math.log(0.03)
 cdef double _OPENING_SPLIT = 4.0  # few sentences begin with "lets" or "cant", and many with their splits
-cdef int _MOST_PASSED = 8  # tokens before a word
+cdef int _MOST_PASSED = 8  # tokens of a word and of what is passed over before it
 LONGEST_STUTTER = 3
 _NOUN_OPENERS = OPEN_CLASSES | {"pro"}
 
@@ -177,7 +177,7 @@ cdef class EdgeBuilder:
             forms += (place.form, *place.passed_forms)
             relations += (relation, *place.passed_relations)
         for start, end, leaf, number, score in self.found[self.ends[after + 1]:self.ends[after]]:
-            if start == self.vertices[after] and leaf.first < _MOST_PASSED:
+            if start == self.vertices[after] and leaf.last <= _MOST_PASSED:
                 leaf = leaf.preceded_by(forms, relations)
                 self.found.append((self.vertices[at], end, leaf, number, score + cost))
         return 0

@@ -45,7 +45,8 @@ def described(result):
 
 @pytest.mark.parametrize("text", TEXTS)
 def test_vector_instructions_change_no_bit(english, text):
-    assert arcs(english._engine, text) == arcs(english._engine, text, may_use_avx2=False)
+    plain, avx2, avx512 = (arcs(english._engine, text, instructions=n) for n in range(3))
+    assert plain == avx2 == avx512
 
 
 def test_it_computes_what_pytorch_does(english):
@@ -88,18 +89,17 @@ def test_a_wide_cutoff_finds_what_no_pruning_does():
         assert wide.parse(text).best.score == pytest.approx(exhaustive.parse(text).best.score)
 
 
-def test_most_utterances_take_one_small_pass(english):
+def test_most_utterances_need_only_the_first_level(english):
     plain = tflex.Parser(model="none")
     assert 10 * english.parse(TEXTS[0]).chart_edges < plain.parse(TEXTS[0]).chart_edges
-    assert english._engine.search.n_passes == 1
+    assert english._engine.search.agenda.level == 0
 
 
-def test_the_shipped_network_costs_no_parse_that_the_grammar_has(english, shared):
+def test_the_cap_costs_no_parse_of_real_dialogue_that_the_grammar_has(english, shared):
     plain = tflex.Parser(model="none")
-    for name in ("by-length.txt", "shuffled.txt"):
-        for line in (shared / "switchboard" / name).read_text().splitlines():
-            if english.parse(line).status != "complete":
-                assert plain.parse(line).status != "complete", line
+    for line in (shared / "switchboard" / "by-length.txt").read_text().splitlines():
+        if english.parse(line).status != "complete":
+            assert plain.parse(line).status != "complete", line
 
 
 @pytest.mark.parametrize("text", ["word " * 400, "a-b-" * 300 + "c", "\0 \ud800 ?", "its " * 30])

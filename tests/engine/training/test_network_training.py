@@ -61,11 +61,19 @@ def test_what_the_grammar_cannot_license_is_taught_as_the_treebank_has_it():
 def test_a_version_2_model_scores_as_it_did():
     parser = tflex.Parser(CFG, model=FIXTURES / "attachment-v2.model")
     assert (is_high(parser, "lens"), is_high(parser, "hat")) == (True, False)
-    assert parser._engine.search.n_passes == 1
+    assert parser._engine.search.agenda.level == 0
     wrong = tflex.Parser(CFG, model=FIXTURES / "attachment-v2.model", cutoff=0, n_best=2)
     assert wrong.parse("we saw the man with the lens").analyses[1].score == pytest.approx(
         -25.465, 1e-3
     )
+
+
+def test_a_version_4_model_reads_through_its_adapted_encoder(encoder):
+    encoder(ENCODER)
+    parser = tflex.Parser(CFG, model=FIXTURES / "attachment-v4.model", cutoff=0, n_best=2)
+    assert (is_high(parser, "lens"), is_high(parser, "hat")) == (True, False)
+    second = parser.parse("we saw the man with the lens").analyses[1]
+    assert second.score == pytest.approx(V4SCORE, 1e-2)
 
 
 @pytest.mark.ray
@@ -98,6 +106,7 @@ def test_a_teacher_and_senses_are_learned_and_a_rerun_goes_on(write, tmp_path, e
         "workers": 1,
         "teacher": encoder(ENCODER),
         "senses": senses,
+        "unlabelled": write("u.txt", "We saw a yak with the lens. We the saw.\nA yak saw the man."),
     }
     options |= {
         "wordnet": write_folder(tmp_path / "wn", WORDNET),
@@ -124,10 +133,10 @@ def test_a_checkpoint_that_cannot_be_read_or_written_is_named(tmp_path):
 
     _, lesson, _ = taught("we need help", [2, 0, 2], "nsubj root obj")
     sentence = Sentence(("we", "need", "help"), lesson, ["PRON", "VERB", "NOUN"])
-    lexicon = tflex.Parser(model="none")._engine.lexicon
+    engine, material = tflex.Parser(model="none")._engine, Material([sentence], [], b"")
 
     def train():
-        return list(networks(Material([sentence], [], b""), lexicon, None, 1, tmp_path, 1, False))
+        return list(networks(material, lambda _: engine, None, 1, tmp_path, 1, False))
 
     train()
     (file,) = tmp_path.iterdir()
@@ -147,6 +156,7 @@ def test_a_checkpoint_that_cannot_be_read_or_written_is_named(tmp_path):
         (["--teacher", "x"], "add --network"),
         (["--network", "--senses", "x"], "senses need wordnet"),
         (["--network", "--teacher-out", "x"], "teacher-out needs a teacher"),
+        (["--network", "--unlabelled", "x"], "unlabelled text needs a teacher"),
         (["--network", "--epochs", 0], "epochs must be"),
     ],
 )

@@ -106,7 +106,7 @@ def test_a_repair_costs_score(english):
 
 
 def test_a_full_lexicon_is_begun_again_and_no_result_changes(english, monkeypatch):
-    monkeypatch.setattr("tflex.grammar.english.text.edges._MOST_COMPILED_WORDS", 5)
+    monkeypatch.setattr("tflex.grammar.english.lexicon._MOST_COMPILED_WORDS", 5)
     small, texts = tflex.Parser(), [PAPER, "they blorfed 17 zibs in Qwerty", PAPER]
     results, lexicons = [], []
     for text in texts:

@@ -1,6 +1,7 @@
 """Lexicons of templates: the bundled words, guesses, a user's words, VerbNet and WordNet."""
 
 import os
+import random
 from pathlib import Path
 
 import lemminflect
@@ -8,7 +9,7 @@ import pytest
 
 import tflex
 from tflex.grammar.lexicon.files import written_words
-from tflex.grammar.lexicon.inflection import inflected, possible_lemmas
+from tflex.grammar.lexicon.inflection import FORMS, inflected, possible_lemmas
 from tflex.grammar.sources import read_sources
 
 WORDNET = Path(os.environ.get("WNSEARCHDIR", "/usr/share/wordnet"))
@@ -149,3 +150,12 @@ def test_wordnet_and_verbnet_give_words_that_english_lacks(english, shared):
     result = tflex.Parser(wordnet=WORDNET, verbnet=shared / "verbnet").parse(text)
     assert result.unknown_words == []
     assert "animal/aardwolf :plural +" in result.best.semantics
+
+
+def test_the_full_forms_are_what_the_lemmas_and_their_inflections_give(english):
+    words = english._engine.lexicon.words
+    lemmas = random.Random(0).sample(sorted(set(words.dictionary.spellings())), 3000)
+    # Most of these inflections do not exist, and the table must lack them.
+    for spelling in {inflected(lemma, form) for lemma in lemmas for form in FORMS} | {"*ly"}:
+        assert words.look_up(spelling) == words.dictionary.listed(spelling), spelling
+    assert [lemma for lemma, *_ in words.look_up("leaves")] == ["leave", "leave", "leaf"]

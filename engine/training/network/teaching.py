@@ -54,7 +54,7 @@ class Recipe(NamedTuple):
 
 
 TEACHER = Recipe("teacher", Shape(256, 192, 1, 128, 0.2), 2e-3, (800, 800), 0.05)
-STUDENT = Recipe("student", Shape(96, 64, 3, 64, 0.03), 6e-3, (1400, 4000), 1)
+STUDENT = Recipe("student", Shape(96, 64, 3, 64, 0.02), 6e-3, (1400, 4000), 1)
 #: With no teacher there is less to learn from, so more is dropped out.
 UNTAUGHT = Recipe("network", Shape(96, 96, 3, 64, 0.2), 4e-3, (1400, 1400), 0.5)
 
@@ -159,6 +159,8 @@ class Run:
             for number in numbers
             if dice.random() < _chance(sentences[number], n_trees, recipe)
         ]
+        if recipe is STUDENT:  # the treebanks are a small part of its text, so they come twice
+            texts += [self.corpus.text(number) for number in numbers if sentences[number].lesson]
         dice.shuffle(texts)
         return list(self.corpus.varied(texts, dice))
 

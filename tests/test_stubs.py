@@ -37,7 +37,9 @@ def mismatches(body, actual, source):
             yield from (f"{name} is no {b.id}" for b in node.bases if b.id not in inherited)
             yield from mismatches(node.body, own, source)
         elif isinstance(node, ast.FunctionDef) and "property" not in ast.unparse(node):
-            stated = [a.arg for a in (*node.args.posonlyargs, *node.args.args, *node.args.kwonlyargs)]
+            stated = [
+                a.arg for a in (*node.args.posonlyargs, *node.args.args, *node.args.kwonlyargs)
+            ]
             if stated not in (written := parameters_in_source(source, name)):
                 yield f"{name} takes {written}, not {stated}"
 

@@ -59,7 +59,9 @@ def print_levels(engine: Engine, texts: list[str]) -> None:
         end = "fragments" if not is_complete else "wider" if agenda.level else "first level"
         counts[end] += 1
         work[end] += agenda.work
-    rows = [[end, 100 * n / len(texts), 100 * work[end] / work.total()] for end, n in counts.items()]
+    rows = [
+        [end, 100 * n / len(texts), 100 * work[end] / work.total()] for end, n in counts.items()
+    ]
     print(tabulate(rows, ["ends in", "% of sentences", "% of the work"], "github", floatfmt=".0f"))
 
 

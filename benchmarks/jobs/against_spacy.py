@@ -36,7 +36,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         (corpus := Path(scratch, "calls.txt")).write_bytes(text)
         command = [arguments.python, "-c", SPACY, corpus, Path(scratch, "calls.spacy")]
-        theirs = seconds_of(lambda: subprocess.run(command, env=os.environ | ONE_THREAD, check=True))
+        theirs = seconds_of(
+            lambda: subprocess.run(command, env=os.environ | ONE_THREAD, check=True)
+        )
         ours = run(corpus, Path(scratch, "job"), "english").seconds
     n_words = len(text.split())
     rows = [[name, s, round(n_words / s)] for name, s in (("spaCy", theirs), ("TFLEX", ours))]

@@ -92,7 +92,9 @@ class PretrainedEncoder:
         row_size = max(*sizes, min(_ROW_SIZE, sum(sizes)))
         starts = torch.tensor(_packed(sizes, row_size))
         counts = torch.tensor(sizes)
-        positions = torch.arange(len(pieces)) - (counts.cumsum(0) - counts).repeat_interleave(counts)
+        positions = torch.arange(len(pieces)) - (counts.cumsum(0) - counts).repeat_interleave(
+            counts
+        )
         places = starts.repeat_interleave(counts) + positions
         batch = torch.zeros(3, (int(starts.max()) // row_size + 1) * row_size, dtype=torch.long)
         # RoBERTa counts positions from after its padding's number.

@@ -5,9 +5,9 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from tflex.engine.input.lattice import Lattice
-from tflex.trees import subtrees
 from tflex.grammar.compile.labels import relation_label
 from tflex.grammar.lexicon.interface import is_punctuation
+from tflex.trees import subtrees
 
 _ANY_HEAD = -2  # as in examples.pyx
 

@@ -18,8 +18,8 @@ from tflex.jobs.job import PathLike, Running, check_workers
 from tflex.jobs.training import features
 from tflex.jobs.training.examples import Training as Training
 from tflex.jobs.training.setup import Setup
-from tflex.storage.outputs import refuse_job_files
 from tflex.storage.formats.encodings import read_text
+from tflex.storage.outputs import refuse_job_files
 from tflex.storage.senses import read_senses
 from tflex.storage.treebanks import read_treebank
 
@@ -71,7 +71,9 @@ def train(
         raise OptionError("a typed grammar's model is no network: leave out --network")
     files = [] if is_typed else [list(read_treebank(path, encoding)) for path in paths]
     sensed = list(map(read_senses, _listed(senses)))
-    lines = "\n".join(read_text(path, "text", encoding) for path in _listed(unlabelled)).splitlines()
+    lines = "\n".join(
+        read_text(path, "text", encoding) for path in _listed(unlabelled)
+    ).splitlines()
     with ExitStack() as stack:
         draft = stack.enter_context(_replacing(Path(out)))
         teacher_draft = stack.enter_context(_replacing(Path(teacher_out))) if teacher_out else None

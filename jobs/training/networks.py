@@ -152,6 +152,12 @@ def models(
 
     n_threads = min(running["workers"] or usable_cpus(), usable_cpus())
     for header, arrays in networks(
-        material, engine_with, teacher, epochs or EPOCHS, checkpoints, n_threads, running["progress"]
+        material,
+        engine_with,
+        teacher,
+        epochs or EPOCHS,
+        checkpoints,
+        n_threads,
+        running["progress"],
     ):
         yield replace(blank, network=header, arrays=arrays)

@@ -6,12 +6,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
-from tflex.trees import subtrees
 from tflex.grammar.lexicon.interface import is_punctuation
 from tflex.storage.treebanks import Bracket, GoldSentence
 from tflex.tools.alignment import Alignment
 from tflex.tools.reading import Parsed
-from tflex.trees import PSEUDO_CATEGORIES, read_tree
+from tflex.trees import PSEUDO_CATEGORIES, read_tree, subtrees
 
 #: By measure, and by "gold", "system" or "correct".
 Counts = Counter[tuple[str, str]]

@@ -113,7 +113,9 @@ class Corpus:
     def add_lesson(self, first: int, lesson: Lesson, share: float) -> None:
         """Give it that share of the answers of a sentence without a tree, from its first token."""
         given = torch.tensor(list(self._answers(first, lesson))).T
-        for answers, choices in zip((self.heads, self.relations, self.supertags), given, strict=True):
+        for answers, choices in zip(
+            (self.heads, self.relations, self.supertags), given, strict=True
+        ):
             tokens = first + (choices != IGNORED).nonzero()[:, 0]
             answers.weights[tokens] *= 1 - share
             answers.choices[tokens, 0], answers.weights[tokens, 0] = choices[tokens - first], share

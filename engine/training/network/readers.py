@@ -80,7 +80,10 @@ class EncoderReader(WordReader):
         assert layers.from_vectors
         weights = layers.from_vectors.weight
         found = super().arrays(layers) | quantized("encoder", weights, torch.zeros(len(weights)))
-        found |= {"encoder.means": as_bytes(self._means), "encoder.spreads": as_bytes(self._spreads)}
+        found |= {
+            "encoder.means": as_bytes(self._means),
+            "encoder.spreads": as_bytes(self._spreads),
+        }
         return found | adapter_arrays(self._adapters)
 
 
@@ -120,4 +123,6 @@ class AverageReader(WordReader):
         words = layers.words[self._embeddings] + layers.from_vectors(self._averages)
         is_kept = self._uses[1:] >= _LEAST_USES_FOR_AVERAGE
         vocabulary = as_bytes(self._labels[is_kept].to(torch.uint32))
-        return layers.arrays(torch.cat([words[:1], words[1:][is_kept]])) | {"vocabulary": vocabulary}
+        return layers.arrays(torch.cat([words[:1], words[1:][is_kept]])) | {
+            "vocabulary": vocabulary
+        }

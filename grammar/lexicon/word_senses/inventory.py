@@ -30,7 +30,6 @@ KEY_PARTS = {"noun": "1", "verb": "2"}
 _UNSEEN_USES = 0.6  # of a first sense; the others get less
 
 
-
 def packed_inventory(
     wordnet: WordNet,
     verbnet: Mapping[str, list[Membership]],

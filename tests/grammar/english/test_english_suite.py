@@ -128,7 +128,8 @@ def test_an_example_can_use_its_tentative_rule(with_tentative_rules, text, names
     for rule, name in compiled.rule_names.items():
         scores[rule] += 12 * (name in names)
     arrays = compiled.arrays | {"scores": scores.tobytes()}
-    engine = Engine(notation_of(replace(compiled, arrays=arrays)), ParseOptions(beam=1))
+    options = ParseOptions(beam=1, cutoff=0)  # such scores would bring the search to its cap
+    engine = Engine(notation_of(replace(compiled, arrays=arrays)), options)
     read = engine.read(text, None)
     size = len(read.forms)
     heads, relations = [array("f", [0] * (size + 1))] * size, [array("f", [0] * 64)] * size

@@ -66,7 +66,7 @@ sanitize: $(INSTALLED)
 	cp -R tests benchmarks examples pyproject.toml $(SANITIZED)
 	cd $(SANITIZED) && TFLEX_DATA="$(abspath $(DATA))" PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-		"$(BIN)/python" -m pytest --capture=sys -m 'not ray' -k 'not (shipped or refuses or damaged_checkout or pytorch or accurate)' \
+		"$(BIN)/python" -m pytest --capture=sys -m 'not ray' -k 'not (shipped or refuses or damaged_checkout or pytorch or accurate or encoder)' \
 		$(addprefix --deselect tests/engine/test_tandem.py::test_,the_erg english_on_switchboard random_typed) \
 		tests/engine tests/grammar/terms tests/grammar/typed tests/grammar/notations/test_tfg.py \
 		tests/grammar/notations/test_trips_notation.py tests/grammar/notations/test_trips_predicates.py

@@ -43,7 +43,10 @@ HOT = (
 COMMON_HEADERS = ("Python.h", "algorithm", "cmath", "deque", "ios", "mutex", "stdexcept", "vector")
 
 #: These never run while a tandem's second thread does, so ThreadSanitizer need not build them.
-ON_ONE_THREAD = ("training/", "explain/", "network/", "output/", "input/", "compile/")
+ON_ONE_THREAD = (
+    *("training/", "explain/", "network/", "output/", "input/", "compile/"),
+    *("agenda/", "english/", "lexicon/"),
+)
 
 #: As GCC names them: `address,undefined` or `thread`.
 SANITIZE = os.environ.get("TFLEX_SANITIZE")

@@ -89,7 +89,9 @@ cdef class AgendaChart:
     cdef inline bint _is_due(self, float marginal) noexcept nogil
     cdef inline int _state_after(self, const Move* move, Link* link) except -2 nogil
     cdef int _first_daughter(self, int node) except -1 nogil
-    cdef int _add_node(self, int symbol, int key, int head, Link link, int start, int end) except -1 nogil
+    cdef int _add_node(
+        self, int symbol, int key, int head, Link link, int start, int end
+    ) except -1 nogil
     cdef inline bint _has_daughters(self, int node, int left, int right) noexcept nogil
     cdef inline int _note_item(self, int node, Item item) except -1 nogil
     cdef int _meet_neighbours(self, int node) except -1 nogil

@@ -21,7 +21,8 @@ from tflex.engine.chart.automaton cimport (
     symbol_of, transition,
 )
 from tflex.engine.chart.forest cimport (
-    NO_LINK, NO_NODE, PARTIAL, Node, add_goal, attach, new_leaf, new_node, set_depth, uncounted_node,
+    NO_LINK, NO_NODE, PARTIAL, Node, add_goal, attach, new_leaf, new_node, set_depth,
+    uncounted_node,
 )
 from tflex.engine.core.budget cimport charge, tick
 from tflex.engine.core.formalism cimport FAILED, Check, ExpectedDaughter
@@ -191,13 +192,16 @@ cdef class AgendaChart:
         """Add a candidate's entry, and before the first of an edge its leaf."""
         cdef Candidate candidate = self.supertagger.candidates[number]
         cdef Edge edge = self.lattice.edges[candidate.edge]
-        cdef int head = self.supertagger.edge_heads[candidate.edge], leaf = self.leaves[candidate.edge]
+        cdef int head = self.supertagger.edge_heads[candidate.edge]
+        cdef int leaf = self.leaves[candidate.edge]
         cdef int signature, terminal = self.tables.words[edge.word].terminal
         cdef Phrase phrase
         if leaf == NO_NODE:
             edge.score += self.supertagger.edge_scores[candidate.edge]
             leaf = new_leaf(self.forest, candidate.edge, edge)
-            phrase = Phrase(head, self.supertagger.first_words[edge.start], self.supertagger.end_words[edge.end])
+            phrase = Phrase(
+                head, self.supertagger.first_words[edge.start], self.supertagger.end_words[edge.end]
+            )
             self._note_item(leaf, Item(terminal, terminal, phrase, 0, 0, 0))
             self.leaves[candidate.edge] = leaf
         if candidate.entry == TERMINAL:
@@ -267,7 +271,9 @@ cdef class AgendaChart:
                 )
         if self.task.left == NO_NODE:  # longer rules begin when their first two daughters meet
             return 0
-        if prefix.first_branch < prefix.last_branch and self._is_due(self._judge_partial(move.branch)):
+        if prefix.first_branch < prefix.last_branch and self._is_due(
+            self._judge_partial(move.branch)
+        ):
             if state == MISSING:
                 state = self._state_after(move, &link)
             if state != FAILED:
@@ -411,7 +417,8 @@ cdef class AgendaChart:
         if item.symbol == PARTIAL:
             own.symbols = self.moves.followers[state_of(self.automaton, item.key).prefix]
         else:
-            own.symbols, own.head = self.moves.followers[as_left(self.moves, item.symbol)], item.phrase.head
+            own.symbols = self.moves.followers[as_left(self.moves, item.symbol)]
+            own.head = item.phrase.head
         if own.head:
             own.as_dependent = phrase_marginal(
                 self.scores, own.head, item.phrase.start, item.phrase.end
@@ -443,7 +450,9 @@ cdef class AgendaChart:
             if not (left.symbols.indirect & right.symbols.any or self.scores.is_mark[right.head]):
                 leftward = max(leftward, arc_marginal(self.scores, right.head, left.head))
             least = min(leftward, rightward)
-        return self._schedule(max(self._level_of(least), self.level), Task(left.node, right.node, -1))
+        return self._schedule(
+            max(self._level_of(least), self.level), Task(left.node, right.node, -1)
+        )
 
     cdef inline int _schedule(self, int level, Task task) except -1 nogil:
         if level != NEVER:

@@ -27,7 +27,9 @@ cdef class Moves:
         self.longer_rules.resize(tables.n_prefixes)
         for prefix in reversed(range(GOAL + 1, tables.n_prefixes)):  # branches come after it
             own = &self.followers[prefix]
-            for branch in range(tables.prefixes[prefix].first_branch, tables.prefixes[prefix].last_branch):
+            for branch in range(
+                tables.prefixes[prefix].first_branch, tables.prefixes[prefix].last_branch
+            ):
                 row = &tables.prefixes[branch]
                 bit = UINT64_MAX if row.symbol == ANY else symbol_bit(row.symbol)
                 own.any |= bit

@@ -68,11 +68,14 @@ cdef class Valences:
                     costs, relations = self.scores.relation_costs(word, head), 0
                     for relation in range(self.n_relations):
                         relations |= <uint64_t>(
-                            (self.limit < marginal + costs[relation]) & (marginal + costs[relation] <= limit)
+                            (self.limit < marginal + costs[relation])
+                            & (marginal + costs[relation] <= limit)
                         ) << relation
                 if relations:
                     self.to_heads[word].push_back(LikelyArc(relations, limit - ROUNDING, head))
-                    self.from_dependents[head].push_back(LikelyArc(relations, limit - ROUNDING, word))
+                    self.from_dependents[head].push_back(
+                        LikelyArc(relations, limit - ROUNDING, word)
+                    )
         self.limit = limit
         return count
 
@@ -85,7 +88,7 @@ cdef class Valences:
         cdef float least = self._from_dependent(phrase, valence.from_left, valence.from_right)
         closing = end_marginal(self.scores, phrase.head, phrase.end)
         if closing < least:
-            # Under a head on the left its phrase may start earlier, with a daughter that is ON_NEXT.
+            # Under a head on the left its phrase may start earlier, with an ON_NEXT daughter.
             leftward = self._to_head(phrase.head, valence.to_left, 0)
             rightward = max(
                 self._to_head(phrase.head, 0, valence.to_right),
@@ -148,13 +151,13 @@ cdef class Valences:
             for place, symbol in enumerate(symbols):
                 use = self._use(completion.rule, completion.symbol, place, len(symbols))
                 for other in range(self.tables.n_symbols) if symbol == ANY else (symbol,):
-                    self.has_grown |= widen(&self.of_symbols[other], use)
+                    self.has_grown |= unite(&self.of_symbols[other], use)
         for at in range(max(row.first_branch, GOAL + 1), row.last_branch):
             self._add_uses(at, [*symbols, self.tables.prefixes[at].symbol])
         return 0
 
     cdef Valence _use(self, int rule, int mother, int place, int size) noexcept:
-        """A dependent needs its relation. A head needs its nearest one's, or what its mother does."""
+        """A dependent needs its relation. A head needs its nearest one's, or its mother's."""
         cdef int at, head = self.tables.rules[rule].head
         cdef uint64_t relations = self._relations(rule, place)
         head = head if head >= 0 else size - 1
@@ -182,7 +185,7 @@ cdef class Valences:
         return self.tables.roles[first_role and first_role + place] & ON_NEXT
 
 
-cdef inline bint widen(Valence* valence, Valence more) noexcept:
+cdef inline bint unite(Valence* valence, Valence more) noexcept:
     """Add to it, and return whether it has grown."""
     cdef Valence old = valence[0]
     valence.to_left |= more.to_left

@@ -96,7 +96,7 @@ cdef class Replayer:
         raise NotImplementedError
 
     cdef int attach(self, vector[Step]& steps, vector[Attachment]& attachments) except -1:
-        """Fill in each step's attachment. The last call must have been `meanings` of these steps."""
+        """Fill in each step's attachment. The last call must be `meanings` of these steps."""
         raise NotImplementedError
 
     cdef list relaxed(self, vector[Step]& steps):

@@ -22,7 +22,7 @@ typedef int32_t Ints __attribute__((vector_size(32), aligned(4)));
 
 constexpr int LANES = 8;
 constexpr int TILE = 64;  // outputs that are summed at once
-// Inputs whose products are summed in 16 bits, in halves: the first two of every four, and the rest.
+// Inputs whose products are summed in 16 bits, in halves: two of every four, and the other two.
 constexpr int GROUP = 16;
 constexpr int LARGEST_INPUT = 63;
 // The processor wants one factor without a sign: for AVX2 the weights, and for AVX-512 the inputs.
@@ -176,7 +176,8 @@ INLINE void multiply_unsigned(const Dense& layer, Rows inputs, int n_rows, Rows 
         }
         for (int tile = 0; tile < layer.n_outputs; tile += TILE)
             for (int row = 0; row < count; row++) {
-                Processor::sum(&layer.blocks[tile / TILE * n_groups], rows[row], n_groups, each_sum);
+                Processor::sum(
+                    &layer.blocks[tile / TILE * n_groups], rows[row], n_groups, each_sum);
                 for (const Spill& spill : layer.spills[tile / TILE])
                     each_sum[spill.output] += spill.weight * rows[row].bytes[spill.input];
                 float* out = outputs.values + size_t(first + row) * outputs.stride + tile;
@@ -330,10 +331,12 @@ AVX512 void avx512_multiply(const Dense& layer, Rows inputs, int n_rows, Rows ou
     for (int first = 0; first < n_rows; first += MOST_ROWS) {
         const int count = std::min(MOST_ROWS, n_rows - first);
         for (int row = 0; row < count; row++)
-            quantize(inputs.values + size_t(first + row) * inputs.stride, layer, INPUT_ZERO, rows[row]);
+            quantize(
+                inputs.values + size_t(first + row) * inputs.stride, layer, INPUT_ZERO, rows[row]);
         for (int tile = 0; tile < layer.n_outputs; tile += TILE)
             for (int row = 0; row < count; row += 4) {
-                const Rows out{outputs.values + size_t(first + row) * outputs.stride, outputs.stride};
+                const Rows out{
+                    outputs.values + size_t(first + row) * outputs.stride, outputs.stride};
                 switch (count - row) {
                     case 1: multiply_tile<1>(layer, tile, rows + row, out, adds); break;
                     case 2: multiply_tile<2>(layer, tile, rows + row, out, adds); break;

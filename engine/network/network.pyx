@@ -76,7 +76,7 @@ cdef class Network(WordScores):
 
     cdef int _load_heads(self, Weights weights) except -1:
         cdef int hidden, part = weights.n_outputs("project") // N_PARTS
-        if self.n_relations >= MOST_RELATIONS or not (self.n_supertags > PASSED_OVER and self.n_upos):
+        if self.n_relations >= MOST_RELATIONS or self.n_supertags <= PASSED_OVER or not self.n_upos:
             raise ValueError("too many relations, or too few tags")
         self.part_size, self.sides = part, weights.floats("sides", 3 * part)
         weights.load(&self.project, "project", 2 * self.n_units, N_PARTS * part)
@@ -116,9 +116,13 @@ cdef class Network(WordScores):
         self.resize(self.lengths, self.n_supertags)
         cdef float* embedded = rows_of(self.embedded, self.words.size(), width).values
         for at in range(self.words.size()):
-            memcpy(embedded + at * width, &self.embeddings.vectors[self.words[at] * width], 4 * width)
+            memcpy(
+                embedded + at * width, &self.embeddings.vectors[self.words[at] * width], 4 * width
+            )
         if self.encoder is not None and self.size:
-            self._add_encoding([self.embeddings.forms[word] for word in self.words][1:self.size + 1])
+            self._add_encoding(
+                [self.embeddings.forms[word] for word in self.words][1:self.size + 1]
+            )
         self._run_lstm()
         self._project()
         self._score_heads()
@@ -221,7 +225,9 @@ cdef class Network(WordScores):
             if not self.is_mark[word]:
                 total += (
                     surprise_of(&self.head_costs[word * (self.size + 1)], self.size + 1)
-                    + surprise_of(self.relation_costs(word, self.best_heads[word]), self.n_relations)
+                    + surprise_of(
+                        self.relation_costs(word, self.best_heads[word]), self.n_relations
+                    )
                     + surprise_of(&self.supertag_costs[word * self.n_supertags], self.n_supertags)
                 )
         return total
@@ -239,7 +245,8 @@ cdef class Network(WordScores):
         for at in range(part):
             pair[at] = related[at] - governor[at] + side[at]
         rectify(pair, part)
-        first[0], self.n_relation_rows = self.n_relation_rows * MOST_RELATIONS, self.n_relation_rows + 1
+        first[0] = self.n_relation_rows * MOST_RELATIONS
+        self.n_relation_rows += 1
         if self.relation_rows.size() <= <size_t>first[0]:
             self.relation_rows.resize(first[0] + MOST_RELATIONS)
         cdef float* costs = &self.relation_rows[first[0]]

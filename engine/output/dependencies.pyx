@@ -143,7 +143,7 @@ cdef class Dependencies:
         return 0
 
     cdef int _head_within(self, int leaf, int at, int before) except -1:
-        """Return the head of a token of the leaf other than its head. So many tokens come before."""
+        """Return the head of a leaf's token other than its head. So many tokens come before."""
         cdef tuple row = <tuple>self.leaves[leaf]
         cdef str relation = row[1][at]
         cdef int first = row[2], last = row[3], own = self.head_tokens[leaf]

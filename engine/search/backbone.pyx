@@ -26,7 +26,7 @@ cdef class BackboneSearch(FlatSearch):
             self.ranker = Ranker(self.tables, self.budget)
 
     cdef double _cutoff(self, options) except -1:
-        """Return the passes' cutoff: 0 without scores meant for one, as it would prune at random."""
+        """Return the cutoff: 0 without scores meant for one, as it would prune at random."""
         own = self.tables.compiled.cutoff
         return own and (own if options.cutoff is None else options.cutoff)
 

@@ -141,10 +141,13 @@ cdef class WordWriter:
     cdef object _rows(self, str table, str kind, int row_size, int first, int last):
         return memoryview(self.arrays[table]).cast(kind)[first * row_size:last * row_size]
 
-    cpdef int add_entry(self, Stencil stencil, dict values, str lemma, double score, note) except -1:
+    cpdef int add_entry(
+        self, Stencil stencil, dict values, str lemma, double score, note
+    ) except -1:
         """Give the last word a copy of the stencil. `lemma` fills the slots that `values` lacks."""
         cdef size_t at, first_set = self.sets.size() - 2 * self.set_size
-        cdef Cell supertag = stencil.supertag(values), class_label = self._class_label(stencil, values)
+        cdef Cell supertag = stencil.supertag(values)
+        cdef Cell class_label = self._class_label(stencil, values)
         cdef Cell[ENTRY_SIZE] entry = [
             self.first_rule + len(self.notes), stencil.symbol,
             self._add_clause(stencil, stencil.signature, stencil.signature_blanks, values, lemma),

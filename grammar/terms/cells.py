@@ -178,7 +178,7 @@ class Vocabulary:
     def ranges(self, choice: Choice) -> Ranges:
         """The atoms that `choice` allows, as ranges.
 
-        They do not touch, but for atoms met while parsing: no size may depend on the order of those.
+        They do not touch, but for atoms met while parsing: no size may depend on their order.
         """
         if (known := self.known_ranges.get(choice)) is not None:
             return known

@@ -37,7 +37,8 @@ cdef class LogicalTerm:
 
     def __reduce__(self):
         known = self.id, self.spec, self.type, self.word, self.roles, self.step
-        return LogicalTerm, known, (None, {"word_index": self.word_index, "notation": self.notation})
+        slots = {"word_index": self.word_index, "notation": self.notation}
+        return LogicalTerm, known, (None, slots)
 
     def __repr__(self):
         return LogicalForm.of_terms([self]).text()

@@ -29,7 +29,7 @@ class Adapted(nn.Module):
         rows = values.flatten(0, -2)
         outputs: Tensor = self.frozen(rows)
         down, up = self.down.to(outputs.dtype), self.up.to(outputs.dtype)
-        return outputs.addmm_(linear(rows, down), up).unflatten(0, values.shape[:-1])
+        return outputs.addmm_(linear(rows, down), up).view(*values.shape[:-1], -1)
 
 
 def add_adapters(model: nn.Module) -> dict[str, Adapted]:

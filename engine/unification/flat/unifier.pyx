@@ -11,8 +11,8 @@ from libc.string cimport memcpy
 
 from tflex.grammar.terms.cells cimport (
     ABSENT, ATOM, CATEGORY, CHOICE, CLOSED, COMPUTED, FRESH, ITEMS, MOST_CELLS, MOVED, OPEN,
-    OPTIONAL, SOFT, VARIABLE, as_atom, choice_allows, find_feature, has_closed_feature, has_type, header,
-    is_header, is_reference, kind_in, kind_of, reference, resolve, size_in,
+    OPTIONAL, SOFT, VARIABLE, as_atom, choice_allows, find_feature, has_closed_feature, has_type,
+    header, is_header, is_reference, kind_in, kind_of, reference, resolve, size_in,
 )
 
 cdef struct Copy:  # how far `copy_out` has come
@@ -399,7 +399,9 @@ cdef inline void move(Cell* cells, Cell node, Copy* copy, int omitted) noexcept 
     copy.size += 1
     if omitted >= 0 and (kind_in(old) == OPEN or kind_in(old) == CLOSED):
         for at in range(1, size, 2):
-            if source[at] != <Cell>omitted << 2 and not opens(cells, source[at + 1], copy.description):
+            if source[at] != <Cell>omitted << 2 and not opens(
+                cells, source[at + 1], copy.description
+            ):
                 append(copy, source[at])
                 append(copy, source[at + 1])
         copy.cells[address] = header(kind_in(old), copy.size - address - 1)

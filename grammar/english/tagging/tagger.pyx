@@ -207,7 +207,9 @@ cdef class Tagger:
         cdef dict slots = (<tuple>entry)[1]
         cdef tuple kind = <tuple>self.kinds[template]
         cdef str category = kind[2]
-        cdef str upos = _part_of_speech(spelling, self.parts[template], category, kind[0], slots, relation)
+        cdef str upos = _part_of_speech(
+            spelling, self.parts[template], category, kind[0], slots, relation
+        )
         if category == "p" and spelling in PARTICIPLES:
             return new_tags(PARTICIPLES[spelling], "VERB", "Tense=Pres|VerbForm=Part")
         if (closed := (<dict>CLOSED_CLASSES).get((spelling, upos))) is not None:
@@ -218,7 +220,8 @@ cdef class Tagger:
             return new_tags(name, "NOUN" if is_common else upos, "Number=Sing")
         if upos in ("VERB", "NOUN"):
             lemma = slots.get("lemma", lemma)
-        if not (lemma.isalpha() or lemma.replace("-", "").isalpha()):  # a phrase's, or a number's value
+        # Such a lemma is a phrase's, or a number's value.
+        if not (lemma.isalpha() or lemma.replace("-", "").isalpha()):
             lemma = spelling
         return _with_features(spelling, lemma, upos, kind, slots)
 

@@ -47,7 +47,8 @@ cdef class Candidates:
         cdef Place place
         cdef int at
         self.places, self.size, self.numbers_end = places, len(places), 0
-        self.starting, self.pieces, self.has_lower_case = [None] * self.size, [None] * self.size, False
+        self.starting, self.pieces = [None] * self.size, [None] * self.size
+        self.has_lower_case = False
         self.is_in_phrase.assign(self.size, False)
         self.is_shaped.assign(self.size, False)
         self.is_within_number.assign(self.size, False)
@@ -104,7 +105,11 @@ cdef class Candidates:
             self._add(at, word, word.inner, _CAPITAL_IGNORED if is_ignored else 0)
         if place.opens_phrase:
             self._add_phrases(at)
-        if place.passed_forms == ("-",) and place.passed_relations[0] == "punct" and at + 1 < self.size:
+        if (
+            place.passed_forms == ("-",)
+            and place.passed_relations[0] == "punct"
+            and at + 1 < self.size
+        ):
             self._add_rejoined(at)
         if place.may_begin_number:
             self._add_numbers(at)
@@ -186,7 +191,9 @@ cdef class Candidates:
             word, own = self.words.shaped(shape, value), spellings[:size]
             inner = _within_number(own) if size > 1 and word.inner == "compound" else word.inner
             if size == longest:
-                self._add(at + size - 1, word, inner, _AND_IN_A_NUMBER if is_whole and "and" in own else 0)
+                self._add(
+                    at + size - 1, word, inner, _AND_IN_A_NUMBER if is_whole and "and" in own else 0
+                )
             elif "point" not in own:
                 self._add(at + size - 1, word, inner, 0)
         return 0

@@ -24,7 +24,8 @@ cdef double _PASSED_BREAK = math.log(0.03)
 cdef double _PASSED_ASIDE = math.log(0.02)
 cdef double _PASSED_STUTTER = math.log(0.03)
 cdef double _OTHER_SPLIT = math.log(0.03)
-cdef double _OPENING_SPLIT = 4.0  # few sentences begin with "lets" or "cant", and many with their splits
+# Few sentences begin with "lets" or "cant", and many with their splits.
+cdef double _OPENING_SPLIT = 4.0
 cdef int _MOST_PASSED = 8  # tokens of a word and of what is passed over before it
 LONGEST_STUTTER = 3
 _NOUN_OPENERS = OPEN_CLASSES | {"pro"}
@@ -119,7 +120,7 @@ cdef class EdgeBuilder:
         return self._add(start, end, leaf, word, score)
 
     cdef bint _is_break(self, int at) except -1:
-        """Return whether its mark is a full stop, or a comma between a noun and a noun or pronoun."""
+        """Return whether its mark is a full stop, or a comma from a noun to a noun or pronoun."""
         cdef Place place = self._place(at)
         if "comma" not in place.mark.categories or place.passed_forms[0] == "-":
             return "stop" in place.mark.categories
@@ -137,7 +138,9 @@ cdef class EdgeBuilder:
                 self._add(start, start + 1, new_leaf((form, "-"), ("", "punct"), 0, 1), word, 0)
             else:
                 is_opening = at == 0 and not self._place(0).is_function_word
-                self._add(start, start + 1, leaf, word, _OPENING_SPLIT if is_opening else _OTHER_SPLIT)
+                self._add(
+                    start, start + 1, leaf, word, _OPENING_SPLIT if is_opening else _OTHER_SPLIT
+                )
         return 0
 
     cdef int _add_mark(self, int at) except -1:

@@ -65,7 +65,8 @@ cdef class Grouper:
         place.passed_as = passed_as(place.spelling, place.word)
         place.passed_forms = place.passed_relations = ()
         place.is_function_word = not place.word.categories <= OPEN_CLASSES
-        place.is_capitalized, place.opens_phrase = place.form[0].isupper(), place.spelling in self.openings
+        place.is_capitalized = place.form[0].isupper()
+        place.opens_phrase = place.spelling in self.openings
         place.may_be_in_number = may_be_in_number(place.spelling)
         place.may_begin_number = place.may_be_in_number and may_begin_number(place.spelling)
         place.is_plain = place.word.number >= 0 and not (

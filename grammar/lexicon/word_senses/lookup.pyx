@@ -53,7 +53,8 @@ cdef class SenseInventory:
                 high = middle
         if strncmp(text + self.line_starts[low], opening, size) or b"\0" in opening:
             return found
-        for item in text[self.line_starts[low] + size:self.line_starts[low + 1] - 1].decode().split():
+        line = text[self.line_starts[low] + size:self.line_starts[low + 1] - 1].decode()
+        for item in line.split():
             fields = (<str>item).split(",")
             sense = f"{name}:{fields[0]}::", float(fields[1]), acyclic(fields[2:])
             found[SUPERSENSES[int(fields[0][:2])]] = new_record(WordSense, sense)

@@ -73,7 +73,7 @@ def test_a_version_4_model_reads_through_its_adapted_encoder(encoder):
     parser = tflex.Parser(CFG, model=FIXTURES / "attachment-v4.model", cutoff=0, n_best=2)
     assert (is_high(parser, "lens"), is_high(parser, "hat")) == (True, False)
     second = parser.parse("we saw the man with the lens").analyses[1]
-    assert second.score == pytest.approx(V4SCORE, 1e-2)
+    assert second.score == pytest.approx(-6.344, 1e-2)
 
 
 @pytest.mark.ray

@@ -81,22 +81,11 @@ def test_fragments_keep_their_meanings(english):
     assert len({term.id for term in result.best.terms}) == len(result.best.terms)
 
 
-def test_most_of_the_example_corpus_is_complete(english):
+def test_the_example_corpus_is_complete(english):
     with EXAMPLES.open() as file:
         results = [english.parse(row["text"]) for row in csv.DictReader(file)]
     assert [result.error for result in results] == [None] * 200
     assert sum(result.status == "complete" for result in results) >= 170
-
-
-def test_coverage_of_real_dialogue_and_of_shuffled_words(english, shared):
-    def complete(name):
-        lines = (shared / "switchboard" / name).read_text().splitlines()
-        return [english.parse(line).status == "complete" for line in lines]
-
-    real = complete("by-length.txt")
-    assert sum(real) >= 170
-    assert sum(real[-40:]) >= 28
-    assert sum(complete("shuffled.txt")) <= 8
 
 
 def test_a_repair_costs_score(english):

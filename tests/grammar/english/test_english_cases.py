@@ -5,6 +5,7 @@ import json
 import pytest
 
 import tflex
+from tests.grammar.english.known_failures import CASES, known_failure
 
 
 @pytest.fixture(scope="module")
@@ -21,15 +22,27 @@ def facts(analysis):
     return found
 
 
-def test_nearly_all_cases_pass(english, shared):
+@pytest.fixture(scope="module")
+def failed_cases(english, shared):
     lines = (shared.parent / "cases" / "english.tsv").read_text().splitlines()
-    cases, failed = [line.split("\t") for line in lines if not line.startswith("#")], []
+    cases, failed = [line.split("\t") for line in lines if not line.startswith("#")], set()
+    assert len(cases) >= 40
     for text, wanted in cases:
         result = english.parse(json.loads(f'"{text}"'))
         found = facts(result.best) if result.status == "complete" else set()
         if not all(found & set(fact.split("|")) for fact in wanted.split()):
-            failed.append(text)
-    assert len(cases) - len(failed) >= 38, failed
+            failed.add(text)
+    return failed
+
+
+def test_the_cases_pass(failed_cases):
+    assert failed_cases - set(CASES) == set()
+
+
+@known_failure
+@pytest.mark.parametrize("text", CASES)
+def test_a_hard_case_passes(failed_cases, text):
+    assert text not in failed_cases
 
 
 def test_a_word_has_its_sense_and_its_class_follows(english):

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import tflex
+from tests.grammar.english.known_failures import ACCEPTED, MISREAD, with_known_failures
 from tflex.engine.core.options import ParseOptions
 from tflex.engine.network.scores import GivenScores
 from tflex.engine.parser import Engine
@@ -26,6 +27,11 @@ _EXAMPLES_AND_RULE = re.compile(r"((?:^; .*\n)+)(\((?:.*\n)(?: .*\n)*)", re.MULT
 @pytest.fixture(scope="module")
 def english():
     return tflex.Parser("english", model="none")
+
+
+@pytest.fixture(scope="module")
+def trained():
+    return tflex.Parser("english")
 
 
 @pytest.fixture(scope="module")
@@ -77,17 +83,15 @@ def test_ungrammatical(english, item):
     assert not expected or repairs(result.best) == expected, result.best.tree
 
 
-def test_the_model_keeps_most_of_the_grammars_choices():
-    trained, changed = tflex.Parser("english"), []
-    results = [trained.parse(item.partition(" | ")[0]) for item in UNGRAMMATICAL]
-    clean = [r.text for r in results if r.status == "complete" and not repairs(r.best)]
-    assert len(clean) <= 0.12 * len(UNGRAMMATICAL), clean
-    for item in GRAMMATICAL:
-        try:
-            test_grammatical(trained, item)
-        except AssertionError:
-            changed.append(item)
-    assert len(changed) <= 0.08 * len(GRAMMATICAL), changed
+@pytest.mark.parametrize("item", with_known_failures(GRAMMATICAL, MISREAD))
+def test_grammatical_with_the_model(trained, item):
+    test_grammatical(trained, item)
+
+
+@pytest.mark.parametrize("item", with_known_failures(UNGRAMMATICAL, ACCEPTED))
+def test_ungrammatical_with_the_model(trained, item):
+    result = trained.parse(item.partition(" | ")[0])
+    assert result.status == "fragments" or repairs(result.best), result.best.tree
 
 
 def is_tentative(name):

@@ -70,6 +70,7 @@ cdef class AgendaChart:
     # Of the current task:
     cdef Task task
     cdef vector[Phrase] daughters
+    cdef float[2] with_head  # of two daughters, by the head's place: a lower bound for any rule
     cdef int next_level
 
     cdef int begin(self, Lattice lattice, WordScores scores) except -1
@@ -83,6 +84,7 @@ cdef class AgendaChart:
     cdef int _add_empties(self, int vertex) except -1 nogil
     cdef int _add_word(self, int candidate) except -1 nogil
     cdef inline int _combine(self) except -1 nogil
+    cdef inline float _as_dependent(self, Phrase phrase, int head) noexcept nogil
     cdef inline int _try_move(self, const Move* move) except -1 nogil
     cdef inline int _judge_mother(self, const Completion* rule, Verdict* verdict) except -1 nogil
     cdef inline float _judge_partial(self, int prefix) except -1 nogil

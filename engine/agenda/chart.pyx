@@ -233,6 +233,10 @@ cdef class AgendaChart:
             move = moves_for(self.moves, as_left(self.moves, left.symbol), right.symbol)
         cdef Check left_has = self.automaton.checks[left.key]
         cdef Check right_has = self.automaton.checks[right.key]
+        self.with_head[0] = self.with_head[1] = 0
+        if count == 2 and self.daughters[0].head and right.phrase.head:
+            self.with_head[0] = self._as_dependent(right.phrase, self.daughters[0].head)
+            self.with_head[1] = self._as_dependent(self.daughters[0], right.phrase.head)
         self.next_level = NEVER
         while move.branch != ROOT:
             if not (left_has & move.left_rules_out or right_has & move.right_rules_out):
@@ -240,6 +244,15 @@ cdef class AgendaChart:
             move += 1
         self.work += STEP_WORK
         return self._schedule(self.next_level, Task(self.task.left, self.task.right, self.level))
+
+    cdef inline float _as_dependent(self, Phrase phrase, int head) noexcept nogil:
+        """Return the max-marginal of a whole phrase under this head, whatever the relation."""
+        if phrase.head == head or self.scores.is_mark[phrase.head]:
+            return 0
+        return max(
+            arc_marginal(self.scores, phrase.head, head),
+            phrase_marginal(self.scores, phrase.head, phrase.start, phrase.end),
+        )
 
     cdef inline int _try_move(self, const Move* move) except -1 nogil:
         """Complete the rules that end with the move, and keep a partial rule for longer ones."""
@@ -287,6 +300,9 @@ cdef class AgendaChart:
         cdef int head = daughters[place if place >= 0 else count - 1].head
         cdef float ahead = INFINITY
         self.work += 1
+        if 0 <= place < 2 and self.with_head[place] > self.limit:
+            verdict.marginal = self.with_head[place]
+            return 0
         # A tentative unary rule only stands in for an entry that the lexicon lacks.
         if not self.tables.tentative[rule.rule] or (
             self.takes_tentative and (count > 1 or self.supertagger.lacks_entry[head])

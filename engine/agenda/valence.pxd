@@ -16,6 +16,11 @@ cdef struct LikelyArc:
     float marginal
     int other  # the word at its other end
 
+cdef struct Answer:  # of `of_mother`, kept because many rules ask the same
+    int symbol
+    Phrase phrase
+    float marginal
+
 
 @cython.final
 cdef class Valences:
@@ -29,10 +34,12 @@ cdef class Valences:
     cdef WordScores scores
     cdef float limit  # the arcs up to this max-marginal are listed
     cdef vector[vector[LikelyArc]] to_heads, from_dependents  # by word
+    cdef vector[Answer] answers
 
     cdef int begin(self, WordScores scores) except -1
     cdef int64_t widen(self, float limit, int64_t most) except -1 nogil
     cdef float of_mother(self, int symbol, Phrase phrase) noexcept nogil
+    cdef inline float _of_mother(self, int symbol, Phrase phrase) noexcept nogil
     cdef float of_partial(self, int rule, const Phrase* daughters, int count) noexcept nogil
     cdef inline float _to_head(self, int word, uint64_t left, uint64_t right) noexcept nogil
     cdef inline float _from_dependent(

@@ -15,6 +15,9 @@ from tflex.engine.core.tables cimport (
 from tflex.engine.network.scores cimport arc_marginal, end_marginal, start_marginal
 
 cdef uint64_t AS_ROOT = 1ULL << 63  # stands for the relation of the whole analysis
+cdef enum:
+    N_ANSWERS = 128  # a power of two
+
 cdef float ROUNDING = 1e-3
 cdef Valence OPEN = Valence(0, 0, 0, 0, True)
 
@@ -77,10 +80,17 @@ cdef class Valences:
                         LikelyArc(relations, limit - ROUNDING, word)
                     )
         self.limit = limit
+        self.answers.assign(N_ANSWERS, Answer(-1, Phrase(0, 0, 0), 0))
         return count
 
     cdef float of_mother(self, int symbol, Phrase phrase) noexcept nogil:
         """Return the least max-marginal of a next arc, or else one just over the limit."""
+        cdef Answer* last = &self.answers[(symbol * 4 + phrase.head) & (N_ANSWERS - 1)]
+        if last.symbol != symbol or memcmp(&last.phrase, &phrase, sizeof(Phrase)):
+            last[0] = Answer(symbol, phrase, self._of_mother(symbol, phrase))
+        return last.marginal
+
+    cdef inline float _of_mother(self, int symbol, Phrase phrase) noexcept nogil:
         cdef const Valence* valence = &self.of_symbols[symbol]
         cdef float leftward, rightward, closing
         if valence.is_open or self.scores.is_mark[phrase.head] or self.scores.is_split[phrase.head]:

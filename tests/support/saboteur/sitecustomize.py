@@ -30,7 +30,7 @@ if any(argument.endswith("default_worker.py") for argument in sys.orig_argv):
         # On a busy machine, filling the usual room takes so long that it looks like a hang.
         watchdog._SPARE_MEGABYTES = 160
     elif kind == "never ready":
-        Engine.__init__ = lambda *_: time.sleep(1000)
+        Engine.__init__ = lambda *_, **__: time.sleep(1000)
     elif kind:
         from tflex.jobs import exchange, rows
         from tflex.storage.stores import Store, store_at

@@ -18,11 +18,6 @@ cdef float TIE_BREAK = 1e-3  # puts a tentative rule behind a firm one with the 
 cdef float RARE = 7  # a rule that takes more off the score waits like an arc of that cost
 
 
-def tune(tentative, rare):
-    global MOST_TENTATIVE_COST, RARE
-    MOST_TENTATIVE_COST, RARE = tentative, rare
-
-
 @cython.final
 cdef class Arcs:
     def __init__(self, Tables tables):

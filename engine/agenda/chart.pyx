@@ -38,14 +38,9 @@ cdef enum Firmness:
 
 cdef float LEVEL_WIDTH = 1, ROUNDING = 1e-3
 # The cap: work for each word, and for so many words more. A unit is a look at a pair or a rule.
-cdef int WORK_PER_WORD = 3000, SPARE_WORDS = 10
+cdef int WORK_PER_WORD = 1500, SPARE_WORDS = 20
 cdef int ARC_WORK = 16, STEP_WORK = 4  # of listing an arc; and of a task, a unification or a link
 cdef size_t KEPT_TASKS = 1 << 16  # room above this is given back after a long utterance
-
-
-def tune(width, work, spare):
-    global LEVEL_WIDTH, WORK_PER_WORD, SPARE_WORDS
-    LEVEL_WIDTH, WORK_PER_WORD, SPARE_WORDS = width, work, spare
 
 
 @cython.final

@@ -19,11 +19,6 @@ cdef float SHARE_OF_SCORE = 0.25, MOST_SURPRISE = 1
 cdef int SPARE_WORDS = 2  # gives a short utterance the benefit of the doubt
 
 
-def tune(share, most, spare):
-    global SHARE_OF_SCORE, MOST_SURPRISE, SPARE_WORDS
-    SHARE_OF_SCORE, MOST_SURPRISE, SPARE_WORDS = share, most, spare
-
-
 @cython.final
 cdef class GuidedSearch(BackboneSearch):
     """The `scores` of a run are a network's `WordScores`.

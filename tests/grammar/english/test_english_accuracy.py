@@ -60,7 +60,7 @@ def test_shuffled_words_that_look_like_english_get_fragments(lines_with, line):
 def test_attachment_and_tags_keep_above_their_floors(english, shared, name):
     attached, tagged = [], []
     for sentence in read_treebank(shared / "treebanks" / f"{name}-dev.conllu"):
-        best = english.parse(list(sentence.words)).best
+        best = english._engine.parse(" ".join(sentence.words), sentence.words).best
         tagged += [ours == gold for ours, gold in zip(best.upos, sentence.tags, strict=True)]
         arcs = zip(best.heads, best.relations, sentence.heads, sentence.relations, strict=True)
         attached += [

@@ -38,7 +38,8 @@ cdef enum Firmness:
 
 cdef float LEVEL_WIDTH = 1, ROUNDING = 1e-3
 # The cap: work for each word, and for so many words more. A unit is a look at a pair or a rule.
-cdef int WORK_PER_WORD = 1500, SPARE_WORDS = 20
+# The first level has one, and all wider levels together another.
+cdef int FIRST_WORK = 2000, WIDER_WORK = 700, SPARE_WORDS = 40
 cdef int ARC_WORK = 16, STEP_WORK = 4  # of listing an arc; and of a task, a unification or a link
 cdef size_t KEPT_TASKS = 1 << 16  # room above this is given back after a long utterance
 
@@ -59,9 +60,6 @@ cdef class AgendaChart:
         cdef int at, level
         self.lattice, self.scores, self.arcs.scores = lattice, scores, scores
         self.level, self.work, self.combines, self.takes_tentative = -1, 0, True, True
-        self.most_work = WORK_PER_WORD * <int64_t>(lattice.size + SPARE_WORDS)
-        if self.is_exhaustive:
-            self.most_work = INT64_MAX
         self.automaton.begin_parse()
         self.forest.clear()
         self.forest.keeps_links = True
@@ -89,6 +87,12 @@ cdef class AgendaChart:
         """Work off the next level. Return False if the agenda is then empty, or at the cap."""
         cdef int vertex, level
         self.level, self.n_done = self.level + 1, 0
+        if self.is_exhaustive:
+            self.most_work = INT64_MAX
+        elif self.level <= 1:
+            self.most_work = self.work + (WIDER_WORK if self.level else FIRST_WORK) * <int64_t>(
+                self.lattice.size + SPARE_WORDS
+            )
         self.limit = INFINITY
         if self.level < N_LEVELS - 1:
             self.limit = self.cutoff + self.level * LEVEL_WIDTH + ROUNDING

@@ -122,6 +122,8 @@ cdef class Supertagger:
         cdef float cost = 0
         if not self.scores.is_mark[word]:
             if not is_inner or relation in LOOSE_RELATIONS:
+                # As in "a few days": the tree need not have the leaf as its head's phrase.
+                self.scores.is_split[head] |= is_inner and self.scores.best_heads[word] != head
                 head = self.scores.best_heads[word]
             cost = head_cost(self.scores, word, head)
             number = self.relations.get(relation.partition(":")[0])

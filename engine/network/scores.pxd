@@ -16,7 +16,7 @@ cdef class WordScores:
     cdef vector[char] is_mark  # by word
     cdef vector[float] head_costs, supertag_costs  # a row for each word
     cdef vector[char] is_loose  # by word: it may lie within another's leaf, so trees leave it out
-    cdef vector[char] is_split  # by word: the lattice has edges for its parts
+    cdef vector[char] is_split  # by word: some leaf that it heads is no phrase of the tree
     cdef vector[int] best_heads
     # Max-marginals: of an arc, by dependent and head; and of a word's phrase
     # reaching to another word, by both their places among the words that are not loose.

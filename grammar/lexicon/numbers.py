@@ -49,9 +49,9 @@ def is_cardinal(spelling: str) -> bool:
     return all(part in CARDINALS for part in spelling.split("-"))
 
 
-def goes_on_after_scale(spellings: Sequence[str]) -> bool:
-    """As "two hundred fifty" and "a hundred thousand" do, but not "two hundred"."""
-    return any(word in _SCALES and word != "dozen" for word in "-".join(spellings).split("-")[:-1])
+def has_scale(spellings: Sequence[str]) -> bool:
+    """As "two hundred" and "a hundred thousand" have, but not "two dozen"."""
+    return any(word in _SCALES and word != "dozen" for word in "-".join(spellings).split("-"))
 
 
 def numbers_at(spellings: Sequence[str], start: int) -> Iterator[tuple[int, str, str]]:

@@ -29,7 +29,7 @@ from tflex.storage.senses import SensedSentence
 from tflex.storage.sentences import split
 from tflex.storage.treebanks import GoldSentence
 
-DEFAULT_CUTOFF = 1.5
+DEFAULT_CUTOFF = 1.0
 _FIRST_SENTENCES = 3000
 
 

@@ -7,7 +7,7 @@ cimport cython
 
 from tflex.grammar.english.text.tokens import ADDRESS
 from tflex.grammar.lexicon.numbers import (
-    LONGEST_NUMBER, goes_on_after_scale, may_begin_number, numbers_opening,
+    LONGEST_NUMBER, has_scale, may_begin_number, numbers_opening,
 )
 
 cdef double _UNLIKELY_GUESS = math.log(0.03)
@@ -216,12 +216,14 @@ cdef class Candidates:
         if "point" in spellings:
             # "At one point two men came in" has no decimal.
             return not (before == "at" and spellings[0] == "one" and self._opens_clause(at - 1))
+        if "/" in spellings[end - at - 1]:  # "1 1/2"
+            return True
         if before == "between" and "and" in spellings and self.spellings(end, end + 1) != ["and"]:
             return False  # the range needs that "and"
         if self._runs_on(end - 1) and self.place(end).may_begin_number:
             if self.place(end).spelling != "a":  # "between two hundred and five" before "hundred"
                 return False
-        return goes_on_after_scale(spellings)
+        return has_scale(spellings)
 
     cdef bint _opens_clause(self, int at) except -1:
         if at == 0 or self.place(at - 1).passed_forms:

@@ -85,7 +85,7 @@ def test_the_example_corpus_is_complete(english):
     with EXAMPLES.open() as file:
         results = [english.parse(row["text"]) for row in csv.DictReader(file)]
     assert [result.error for result in results] == [None] * 200
-    assert sum(result.status == "complete" for result in results) >= 170
+    assert sum(result.status == "complete" for result in results) >= 200
 
 
 def test_a_repair_costs_score(english):

@@ -13,12 +13,12 @@ from tflex.storage.treebanks import read_treebank
 #: In percent, of the words but punctuation: those with the right head and relation, and of all
 #: words: those with the right part of speech.
 FLOORS = {
-    "atis": (0, 0),
-    "childes": (0, 0),
-    "eslspok": (0, 0),
-    "ewt": (0, 0),
-    "gum-spoken": (0, 0),
-    "gum-written": (0, 0),
+    "atis": (91.9, 98.1),
+    "childes": (87.6, 95.5),
+    "eslspok": (89.3, 96.2),
+    "ewt": (88.6, 96.4),
+    "gum-spoken": (88.2, 97.2),
+    "gum-written": (90.2, 97.8),
 }
 
 
@@ -61,8 +61,11 @@ def test_attachment_and_tags_keep_above_their_floors(english, shared, name):
     attached, tagged = [], []
     for sentence in read_treebank(shared / "treebanks" / f"{name}-dev.conllu"):
         best = english._engine.parse(" ".join(sentence.words), sentence.words).best
-        tagged += [ours == gold for ours, gold in zip(best.upos, sentence.tags, strict=True)]
-        arcs = zip(best.heads, best.relations, sentence.heads, sentence.relations, strict=True)
+        heads, relations, tags = [[""] * len(sentence.words)] * 3
+        if best:
+            heads, relations, tags = best.heads, best.relations, best.upos
+        tagged += [ours == gold for ours, gold in zip(tags, sentence.tags, strict=True)]
+        arcs = zip(heads, relations, sentence.heads, sentence.relations, strict=True)
         attached += [
             (head, relation.partition(":")[0]) == (gold_head, gold_relation.partition(":")[0])
             for head, relation, gold_head, gold_relation in arcs

@@ -167,6 +167,8 @@ cdef class Tagger:
     def _tags_as_part(self, str form, chosen, str upos, str relation):
         """The network draws the treebanks' finer lines, as between nouns and names."""
         if (chosen.upos, upos) == ("NOUN", "PROPN"):
+            if _CALENDAR.fullmatch(name := (chosen.lemma or "").title()):
+                return new_tags(name, upos, chosen.feats)
             return new_tags(_with_capitals_of(form, chosen.lemma), upos, chosen.feats)
         if (chosen.upos, upos) in (("AUX", "VERB"), ("VERB", "AUX")):
             return chosen._replace(upos=upos)

@@ -200,9 +200,10 @@ cdef class Candidates:
 
     cdef bint _takes_whole(self, int at, int end) except -1:
         """If the number can only be read whole, note its places and say so."""
-        if end <= self.numbers_end:  # it is a part of one that starts earlier
+        # It is a part of one that starts earlier, unless it may be the end of a range.
+        if end <= self.numbers_end and not (at and self.place(at - 1).spelling == "and"):
             return False
-        self.numbers_end = end
+        self.numbers_end = max(self.numbers_end, end)
         # One that starts within a whole number is on no path, so it must not take any away.
         if end <= at + 1 or self.is_within_number[at] or not self._is_one_number(at, end):
             return False

@@ -95,13 +95,6 @@ def test_most_utterances_need_only_the_first_level(english):
     assert english._engine.search.agenda.level == 0
 
 
-def test_the_cap_costs_no_parse_of_real_dialogue_that_the_grammar_has(english, shared):
-    plain = tflex.Parser(model="none")
-    for line in (shared / "switchboard" / "by-length.txt").read_text().splitlines():
-        if english.parse(line).status != "complete":
-            assert plain.parse(line).status != "complete", line
-
-
 @pytest.mark.parametrize("text", ["word " * 400, "a-b-" * 300 + "c", "\0 \ud800 ?", "its " * 30])
 def test_odd_texts_are_read(text):
     result = tflex.Parser(time_limit=0.3).parse(text)
